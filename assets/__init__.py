@@ -1,0 +1,1 @@
+"""Stylesheet, logo, scripts and lesson texts."""

@@ -1,0 +1,11 @@
+"""The stated limits. Each is checked before the memory that it protects is allocated."""
+
+MAX_DIMENSION = 4096
+MAX_PAGE_DIMENSION = 2048
+MAX_SAMPLES = 10**6
+MAX_TRIALS = 10**6
+MAX_UPLOAD_BYTES = 512 * 10**6
+MAX_ARRAY_BYTES = 4 * 2**30
+
+# The paper calls a covariance spiked while its rank is at most this share of p.
+SPIKED_RANK_FRACTION = 0.1

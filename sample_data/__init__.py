@@ -1,0 +1,1 @@
+"""Preset scenarios, and a small simulated cube with a known target."""
