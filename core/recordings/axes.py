@@ -1,0 +1,116 @@
+"""What each axis of a stored array means: as told, as the file names it, or as assumed."""
+
+import re
+from itertools import permutations
+
+from ..errors import InputError
+from .contents import shape_text
+
+CUBE_AXES = ("channel", "pulse", "range")
+
+_KNOWN_NAMES = {
+    "channel": r"ch|chan|channel|element|antenna|rx|receiver|sensor",
+    "pulse": r"pulse|chirp|slowtime|pri|sweep",
+    "range": r"range|gate|rangegate|rangebin|rangecell|bin|fasttime|sample|adcsample|snapshot",
+    "frame": r"frame|cpi|dwell",
+    "iq": r"iq|ri|reim|realimag|complex|part|component",
+}
+
+
+def name_axes(
+    shape: tuple[int, ...], is_complex: bool, dims: tuple[str, ...], told: tuple[str, ...] | None
+) -> tuple[tuple[str, ...], list[str]]:
+    """One name for each axis of ``shape``, and what was assumed.
+
+    ``dims`` are the file's own names, if any; ``told`` is the ``axes`` option.
+    """
+    names = [""] * len(shape) if told else _from_file(dims, len(shape))
+    if told and len(told) == len(shape):
+        names = list(told)
+    assumed = [k for k, name in enumerate(names) if not name and shape[k] > 1]
+    notes = []
+    if not is_complex and "iq" not in (*names, *(told or ())) and len(assumed) != len(told or ()):
+        twos = [k for k in assumed if shape[k] == 2]
+        if twos and (told or len(assumed) != 3 or twos[-1] == assumed[-1]):
+            names[twos[-1]] = "iq"
+            notes.append(f"Took axis {twos[-1]} of {shape_text(shape)}, of length 2, as I and Q.")
+
+    unnamed = [k for k in assumed if not names[k]]
+    if told and len(told) != len(shape):
+        if len(told) != len(unnamed):
+            raise InputError(
+                f"--axes has {len(told)} names, but the array is {shape_text(shape)}. "
+                "Give one name an axis, or unpack the array first with --shape."
+            )
+        chosen = told
+    else:
+        missing = [name for name in CUBE_AXES if name not in names]
+        chosen = _guess(shape, names, unnamed, missing) if unnamed else ()
+    names = _filled(names, unnamed, chosen)
+    if unnamed and not told:
+        notes.append(
+            f"Assumed that the axes of {shape_text(shape)} are {','.join(names)}, from their "
+            "lengths. If not, give --axes."
+        )
+    pairs = [length for length, name in zip(shape, names, strict=True) if name == "iq"]
+    if pairs and (is_complex or pairs != [2]):
+        raise InputError(
+            f"Only one axis, of length 2, in a real array can be iq, and this array is "
+            f"{'complex' if is_complex else 'real'} {shape_text(shape)}. Change --axes."
+        )
+    return tuple(names), notes
+
+
+def _from_file(dims: tuple[str, ...], count: int) -> list[str]:
+    def meaning(dim: str) -> str:
+        word = re.sub(r"[^a-z]", "", dim.lower())
+        for name, pattern in _KNOWN_NAMES.items():
+            if re.fullmatch(rf"(?:n|num)?(?:{pattern})s?(?:index|idx)?", word):
+                return name
+        return ""
+
+    return [meaning(dim) for dim in dims] or [""] * count
+
+
+def _filled(names: list[str], unnamed: list[int], chosen: tuple[str, ...]) -> list[str]:
+    """All the names. An axis of length 1 changes nothing, whatever it is merged into."""
+    given = dict(zip(unnamed, chosen, strict=True))
+    return [name or given.get(k, "channel") for k, name in enumerate(names)]
+
+
+def _guess(
+    shape: tuple[int, ...], names: list[str], unnamed: list[int], missing: list[str]
+) -> tuple[str, ...]:
+    """Range is the longest axis. Channel comes before pulse, or is the shorter of the two."""
+    lengths = [shape[k] for k in unnamed]
+    if len(lengths) > len(missing):
+        example = ("frame",) * (len(lengths) - len(missing)) + tuple(missing)
+        raise InputError(
+            f"The array is {shape_text(shape)}, which is more axes than channel, pulse and range. "
+            f"Name each, as in --axes {','.join(_filled(names, unnamed, example))}."
+        )
+    if len(lengths) == 1 and len(missing) == 3:
+        raise InputError(
+            f"The array is a flat list of {lengths[0]:,} samples. Unpack it with --shape and "
+            "--axes, as in --shape CHANNELS,PULSES,GATES --axes channel,pulse,range."
+        )
+    needed = sorted(missing, key=lambda name: name != "range")[: len(lengths)]
+
+    def is_plausible(order: tuple[str, ...]) -> bool:
+        length = dict(zip(order, lengths, strict=True))
+        if length.get("range", max(lengths)) < max(lengths):
+            return False
+        return length.get("channel", 0) <= length.get("pulse", max(lengths))
+
+    if len(lengths) == 3 and lengths[2] > max(lengths[:2]):
+        return CUBE_AXES
+    orders = [order for order in permutations(needed) if is_plausible(order)]
+    if len(orders) > 1:
+        options = " or ".join(f"--axes {','.join(_filled(names, unnamed, o))}" for o in orders)
+        raise InputError(
+            f"The axis order of {shape_text(shape)} cannot be guessed, because two axes are "
+            f"equally long. Say which it is: {options}."
+            + " For a covariance matrix, give --covariance N."
+            * (len(lengths) == 2)
+        )
+    return orders[0]

@@ -1,0 +1,112 @@
+"""HDF5, and netCDF-4, which is HDF5 with named dimensions.
+
+Only what lies inside the file is read. Links, external storage and virtual datasets can name any
+path on the machine, so they are never followed.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from ...errors import InputError
+from ..contents import MAX_NESTING, Variable, check_count, check_size, numeric_kind
+from ..options import ReadingOptions
+from .conventions import ATTRIBUTES, unpack
+
+OUTSIDE = "a link to other data (never followed)"
+
+
+def has_signature(head: bytes) -> bool:
+    return any(head.startswith(b"\x89HDF\r\n\x1a\n", at) for at in (0, 512, 1024, 2048, 4096))
+
+
+def open_file(path: Path) -> h5py.File:
+    # Locks fail on many network drives, and nothing is written.
+    return h5py.File(path, "r", locking=False)
+
+
+def list_variables(path: Path, options: ReadingOptions) -> tuple[list[Variable], list[str]]:
+    variables = []
+    with open_file(path) as file:
+        for variable in _walk(path, file, "", {}, {file.id}):
+            variables.append(variable)
+            check_count(len(variables))
+    return variables, []
+
+
+def members(group: h5py.Group) -> Iterator[tuple[str, Any]]:
+    """A group's members by name, with ``None`` in the place of a link."""
+    check_count(len(group))
+    for name in group:
+        is_here = isinstance(group.get(name, getlink=True), h5py.HardLink)
+        yield name, group[name] if is_here else None
+
+
+def is_stored_outside(dataset: h5py.Dataset) -> bool:
+    return bool(dataset.is_virtual or dataset.external)
+
+
+def read_dataset(dataset: h5py.Dataset) -> np.ndarray:
+    """All of a dataset's values. A chunk is inflated whole, so it counts against the limit too."""
+    check_size("One chunk of this array", prod(dataset.chunks or ()) * dataset.dtype.itemsize)
+    pipeline = dataset.id.get_create_plist()
+    for k in range(pipeline.get_nfilters()):
+        if not h5py.h5z.filter_avail(code := pipeline.get_filter(k)[0]):
+            raise InputError(
+                f"The array is compressed with HDF5 filter {code}, which is not installed. "
+                "Save it with gzip, or with no compression."
+            )
+    return np.asarray(dataset[()])
+
+
+def _walk(
+    path: Path, group: h5py.Group, prefix: str, inherited: dict[str, Any], seen: set[Any]
+) -> Iterator[Variable]:
+    attrs = inherited | _attributes(group)
+    for name, member in members(group):
+        if member is None or (isinstance(member, h5py.Dataset) and is_stored_outside(member)):
+            yield Variable(prefix + name, (), OUTSIDE)
+        elif isinstance(member, h5py.Group):
+            if member.id not in seen and member.name.count("/") < MAX_NESTING:
+                seen.add(member.id)
+                yield from _walk(path, member, f"{prefix}{name}.", attrs, seen)
+        elif isinstance(member, h5py.Dataset) and not _is_bare_dimension(member):
+            kind = numeric_kind(member.dtype) if member.shape is not None else None
+            if kind is None:
+                other = "text" if h5py.check_string_dtype(member.dtype) else "other data"
+                yield Variable(prefix + name, member.shape or (), other)
+                continue
+            own = attrs | _attributes(member)
+            read = partial(_read, path, member.name, own)
+            yield Variable(prefix + name, member.shape, kind, read, _dimensions(member), own)
+
+
+def _attributes(node: Any) -> dict[str, Any]:
+    return {name: node.attrs[name] for name in ATTRIBUTES if name in node.attrs}
+
+
+def _is_bare_dimension(dataset: h5py.Dataset) -> bool:
+    label = dataset.attrs.get("NAME")
+    return isinstance(label, bytes) and label.startswith(b"This is a netCDF dimension")
+
+
+def _dimensions(dataset: h5py.Dataset) -> tuple[str, ...]:
+    # The attributes are read directly: the library's dimension-scale calls trust their layout.
+    labels = dataset.attrs.get("DIMENSION_LABELS", ())
+    names = [label.decode("latin-1") if isinstance(label, bytes) else label for label in labels]
+    if not any(names):
+        names = [
+            dataset.file[scales[0]].name.rpartition("/")[2] if len(scales) else ""
+            for scales in dataset.attrs.get("DIMENSION_LIST", ())
+        ]
+    return tuple(map(str, names)) if len(names) == dataset.ndim else ()
+
+
+def _read(path: Path, location: str, attrs: dict[str, Any]) -> np.ndarray:
+    with open_file(path) as file:
+        return unpack(read_dataset(file[location]), attrs)

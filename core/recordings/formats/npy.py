@@ -1,0 +1,44 @@
+"""NumPy's .npy files."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+from numpy.lib import format as npy_format
+
+from ..contents import Variable, numeric_kind
+from ..options import ReadingOptions
+from .binary import check_length
+
+
+def has_signature(head: bytes) -> bool:
+    return head.startswith(b"\x93NUMPY")
+
+
+def list_variables(path: Path, options: ReadingOptions) -> tuple[list[Variable], list[str]]:
+    return [describe(path.name, lambda: path.open("rb"), path.stat().st_size)], []
+
+
+def describe(
+    name: str, open_stream: Callable[[], AbstractContextManager[IO[bytes]]], length: int
+) -> Variable:
+    """The variable for a stream of ``length`` bytes in the .npy format."""
+    with open_stream() as stream:
+        old = npy_format.read_magic(stream) == (1, 0)
+        read_header = npy_format.read_array_header_1_0 if old else npy_format.read_array_header_2_0
+        shape, _, dtype = read_header(stream)
+        start = stream.tell()
+
+    def read() -> np.ndarray:
+        check_length(name, start + variable.size * dtype.itemsize, length)
+        with open_stream() as stream:
+            return npy_format.read_array(stream, allow_pickle=False)
+
+    kind = numeric_kind(dtype)
+    if kind is None:
+        other = "text" if dtype.kind in "SU" else dtype.name
+        return Variable(name, shape, "pickled objects (never loaded)" if dtype.hasobject else other)
+    variable = Variable(name, shape, kind, read)
+    return variable

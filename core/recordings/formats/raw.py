@@ -1,0 +1,56 @@
+"""Raw interleaved I/Q, which says nothing about itself."""
+
+import re
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import InputError
+from ..contents import Variable, numeric_kind
+from ..options import ReadingOptions
+from .binary import read_block
+
+_SIGMF_TYPE = re.compile(r"([cr])(f32|f64|[iu](?:8|16|32))(?:_([lb])e)?")
+_NUMPY_TYPE = re.compile(
+    r"u?int(8|16|32)|float(16|32|64)|complex(64|128)|[<>]?([iu][124]|f[248]|c8|c16)"
+)
+
+
+def sample_type(name: str) -> np.dtype:
+    """The type of one sample, from a NumPy name for I and Q each, or from a SigMF name."""
+    text = name.strip().lower()
+    if match := _SIGMF_TYPE.fullmatch(text):
+        domain, number, order = match.groups()
+        part = np.dtype(f"{'>' if order == 'b' else '<'}{number[0]}{int(number[1:]) // 8}")
+        if domain == "r":
+            return part
+    elif _NUMPY_TYPE.fullmatch(text):
+        part = np.dtype(text)
+    else:
+        raise InputError(
+            f"Unknown sample type '{name[:40]}'. Use the type of I and Q (int8, int16, uint16, "
+            "float32, float64), or a SigMF name such as ci16_be (big-endian) or rf32_le (real)."
+        )
+    return part if part.kind == "c" else np.dtype([("real", part), ("imag", part)])
+
+
+def count_samples(name: str, length: int, bytes_each: int) -> int:
+    if length <= 0 or length % bytes_each:
+        raise InputError(
+            f"{name} has {max(length, 0):,} bytes of data, which is not a whole number of "
+            f"{bytes_each}-byte samples. It is truncated, or its sample type or offset is wrong."
+        )
+    return length // bytes_each
+
+
+def list_variables(path: Path, options: ReadingOptions) -> tuple[list[Variable], list[str]]:
+    if options.dtype is None:
+        raise InputError(
+            f"{path.name} is in no format that describes itself (MAT, NumPy, HDF5, netCDF, SigMF "
+            "or text). If it is raw interleaved I/Q, give --dtype (such as int16) and --shape."
+        )
+    dtype = sample_type(options.dtype)
+    shape = (count_samples(path.name, path.stat().st_size - options.offset, dtype.itemsize),)
+    read = partial(read_block, path, options.offset, dtype, shape)
+    return [Variable(path.name, shape, str(numeric_kind(dtype)), read)], []

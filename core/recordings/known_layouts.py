@@ -1,0 +1,96 @@
+"""Files whose layout is known, so that they need no options."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..errors import InputError
+from .contents import Contents
+from .options import ReadingOptions
+
+LIGHT_SPEED = 299_792_458.0
+MOUNTAIN_TOP_SAMPLE_RATE = 1e6
+MOUNTAIN_TOP_BANDWIDTH = 500e3
+
+
+@dataclass(frozen=True)
+class Recognised:
+    """The user's options with the gaps filled in, and what the file says about the radar.
+
+    Attributes
+    ----------
+    spacing : the element spacing in wavelengths.
+    delay, sample_rate : of the first gate in s, and of the gates in Hz.
+    chirp : the pulse with which the recording has yet to be compressed.
+    """
+
+    options: ReadingOptions
+    notes: list[str] = field(default_factory=list)
+    spacing: float | None = None
+    delay: float | None = None
+    sample_rate: float | None = None
+    chirp: tuple[float, float, float] | None = None
+
+
+def recognise(contents: Contents, options: ReadingOptions) -> Recognised:
+    return _mountain_top(contents, options) or _export(contents, options) or Recognised(options)
+
+
+def _export(contents: Contents, options: ReadingOptions) -> Recognised | None:
+    """One of our own exports: its sample covariance and n give the same estimates again."""
+    n = contents.numbers("n") if contents.find("sample_covariance") else np.empty(0)
+    if n.size != 1 or options.variable not in (None, "sample_covariance"):
+        return None
+    options = replace(options, variable="sample_covariance", covariance=options.covariance or n[0])
+    return Recognised(options, [f"Took the saved sample covariance, n = {options.covariance}."])
+
+
+def _mountain_top(contents: Contents, options: ReadingOptions) -> Recognised | None:
+    """Matrices cpi1, cpi2, ... of (pulse x gate, channel), with one metadata value each."""
+    found = [v for v in contents.variables if re.fullmatch(r"cpi\d{1,6}", v.name) and v.read]
+    cpis = sorted((v for v in found if len(v.shape) == 2), key=lambda v: int(v.name[3:]))
+    names = [variable.name for variable in cpis]
+    if not cpis or options.covariance or options.variable not in (None, *names):
+        return None
+    position = names.index(options.variable) if options.variable else 0
+    cpi, notes = cpis[position], []
+    if len(cpis) > 1 and not options.variable:
+        notes.append(
+            f"The file holds {len(cpis)} CPIs; took the first, {cpi.name}. "
+            f"--variable {names[1]} chooses the next."
+        )
+
+    def setting(name: str) -> float | None:
+        values = contents.numbers(name)
+        index = 0 if values.size == 1 else position
+        return float(values[index]) if index < values.size and 0 < values[index] < 1e15 else None
+
+    options = replace(options, variable=cpi.name)
+    rows, channels = cpi.shape
+    if not (options.shape or options.axes):
+        pulses = int(setting("npulses") or 0)
+        if not pulses or rows % pulses:
+            raise InputError(
+                f"{cpi} looks like a Mountain Top CPI, but npulses is missing or does not divide "
+                f"its {rows} rows. Give --shape PULSES,-1,{channels} --axes pulse,range,channel."
+            )
+        shape, axes = (pulses, rows // pulses, channels), ("pulse", "range", "channel")
+        options = replace(options, shape=shape, axes=axes, order="C")
+        notes.append(
+            f"Recognised the Mountain Top layout: {channels} channels, {pulses} pulses, "
+            f"{rows // pulses} samples at an assumed 1 MHz."
+        )
+    frequency, metres = setting("fxmit"), setting("dx_ant_spc")
+    delay, duration = setting("trecord"), setting("tpulse")
+    return Recognised(
+        options,
+        notes,
+        spacing=metres * frequency / LIGHT_SPEED if metres and frequency else None,
+        delay=delay * 1e-6 if delay else None,
+        sample_rate=MOUNTAIN_TOP_SAMPLE_RATE,
+        # The duration went through single precision on its way into the file.
+        chirp=(MOUNTAIN_TOP_BANDWIDTH, float(f"{duration:.6g}"), MOUNTAIN_TOP_SAMPLE_RATE)
+        if duration
+        else None,
+    )

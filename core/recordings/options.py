@@ -1,0 +1,179 @@
+"""The reading options. ``load_cube``, the command line and the page all derive from this class."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from math import isfinite
+from typing import Any
+
+from ..errors import InputError, unknown_name
+from ..limits import MAX_SAMPLES
+from .selection import selection_text
+
+AXIS_NAMES = ("channel", "pulse", "range", "frame", "iq")
+MAX_AXES = 16
+
+
+def _items(value: Any) -> list[Any]:
+    items = [item.strip() for item in value.split(",")] if isinstance(value, str) else list(value)
+    if not 0 < len(items) <= MAX_AXES:
+        raise ValueError(value)
+    return items
+
+
+def _whole(value: Any, least: int = 0, most: int = 2**53) -> int:
+    number = float(value)
+    if not (number.is_integer() and least <= number <= most):
+        raise ValueError(value)
+    return int(number)
+
+
+def _positive(value: Any) -> float:
+    number = float(value)
+    if not (isfinite(number) and number > 0):
+        raise ValueError(value)
+    return number
+
+
+def _shape(value: Any) -> tuple[int, ...]:
+    items = _items(value.lower().replace("x", ",") if isinstance(value, str) else value)
+    shape = tuple(_whole(item, least=-1) for item in items)
+    if 0 in shape or shape.count(-1) > 1:
+        raise ValueError(value)
+    return shape
+
+
+def _order(value: Any) -> str:
+    return {"C": "C", "F": "F"}[str(value).upper()]
+
+
+def _axes(value: Any) -> tuple[str, ...]:
+    names = tuple(str(item).lower() for item in _items(value))
+    for name in names:
+        if name not in AXIS_NAMES:
+            raise unknown_name("axis", name, AXIS_NAMES)
+    return names
+
+
+def _chirp(value: Any) -> tuple[float, float, float]:
+    bandwidth, duration, sample_rate = map(float, _items(value))
+    _positive(abs(bandwidth))
+    return bandwidth, _positive(duration), _positive(sample_rate)
+
+
+def _option(convert: Callable[[Any], Any], form: str, text: str, default: Any = None) -> Any:
+    return field(default=default, metadata={"convert": convert, "form": form, "help": text})
+
+
+def _switch(text: str) -> Any:
+    return _option(bool, "", text, default=False)
+
+
+def _selection(what: str) -> Any:
+    return _option(
+        selection_text, "START:STOP", f"The {what} to keep, from 0: 0:8, ::2 or 0:3,4:8."
+    )
+
+
+@dataclass(frozen=True)
+class ReadingOptions:
+    """How to get from a file to a cube. Each field takes a Python value or command-line text."""
+
+    variable: str | None = _option(
+        str,
+        "NAME",
+        "The array to read. A path such as radar.cube reaches into structs and groups; "
+        "two names such as I,Q are the real and imaginary parts.",
+    )
+    dtype: str | None = _option(
+        str, "TYPE", "The sample type of raw interleaved I/Q, such as int16, float32 or ci16_be."
+    )
+    offset: int = _option(_whole, "BYTES", "Header bytes to skip in a raw file: 0 or more.", 0)
+    shape: tuple[int, ...] | None = _option(
+        _shape, "A,B,C", "Unpack a flat or packed array to these lengths. One may be -1."
+    )
+    order: str = _option(
+        _order, "C|F", "How it was packed: C, last axis fastest, or F, first axis fastest.", "C"
+    )
+    axes: tuple[str, ...] | None = _option(
+        _axes,
+        "NAMES",
+        "One name an axis, as the file's own program shows them: channel, pulse, range, frame "
+        "or iq. A missing name has length 1; a repeated name merges axes.",
+    )
+    frame: int | None = _option(_whole, "K", "The frame to take, counted from 0.")
+    channels: str | None = _selection("channels")
+    pulses: str | None = _selection("pulses")
+    gates: str | None = _selection("gates (after compression)")
+    chirp: tuple[float, float, float] | None = _option(
+        _chirp,
+        "BANDWIDTH,DURATION,SAMPLE_RATE",
+        "Pulse compression, in Hz, s and Hz, such as 500e3,100e-6,1e6. "
+        "A negative bandwidth is a down-chirp.",
+    )
+    range_fft: bool = _switch("Turn FMCW beat samples into range gates with an FFT.")
+    as_int16: bool = _switch("The values are signed 16-bit counts that were stored unsigned.")
+    drop_bad_gates: bool = _switch("Leave out gates that hold NaN, infinity or only zeros.")
+    spacing: float | None = _option(
+        _positive,
+        "WAVELENGTHS",
+        "The element spacing, above 0. Without it: what the file says, or else 0.5.",
+    )
+    covariance: int | None = _option(
+        lambda value: _whole(value, 1, MAX_SAMPLES),
+        "N",
+        f"The array is a sample covariance matrix made from N snapshots (1 to {MAX_SAMPLES:,}).",
+    )
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value = getattr(self, option.name)
+            unset = value is None or (isinstance(value, str) and not value.strip())
+            try:
+                converted = option.default if unset else option.metadata["convert"](value)
+            except InputError:
+                raise
+            except (ValueError, TypeError, KeyError, OverflowError):
+                raise InputError(
+                    f"{flag(option.name)} takes {option.metadata['form']}, not "
+                    f"'{str(value)[:60]}'. {option.metadata['help']}"
+                ) from None
+            object.__setattr__(self, option.name, converted)
+        if self.chirp and self.range_fft:
+            raise InputError(
+                "--chirp and --range-fft both make range gates. Keep --chirp for a pulsed radar, "
+                "or --range-fft for FMCW."
+            )
+
+    @classmethod
+    def from_keywords(cls, keywords: dict[str, Any]) -> "ReadingOptions":
+        """The options for a caller's keywords; a misspelt one gets a suggestion."""
+        known = [option.name for option in fields(cls)]
+        for name in keywords:
+            if name not in known:
+                raise unknown_name("reading option", name, known)
+        return cls(**keywords)
+
+    def arguments(self) -> list[str]:
+        """The command-line words that give these options. Defaults are left out."""
+        words = []
+        for option in fields(self):
+            value = getattr(self, option.name)
+            if value is True:
+                words.append(flag(option.name))
+            elif value != option.default:
+                text = option_text(value)
+                dashed = text.startswith("-")
+                words += [f"{flag(option.name)}={text}"] if dashed else [flag(option.name), text]
+        return words
+
+
+def flag(name: str) -> str:
+    """The command-line flag of a field."""
+    return "--" + name.replace("_", "-")
+
+
+def option_text(value: Any) -> str:
+    """An option's value as it would be typed."""
+    if isinstance(value, tuple):
+        return ",".join(map(option_text, value))
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
