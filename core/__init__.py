@@ -1,0 +1,29 @@
+"""Clutter covariance estimation on NumPy, SciPy and xarray. These names are the public interface."""
+
+from .errors import InputError
+from .estimators.from_data import estimate
+from .recordings import load_cube
+from .scene.scenario import Scenario
+from .scene.steering import steering
+from .studies.explore import explore
+from .studies.monte_carlo import monte_carlo
+from .studies.recorded.held_out import compare_held_out
+from .studies.recorded.injection import inject_target
+from .studies.recorded.model_check import check_model
+from .studies.recorded.scan import scan
+from .theory.losses import shrinker
+
+__all__ = [
+    "InputError",
+    "Scenario",
+    "check_model",
+    "compare_held_out",
+    "estimate",
+    "explore",
+    "inject_target",
+    "load_cube",
+    "monte_carlo",
+    "scan",
+    "shrinker",
+    "steering",
+]

@@ -1,0 +1,1 @@
+"""Covariance estimators: a spectrum in, an estimate out."""

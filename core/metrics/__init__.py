@@ -1,0 +1,1 @@
+"""How good an estimate is: SCNR and its bounds, MVDR variance, detectors."""

@@ -1,0 +1,1 @@
+"""Scenarios, the true covariance that each one defines, and random draws from it."""

@@ -1,0 +1,1 @@
+"""Random-matrix laws and closed forms: numbers in, numbers out."""

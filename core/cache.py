@@ -1,0 +1,58 @@
+"""A least-recently-used cache that is bounded in bytes and safe to share between threads."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from threading import Lock
+from typing import Any, Protocol, TypeVar
+
+
+class Sized(Protocol):
+    @property
+    def nbytes(self) -> int: ...
+
+
+Value = TypeVar("Value", bound=Sized)
+
+# Keys and Python objects weigh something too; without this, tiny values would pile up unbounded.
+ENTRY_OVERHEAD = 16 * 2**10
+
+
+class ByteCache:
+    """Keeps values until their ``nbytes`` exceed the budget. Callers must not change a value."""
+
+    def __init__(self, budget: int) -> None:
+        self.budget = budget
+        self._entries: OrderedDict[Hashable, Any] = OrderedDict()
+        self._lock = Lock()
+
+    @property
+    def nbytes(self) -> int:
+        with self._lock:
+            return self._weigh()
+
+    def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """The value stored under ``key``, computed first if it is not there."""
+        with self._lock:
+            if key in self._entries:
+                self._entries.move_to_end(key)
+                return self._entries[key]
+        value = compute()
+        with self._lock:
+            if value.nbytes + ENTRY_OVERHEAD <= self.budget:
+                self._entries[key] = value
+            # Weigh again: a spectrum grows when more of its eigenvectors are asked for.
+            excess = self._weigh() - self.budget
+            while excess > 0 and self._entries:
+                excess -= self._entries.popitem(last=False)[1].nbytes + ENTRY_OVERHEAD
+        return value
+
+    def clear(self) -> None:
+        with self._lock:
+            self._entries.clear()
+
+    def _weigh(self) -> int:
+        return sum(value.nbytes + ENTRY_OVERHEAD for value in self._entries.values())
+
+
+# Room for one draw at the page's largest size, p = 2048, with its scene.
+CACHE = ByteCache(256 * 2**20)

@@ -1,0 +1,93 @@
+"""What an estimator is told, and what it returns."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import ComplexArray, FloatArray
+from ..errors import InputError
+from .spectrum import Spectrum
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The choices that some estimators leave open."""
+
+    loss: str = "stein"
+    loading_db: float = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Filter:
+    """The operator that scales leading eigenvector i by ``gains[i]`` and all else by ``rest``."""
+
+    spectrum: Spectrum
+    gains: FloatArray
+    rest: float
+
+    @property
+    def vectors(self) -> ComplexArray:
+        return self.spectrum.vectors(len(self.gains))
+
+    def apply(self, x: ComplexArray) -> ComplexArray:
+        """The operator times x, (p,) or (p, m), in O(p·k) a column."""
+        vectors = self.vectors
+        along = vectors.conj().T @ x
+        return self.rest * x + vectors @ ((self.gains - self.rest) * along.T).T
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A covariance estimate R̄ = Σ eigenvalues[i]·vᵢvᵢᴴ on the sample eigenvectors.
+
+    Attributes
+    ----------
+    eigenvalues : (p,), in descending order of the sample eigenvalues.
+    rank : the number of clutter directions.
+    noise_power : the estimate of σ². A method that has no rank or noise power of its own reports
+        Algorithm 1's, so that the low-rank detectors work with it.
+    warnings : anything that the user should know about this estimate, in plain words.
+    """
+
+    spectrum: Spectrum = field(repr=False)
+    eigenvalues: FloatArray = field(repr=False)
+    rank: int
+    noise_power: float
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def sample_eigenvalues(self) -> FloatArray:
+        return self.spectrum.values
+
+    @property
+    def n(self) -> int:
+        """The effective number of snapshots: twice the count with forward-backward averaging."""
+        return self.spectrum.n
+
+    @cached_property
+    def inverse(self) -> Filter:
+        """R̄⁻¹, which needs no eigenvector of a flat floor."""
+        values = self.eigenvalues
+        count = int(np.flatnonzero(values != values[-1]).max(initial=-1)) + 1
+        if count == len(values) - 1:
+            # No floor to speak of; subtracting the last, largest gain would only cost digits.
+            return Filter(self.spectrum, 1 / values, 0.0)
+        return Filter(self.spectrum, 1 / values[:count], 1 / values[-1])
+
+    def matrix(self) -> ComplexArray:
+        """R̄ as a (p, p) array."""
+        vectors = self.inverse.vectors
+        floor = self.eigenvalues[-1] if self.inverse.rest else 0.0
+        matrix = (vectors * (self.eigenvalues[: vectors.shape[1]] - floor)) @ vectors.conj().T
+        matrix[np.diag_indices_from(matrix)] += floor
+        return (matrix + matrix.conj().T) / 2
+
+    def solve(self, b: ArrayLike) -> ComplexArray:
+        """R̄⁻¹b for b of shape (p,) or (p, m), without forming a p × p matrix."""
+        b = np.asarray(b, dtype=complex)
+        if b.ndim not in (1, 2) or len(b) != self.spectrum.p:
+            p = self.spectrum.p
+            raise InputError(f"b must have shape ({p},) or ({p}, m), not {b.shape}.")
+        return self.inverse.apply(b)

@@ -1,0 +1,70 @@
+"""Nonlinear shrinkage of a spiked spectrum: the paper's Algorithm 1, and its debiased form."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..theory import fluctuations, marchenko_pastur
+from ..theory.losses import shrinker
+from .result import Estimate, Tuning
+from .spectrum import Spectrum
+
+
+def median_fit(spectrum: Spectrum) -> tuple[int, float]:
+    """Algorithm 1's rank and noise power: the median eigenvalue over the Marchenko–Pastur one."""
+    values = spectrum.nonzero
+    middle = (values[(len(values) - 1) // 2] + values[len(values) // 2]) / 2
+    noise = float(middle / marchenko_pastur.median(spectrum.gamma))
+    edge = marchenko_pastur.edges(spectrum.gamma)[1]
+    return int(np.count_nonzero(values / noise > edge)), noise
+
+
+def debiased_fit(spectrum: Spectrum) -> tuple[int, float] | None:
+    """Rank and noise power that allow for the spikes; None where there is no flat floor to find.
+
+    Spikes push the median up. Instead, iterate σ² = mean(d_{r+1..p})/(1 − r/n), with r the number
+    of eigenvalues above the 99% Tracy–Widom point of the remaining (p − r) × (n − r) noise.
+    """
+    values, p, n = spectrum.values, spectrum.p, spectrum.n
+    quantile = (
+        fluctuations.TRACY_WIDOM_99_REAL if spectrum.real else fluctuations.TRACY_WIDOM_99_COMPLEX
+    )
+    rank = median_fit(spectrum)[0]
+    # On a sloping floor each step lowers σ² and so raises r again, far past Algorithm 1's rank.
+    runaway = min(1.5 * rank + 0.05 * p + 2, min(p, n) - 1)
+    seen = set()
+    while rank <= runaway:
+        noise = float(values[rank:].mean() / (1 - rank / n))
+        if rank in seen:
+            return rank, noise
+        seen.add(rank)
+        centre, scale = fluctuations.edge_scaling(p - rank, n - rank)
+        rank = int(np.count_nonzero(values > noise * (centre + quantile * scale) / n))
+    return None
+
+
+def best_fit(spectrum: Spectrum) -> tuple[int, float]:
+    """The debiased rank and noise power where they exist, else Algorithm 1's."""
+    return debiased_fit(spectrum) or median_fit(spectrum)
+
+
+def shrinkage(spectrum: Spectrum, tuning: Tuning) -> Estimate:
+    """Algorithm 1: σ̂²·η(f(dᵢ/σ̂²)) above the bulk edge, and σ̂² below it."""
+    return _shrink(spectrum, *median_fit(spectrum), tuning.loss)
+
+
+def shrinkage_debiased(spectrum: Spectrum, tuning: Tuning) -> Estimate:
+    """Algorithm 1's shrinker on the debiased rank and noise power."""
+    if fit := debiased_fit(spectrum):
+        return _shrink(spectrum, *fit, tuning.loss)
+    warning = (
+        "The debiased noise estimate ran away, because these eigenvalues have no flat noise floor. "
+        "Algorithm 1's rank and noise power are used instead."
+    )
+    return replace(shrinkage(spectrum, tuning), warnings=(warning,))
+
+
+def _shrink(spectrum: Spectrum, rank: int, noise: float, loss: str) -> Estimate:
+    eigenvalues = np.full(spectrum.p, noise)
+    eigenvalues[:rank] *= shrinker(loss, spectrum.gamma)(spectrum.values[:rank] / noise)
+    return Estimate(spectrum, eigenvalues, rank, noise)

@@ -1,0 +1,115 @@
+"""The true covariance in diagonal form.
+
+Simulation runs in *scene coordinates*: a unitary basis that starts with the interference's
+eigenvectors, so that R is diagonal there.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import eigh, lapack, svd
+
+from ..arrays import ComplexArray, FloatArray, to_db
+from ..blas import one_thread
+from ..cache import CACHE
+from ..errors import InputError
+from . import sources
+from .parameters import Parameters
+
+# With the largest eigenvalue this far above the noise, rounding reaches 0.2% of the noise power.
+MAX_DYNAMIC_RANGE = 1e13
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """R in scene coordinates: ``noise_power``·I, plus ``excess`` (b,) on the first b axes."""
+
+    p: int
+    noise_power: float
+    excess: FloatArray
+
+    @property
+    def eigenvalues(self) -> FloatArray:
+        values = np.full(self.p, self.noise_power)
+        values[: len(self.excess)] += self.excess
+        return values
+
+    @property
+    def spikes(self) -> FloatArray:
+        """ℓ (b,), descending."""
+        return 1 + self.excess / self.noise_power
+
+    @property
+    def rank(self) -> int:
+        """The number of interference eigenvalues above the noise power, as the paper counts."""
+        return int(np.count_nonzero(self.excess > self.noise_power))
+
+
+class Interference:
+    """Everything but the noise: its eigenvalues ``powers`` (b,), and the basis that they define.
+
+    The basis Q = I − WTWᴴ is kept as b reflectors, so using it costs O(p·b) a vector.
+    """
+
+    def __init__(self, powers: FloatArray, vectors: ComplexArray) -> None:
+        self.p, count = vectors.shape
+        self.powers = powers
+        self._reflectors, self._mixed = vectors, vectors.T
+        if count:
+            # LAPACK leaves each vector's phase open; fixing it keeps a seed's draw the same.
+            probe = np.exp(1j * np.arange(self.p) ** 2) @ vectors
+            packed, mixing, _ = lapack.zgeqrt(count, vectors * np.exp(-1j * np.angle(probe)))
+            self._reflectors = np.tril(packed, -1) + np.eye(self.p, count)
+            self._mixed = (self._reflectors @ np.triu(mixing)).conj().T
+
+    @property
+    def nbytes(self) -> int:
+        return 2 * self._reflectors.nbytes
+
+    def to_scene(self, x: ComplexArray) -> ComplexArray:
+        """Qᴴx: from channels and pulses to scene coordinates."""
+        return x - self._reflectors @ (self._mixed @ x)
+
+    def to_radar(self, x: ComplexArray) -> ComplexArray:
+        """Qx: from scene coordinates back to channels and pulses."""
+        return x - self._mixed.conj().T @ (self._reflectors.conj().T @ x)
+
+    def covariance(self, noise_power: float) -> ComplexArray:
+        factor = self.to_radar(np.eye(self.p, len(self.powers), dtype=complex))
+        matrix = (factor * self.powers) @ factor.conj().T
+        matrix[np.diag_indices(self.p)] += noise_power
+        return (matrix + matrix.conj().T) / 2
+
+    def truth(self, noise_power: float) -> Truth:
+        span = self.powers.max(initial=0) / noise_power
+        if span > MAX_DYNAMIC_RANGE:
+            raise InputError(
+                f"The strongest clutter eigenvalue is {to_db(span):.0f} dB above the noise, and "
+                f"double precision holds {to_db(MAX_DYNAMIC_RANGE):.0f} dB. "
+                "Raise the noise power or weaken the clutter."
+            )
+        return Truth(self.p, noise_power, self.powers)
+
+
+def interference_of(s: Parameters) -> Interference:
+    return CACHE.get(("interference", s.values("radar", "clutter")), lambda: _decompose(s))
+
+
+def truth_of(s: Parameters) -> Truth:
+    return interference_of(s).truth(s.noise_power)
+
+
+@one_thread()
+def _decompose(s: Parameters) -> Interference:
+    ground = sources.ground(s)
+    points = np.hstack([sources.jammers(s), sources.discretes(s), sources.spikes(s)])
+    if s.terrain and s.clutter_motion:
+        matrix = (ground @ ground.conj().T) * sources.motion_taper(s) + points @ points.conj().T
+        powers, vectors = eigh(matrix, driver="evd", overwrite_a=True, check_finite=False)
+        powers, vectors = powers[::-1], vectors[:, ::-1]
+    else:
+        factor = np.hstack([ground, points])
+        vectors, singular, _ = svd(factor, full_matrices=False, check_finite=False)
+        powers = singular**2
+    count = np.count_nonzero(powers > 4 * np.finfo(float).eps * powers.max(initial=0))
+    return Interference(s.reference_noise * powers[:count], vectors[:, :count])

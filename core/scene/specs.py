@@ -1,0 +1,155 @@
+"""The kinds of scenario field. Each checks a value, and reads and writes it as one line of text."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, unknown_name
+
+
+def _shown(value: Any) -> str:
+    text = repr(value.item() if isinstance(value, np.generic) else value)
+    return text if len(text) <= 40 else text[:39] + "…"
+
+
+@dataclass(frozen=True)
+class Spec:
+    label: str
+    help: str
+
+    def check(self, name: str, value: Any) -> Any:
+        """The value in its stored form; raises InputError if it is not allowed."""
+        raise NotImplementedError
+
+    def parse(self, name: str, text: str) -> Any:
+        return self.check(name, text)
+
+    def format(self, value: Any) -> str:
+        return str(value)
+
+
+@dataclass(frozen=True)
+class Number(Spec):
+    low: float
+    high: float
+    unit: str = ""
+    step: float = 1
+    whole: bool = False
+
+    def check(self, name: str, value: Any) -> Any:
+        # NaN fails the comparison, as it should.
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, Real)
+            or not self.low <= value <= self.high  # type: ignore[operator]
+            or (self.whole and value % 1)
+        ):
+            kind = "a whole number" if self.whole else "a number"
+            span = f"from {self.low:.10g} to {self.high:.10g} {self.unit}".rstrip()
+            raise InputError(f"{name} must be {kind} {span}, not {_shown(value)}.")
+        return int(float(value)) if self.whole else float(value)
+
+    def parse(self, name: str, text: str) -> Any:
+        try:
+            number = float(text.replace("−", "-"))
+        except ValueError:
+            return self.check(name, text)
+        return self.check(name, int(number) if self.whole and number.is_integer() else number)
+
+    def format(self, value: Any) -> str:
+        return repr(value).removesuffix(".0")
+
+
+@dataclass(frozen=True)
+class Switch(Spec):
+    def check(self, name: str, value: Any) -> bool:
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{name} must be true or false, not {_shown(value)}.")
+        return bool(value)
+
+    def parse(self, name: str, text: str) -> bool:
+        words = {"true": True, "1": True, "false": False, "0": False}
+        return self.check(name, words.get(text.strip().lower(), text))
+
+    def format(self, value: Any) -> str:
+        return str(value).lower()
+
+
+@dataclass(frozen=True)
+class Text(Spec):
+    length: int = 120
+
+    def check(self, name: str, value: Any) -> str:
+        if not isinstance(value, str) or len(value) > self.length:
+            raise InputError(f"{name} must be text of at most {self.length} characters.")
+        if re.search(r"[\x00-\x1f\x7f\ud800-\udfff]", value):
+            raise InputError(f"{name} must be one line of text, without control characters.")
+        return value
+
+
+@dataclass(frozen=True)
+class Choice(Spec):
+    options: Mapping[Any, str]
+
+    def check(self, name: str, value: Any) -> Any:
+        by_text = {str(option): option for option in self.options}
+        if str(value) not in by_text:
+            raise unknown_name(name, value, by_text)
+        return by_text[str(value)]
+
+
+@dataclass(frozen=True)
+class Numbers(Spec):
+    """A list, written ``20, 6, 3``."""
+
+    item: Spec
+    most: int
+
+    def check(self, name: str, value: Any) -> tuple[Any, ...]:
+        if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+            raise InputError(f"{name} must be a list, not {_shown(value)}.")
+        entries = list(value)
+        if len(entries) > self.most:
+            raise InputError(f"{name} has {len(entries)} entries; the limit is {self.most}.")
+        return tuple(self.item.check(f"Each of {name}", entry) for entry in entries)
+
+    def parse(self, name: str, text: str) -> tuple[Any, ...]:
+        parts = re.split(r"[,;\s]+", re.sub(r"\s*:\s*", ":", " ".join(text.split())))
+        return self.check(name, [self.item.parse(f"Each of {name}", p) for p in parts if p])
+
+    def format(self, value: Any) -> str:
+        return ", ".join(map(self.item.format, value))
+
+
+@dataclass(frozen=True)
+class Record(Spec):
+    """A named tuple of numbers, written ``-40:35``."""
+
+    kind: Any
+    columns: Mapping[str, Number]
+
+    def check(self, name: str, value: Any) -> Any:
+        if isinstance(value, Mapping):
+            for key in value.keys() - self.columns.keys():
+                raise unknown_name(f"{self.label} key", key, self.columns)
+            value = [value[key] for key in self.columns if key in value]
+        return self.kind(*(spec.check(key, part) for key, spec, part in self._pair(name, value)))
+
+    def parse(self, name: str, text: str) -> Any:
+        parts = self._pair(name, text.split(":"))
+        return self.kind(*(spec.parse(key, part) for key, spec, part in parts))
+
+    def format(self, value: Any) -> str:
+        return ":".join(spec.format(part) for _, spec, part in self._pair("", value))
+
+    def _pair(self, name: str, parts: Any) -> list[tuple[str, Number, Any]]:
+        if not isinstance(parts, list | tuple) or len(parts) != len(self.columns):
+            raise InputError(f"{name} needs {':'.join(self.columns)}, not {_shown(parts)}.")
+        return [
+            (f"A {self.label}'s {key}", spec, part)
+            for (key, spec), part in zip(self.columns.items(), parts, strict=True)
+        ]

@@ -1,0 +1,25 @@
+"""A running mean with its standard error, in constant memory."""
+
+from typing import Any
+
+import numpy as np
+
+
+class RunningMean:
+    """Welford's recurrence, for arrays of any one shape."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.mean: Any = 0.0
+        self._squares: Any = 0.0
+
+    def add(self, value: Any) -> None:
+        self.count += 1
+        step = value - self.mean
+        self.mean = self.mean + step / self.count
+        self._squares = self._squares + step * (value - self.mean)
+
+    @property
+    def error(self) -> Any:
+        """The standard error of the mean; 0 while one value gives no estimate of it."""
+        return np.sqrt(self._squares / (self.count * max(self.count - 1, 1)))

@@ -1,0 +1,61 @@
+"""What theory expects of the target's SCNR at each n, without any draw."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+import xarray as xr
+
+from ..arrays import FloatArray, power
+from ..estimators.registry import select, why_unusable
+from ..scene.interference import truth_of
+from ..scene.scenario import Scenario
+from ..theory import scnr, spiked
+from ..theory.losses import optimal_value
+from .labels import axes, labelled, provenance
+from .sampler import target_of
+
+# The value that each spiked estimator gives a visible spike in the limit: f(loss, spike, gamma).
+SPIKE_LIMITS: dict[str, Callable[[str, FloatArray, float], FloatArray]] = {
+    "shrinkage": optimal_value,
+    "shrinkage-debiased": optimal_value,
+    "rcml-el": lambda loss, spike, gamma: spiked.sample_position(spike, gamma),
+}
+
+
+def predict_scnr(
+    s: Scenario, n: Iterable[int], estimators: Iterable[str] | None = None
+) -> xr.Dataset:
+    """The closed-form mean SCNR, and the paper's asymptotic bound, which is no guarantee.
+
+    Both are NaN for an estimator that has no closed form, or at an n where it does not hold.
+    """
+    cases = [s.replace(n=count) for count in n]
+    names = select(estimators, s.p, max((case.effective_n for case in cases), default=s.p))
+    spike = truth_of(s).spikes
+    share = power(target_of(s)[: len(spike)]) / s.p
+
+    def laws(name: str, count: int) -> tuple[float, float]:
+        gamma = s.p / count
+        if why_unusable(name, s.p, count):
+            return np.nan, np.nan
+        if name == "sample":
+            # Averaged forward and backward, ρ follows the real law Beta((n − p + 2)/2, (p − 1)/2),
+            # which has the same mean.
+            return scnr.sample_mean(s.p, count), np.nan
+        if name not in SPIKE_LIMITS:
+            return np.nan, np.nan
+        visible = spike > spiked.threshold(gamma)
+        eta = np.ones_like(spike)
+        eta[visible] = SPIKE_LIMITS[name](s.loss, spike[visible], gamma)
+        bound = scnr.kantorovich(scnr.asymptotic_condition(spike, eta, gamma))
+        return scnr.predicted(spike, eta, share, s.p, count), bound
+
+    table = np.reshape(
+        [laws(name, case.effective_n) for name in names for case in cases], (len(names), -1, 2)
+    )
+    variables = {
+        "predicted_scnr": labelled("estimator n", table[..., 0], "Normalised SCNR, closed form"),
+        "asymptotic_bound": labelled("estimator n", table[..., 1], "The paper's asymptotic bound"),
+    }
+    coords = axes(estimator=list(names), n=[case.n for case in cases])
+    return xr.Dataset(variables, coords, provenance("predict_scnr", s))

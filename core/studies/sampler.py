@@ -1,0 +1,143 @@
+"""Random training data for a scenario, delivered as its spectrum in scene coordinates."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ..arrays import ComplexArray
+from ..errors import InputError
+from ..estimators.eigensolvers import Banded, Dense
+from ..estimators.result import Tuning
+from ..estimators.spectrum import Spectrum, scatter
+from ..scene import wishart
+from ..scene.interference import Interference, Truth, interference_of
+from ..scene.scenario import Scenario
+from ..scene.steering import steering
+
+MAX_DRAWN_VALUES = 2**25
+
+
+def tuning_of(s: Scenario) -> Tuning:
+    return Tuning(s.loss, s.loading_db)
+
+
+def target_of(s: Scenario) -> ComplexArray:
+    """The target's steering vector in scene coordinates."""
+    vector = steering(s.channels, s.pulses, s.angle, s.doppler, spacing=s.spacing)
+    return interference_of(s).to_scene(vector)
+
+
+@dataclass(frozen=True, eq=False)
+class Sampler:
+    """Draws trial after trial. A draw depends on the seed, the trial's number and n alone.
+
+    Attributes
+    ----------
+    mirror : the scene's basis, where forward-backward averaging needs it.
+    band : if not 0, draws use the band model of this width, and serve one target only.
+    """
+
+    scenario: Scenario
+    truth: Truth
+    mirror: Interference | None = None
+    band: int = 0
+
+    @classmethod
+    def of(cls, s: Scenario) -> "Sampler":
+        """A sampler whose draws serve every steering vector."""
+        interference = interference_of(s)
+        mirror = interference if s.forward_backward else None
+        return cls(s, interference.truth(s.noise_power), mirror)
+
+    @classmethod
+    def for_target(cls, s: Scenario) -> tuple["Sampler", ComplexArray]:
+        """The fastest sampler for the scenario's target, and that target in its coordinates."""
+        sampler, target = cls.of(s), target_of(s)
+        b = len(sampler.truth.excess)
+        if not sampler.gaussian or s.forward_backward or s.p < max(256, 12 * (b + 1)):
+            return sampler, target
+        # The noise is the same in every direction, so turn the target's leftover onto axis b.
+        target[b] = np.linalg.norm(target[b:])
+        target[b + 1 :] = 0
+        return cls(s, sampler.truth, band=b + 1), target
+
+    @property
+    def gaussian(self) -> bool:
+        """The snapshots are independent and Gaussian, so S can be drawn without them."""
+        return not (self.scenario.heavy_tails or self.scenario.gate_correlation)
+
+    def rng(self, trial: int, stream: int = 0) -> np.random.Generator:
+        return np.random.default_rng(
+            np.random.SeedSequence(self.scenario.seed, spawn_key=(trial, stream))
+        )
+
+    def spectrum(self, trial: int, n: int) -> Spectrum:
+        p = self.truth.p
+        if not self.gaussian:
+            return self.spectrum_of(self.snapshots(trial, n))
+        source = partial(self._with_mirror_image, trial, n)
+        if self.band and n >= p:
+            product = wishart.band_product(self._band_factor(trial, n)) / n
+            return Spectrum(Banded(product), n, snapshots=source)
+        factor = self._factor(trial, n)
+        if self.mirror:
+            both = self._mirrored(factor[:, :n])
+            return Spectrum(Dense(scatter(both, 0.5 / n)), 2 * n, real=True, snapshots=source)
+        # zlauum forms UUᴴ at a third of the cost of a general product; U is L with both axes
+        # reversed. Reversing the result back turns its upper triangle into the lower one.
+        upper = np.multiply(factor[::-1, ::-1], 1 / np.sqrt(n), order="F")
+        product = lapack.zlauum(upper, lower=0, overwrite_c=1)[0]
+        factor[...] = product[::-1, ::-1]
+        return Spectrum(Dense(factor), n, snapshots=source)
+
+    def spectrum_of(self, snapshots: ComplexArray) -> Spectrum:
+        """The spectrum of snapshots in scene coordinates, averaged as the scenario asks."""
+        return Spectrum.of_snapshots(self._mirrored(snapshots), real=self.mirror is not None)
+
+    def snapshots(self, trial: int, n: int) -> ComplexArray:
+        """The snapshots (p, n) behind ``spectrum(trial, n)``."""
+        s, truth = self.scenario, self.truth
+        if truth.p * n > MAX_DRAWN_VALUES:
+            raise InputError(
+                "Tyler's estimator, heavy tails and correlated gates need every snapshot drawn, "
+                f"which at p = {truth.p} allows n up to {MAX_DRAWN_VALUES // truth.p}. Lower n."
+            )
+        rng = self.rng(trial, stream=1)
+        if self.gaussian:
+            return wishart.snapshots_behind(rng, self._factor(trial, n), n)
+        white = wishart.complex_normal(rng, n, truth.p)
+        if rho := s.gate_correlation:
+            for gate in range(1, n):
+                white[gate] = rho * white[gate - 1] + np.sqrt(1 - rho**2) * white[gate]
+        # Below 1e-12 the texture is 1 to six digits, and its shape 1/variance would overflow.
+        variance = max(s.heavy_tails, 1e-12)
+        texture = rng.gamma(1 / variance, variance, (n, 1))
+        if s.tails_cover_noise:
+            return (white * np.sqrt(np.maximum(texture, 1e-6) * truth.eigenvalues)).T
+        clutter = truth.eigenvalues - truth.noise_power
+        return (white * np.sqrt(texture * clutter + truth.noise_power)).T
+
+    def _factor(self, trial: int, n: int) -> ComplexArray:
+        """A lower-triangular L with LLᴴ = nS."""
+        if self.band and n >= self.truth.p:
+            return wishart.band_to_dense(self._band_factor(trial, n))
+        factor = wishart.bartlett(self.rng(trial), self.truth.p, n)
+        factor *= np.sqrt(self.truth.eigenvalues)[:, None]
+        return factor
+
+    def _band_factor(self, trial: int, n: int) -> ComplexArray:
+        p = self.truth.p
+        row = np.minimum(np.arange(self.band + 1)[:, None] + np.arange(p), p - 1)
+        band = wishart.banded(self.rng(trial), p, n, self.band)
+        return band * np.sqrt(self.truth.eigenvalues)[row]
+
+    def _with_mirror_image(self, trial: int, n: int) -> ComplexArray:
+        return self._mirrored(self.snapshots(trial, n))
+
+    def _mirrored(self, columns: ComplexArray) -> ComplexArray:
+        if self.mirror is None:
+            return columns
+        backward = self.mirror.to_scene(self.mirror.to_radar(columns)[::-1].conj())
+        return np.hstack([columns, backward])
