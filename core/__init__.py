@@ -1,4 +1,4 @@
-"""Clutter covariance estimation on NumPy, SciPy and xarray. These names are the public interface."""
+"""Clutter covariance estimation on NumPy, SciPy and xarray. These names are the public ones."""
 
 from .errors import InputError
 from .estimators.from_data import estimate

@@ -58,7 +58,7 @@ def lr_anmf_corrected(estimate: Estimate, looks: Looks) -> Statistic:
     spike = spiked.true_position(sample, gamma)
     s2 = spiked.squared_tilt(spike, gamma)
     fitted = s2 @ ((spike - 1) * (1 - s2) + sample - 1 - gamma * s2) / (2 * gamma)
-    kept = max(1 - fitted / spectrum.n, 1 / spectrum.n)
+    kept = max(1 - float(fitted) / spectrum.n, 1 / spectrum.n)
     hidden = noise * gamma * (1 - rank / spectrum.p) ** 2 * looks.energy(response.along, s2)
     rounding = np.finfo(float).eps * noise * looks.norm
     return Statistic(response, np.maximum((seen + hidden) / kept**2, rounding))

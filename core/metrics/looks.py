@@ -71,7 +71,7 @@ class Looks:
     def inner(self, left: ComplexArray, right: ComplexArray) -> FloatArray:
         """Re (Xa)ᴴ(Ya) for every look a, given ``left`` = X·basis and ``right`` = Y·basis."""
         if self.mix is None:
-            return np.vecdot(left, right, axis=0).real
+            return np.vecdot(left.T, right.T).real
         width = len(self.mix)
         blocks = len(left), self.basis.shape[1] // width, width
         grams = left.conj().reshape(blocks).transpose(1, 2, 0) @ right.reshape(blocks).swapaxes(

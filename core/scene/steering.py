@@ -42,7 +42,7 @@ def spatial(channels: int, angle: ArrayLike, spacing: float = 0.5) -> ComplexArr
 
 def temporal(pulses: int, doppler: ArrayLike) -> ComplexArray:
     """exp(+j2πkf), (pulses, m), for m Dopplers in cycles per pulse."""
-    return np.exp(2j * np.pi * np.outer(np.arange(pulses), doppler))
+    return np.exp(2j * np.pi * np.outer(np.arange(pulses), np.asarray(doppler)))
 
 
 def space_time(across: ComplexArray, along: ComplexArray) -> ComplexArray:

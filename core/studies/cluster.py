@@ -34,6 +34,7 @@ def cluster(address: str) -> Iterator[tuple[Callable[..., Any], int]]:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
             raise InputError(
-                f"The scheduler at {address} has no workers. Start one with 'dask worker {address}'."
+                f"The scheduler at {address} has no workers. "
+                f"Start one with 'dask worker {address}'."
             ) from None
         yield partial(client.submit, pure=False), sum(client.nthreads().values())

@@ -109,7 +109,7 @@ def _minimise(loss: str, spike: FloatArray, s2: FloatArray) -> FloatArray:
 
 
 def _norm_loss(loss: str, eta: FloatArray, x: FloatArray, s2: FloatArray) -> FloatArray:
-    norm, pivot = loss
+    norm, pivot = loss[0], loss[1]
     if pivot == "7":
         first, second = np.abs(np.log(relative_eigenvalues(x, eta, s2)))
     else:
