@@ -1,0 +1,48 @@
+"""What a benchmark reports, and a way to time rivals fairly."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from statistics import median
+from time import perf_counter
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """One measured ratio beside its targets.
+
+    Attributes
+    ----------
+    at_most : lower is better. Otherwise the value is a speed-up.
+    detail : the absolute figures behind the ratio.
+    """
+
+    work: str
+    value: float
+    must: float
+    aim: float | None = None
+    at_most: bool = False
+    detail: str = ""
+
+    def reaches(self, target: float) -> bool:
+        return self.value <= target if self.at_most else self.value >= target
+
+    @property
+    def verdict(self) -> str:
+        if not self.reaches(self.must):
+            return "MISSED"
+        return "aim met" if self.aim is not None and self.reaches(self.aim) else "met"
+
+
+def interleaved(*rivals: Callable[[int], object], rounds: int) -> list[float]:
+    """Median seconds of each rival, called in turn with the round's number after one warm-up."""
+    seconds: list[list[float]] = [[] for _ in rivals]
+    for number in range(rounds + 1):
+        for times, rival in zip(seconds, rivals, strict=True):
+            start = perf_counter()
+            rival(number)
+            times.append(perf_counter() - start)
+    return [median(times[1:]) for times in seconds]
+
+
+def versus(ours: float, baseline: float) -> str:
+    return f"{1e3 * ours:,.1f} ms against {1e3 * baseline:,.1f} ms"
