@@ -8,9 +8,9 @@ from ..errors import InputError
 
 
 def lfm_pulse(bandwidth: float, duration: float, sample_rate: float) -> ComplexArray:
-    """The unit-energy pulse exp(jπ(B/T)t²), with t centred. A negative B sweeps down."""
+    """The unit-energy pulse exp(jπ(B/T)t²), sampled from t = −T/2. A negative B sweeps down."""
     count = round(duration * sample_rate)
-    time = (np.arange(count) - (count - 1) / 2) / sample_rate
+    time = np.arange(count) / sample_rate - duration / 2
     return np.exp(1j * np.pi * bandwidth / duration * time**2) / np.sqrt(count)
 
 

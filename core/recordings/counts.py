@@ -31,7 +31,8 @@ def unsigned_warning(cube: np.ndarray) -> list[str]:
     high = np.mean(values.real >= _SPAN * 3 / 4)
     if high < 0.1 or np.mean(values.real < _SPAN / 4) < 0.1 or not _are_counts(values, 0):
         return []
+    wrapped = np.mean([part >= _SPAN / 2 for part in (cube.real, cube.imag)])
     return [
         f"The values look like signed 16-bit counts stored unsigned "
-        f"({np.mean(values.real >= _SPAN / 2):.0%} exceed 32767). If so, give --as-int16."
+        f"({wrapped:.0%} exceed 32767). If so, give --as-int16."
     ]

@@ -55,8 +55,9 @@ def read_recording(contents: Contents, options: ReadingOptions) -> xr.DataArray:
     variable, assumed = choose_variable(contents, known.options)
     variable.check_readable()
     notes = [*contents.notes, *known.notes, *assumed]
+    warnings: list[str] = []
     if known.options.covariance:
-        recording, warnings = read_covariance(variable, known.options), []
+        recording = read_covariance(variable, known.options)
     else:
         recording, shaped, warnings = _read_cube(contents, variable, known)
         notes += shaped

@@ -62,8 +62,8 @@ def _walk(stream: ElementStream, path: Path, name: str | None, depth: int) -> It
         return
     (flags,) = struct.unpack_from(stream.order + "I", stream.field())
     holds = flags & 0xFF
-    lengths = [] if holds == _OPAQUE else np.frombuffer(stream.field(), stream.order + "u4")
-    shape = tuple(map(int, lengths))
+    lengths = b"" if holds == _OPAQUE else stream.field()
+    shape = tuple(np.frombuffer(lengths, stream.order + "u4", min(len(lengths) // 4, 32)).tolist())
     own_name = stream.field().decode("utf-8", "replace")
     name = own_name if name is None else name
 

@@ -53,6 +53,11 @@ def _list_archive(path: Path, options: ReadingOptions) -> tuple[list[Variable], 
                 variable, said = _describe(stem, meta, path, data.offset_data, data.size, options)
                 variables.append(variable)
                 notes += said
+    if not variables:
+        raise InputError(
+            f"{path.name} holds no {_META} file with its {_DATA}. "
+            "It is truncated, or not a SigMF archive: copy or save it again."
+        )
     return variables, notes
 
 

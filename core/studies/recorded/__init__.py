@@ -1,0 +1,1 @@
+"""Studies of a recording, where there is no truth to compare with."""

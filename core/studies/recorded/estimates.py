@@ -1,0 +1,86 @@
+"""Each estimator's fit to a whole recording, ready to show or to save."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...arrays import ComplexArray
+from ...errors import InputError
+from ...estimators.registry import fit, select, why_unusable
+from ...estimators.result import Estimate
+from ...recordings import remarks
+from ..labels import axes, labelled
+from .model_check import check_model
+from .recording import Recording
+
+
+def fit_recording(
+    cube: Any,
+    estimators: Iterable[str] | None = None,
+    *,
+    matrices: bool = False,
+    look: tuple[float, float] | None = None,
+) -> xr.Dataset:
+    """``eigenvalue``, ``rank`` and ``noise_power`` by estimator, with the model check's warnings.
+
+    Parameters
+    ----------
+    estimators : by default shrinkage and, where n ≥ p, RCML-EL.
+    matrices : also give each ``covariance``, and the ``sample_covariance``.
+    look : an angle and a Doppler, for which to give ``weights`` of unit target gain.
+    """
+    recording = Recording.of(cube)
+    spectrum = recording.spectrum
+    asked = None if estimators is None else list(estimators)
+    for name in asked or ():
+        if reason := why_unusable(name, spectrum.p, spectrum.n):
+            raise InputError(
+                f"{reason} Keep fewer dimensions with --pulses or --channels, or use shrinkage."
+            )
+    names = select(asked, spectrum.p, spectrum.n)
+    fits = [fit(spectrum, name) for name in names]
+    warnings = remarks(check_model(recording), "warnings") + [w for e in fits for w in e.warnings]
+    result = xr.Dataset(
+        {
+            "n": labelled("", spectrum.n, "Training samples"),
+            "sample_eigenvalue": labelled("index", spectrum.values, "Sample eigenvalue", "power"),
+            "eigenvalue": labelled(
+                "estimator index", [e.eigenvalues for e in fits], "Estimated eigenvalue", "power"
+            ),
+            "rank": labelled("estimator", [e.rank for e in fits], "Clutter rank"),
+            "noise_power": labelled(
+                "estimator", [e.noise_power for e in fits], "Noise power", "power"
+            ),
+        },
+        axes(estimator=list(names), index=np.arange(1, spectrum.p + 1)),
+        recording.provenance("fit_recording", warnings),
+    )
+    if matrices:
+        stack = np.empty((len(fits), spectrum.p, spectrum.p), complex)
+        for matrix, estimate in zip(stack, fits, strict=True):
+            matrix[:] = estimate.matrix()
+        result["covariance"] = labelled("estimator row column", stack, "Estimate", "power")
+        result["sample_covariance"] = labelled(
+            "row column", _sample_covariance(recording), "Sample covariance", "power"
+        )
+    if look is not None:
+        weights = [unit_gain_weights(e, recording.look(*look)) for e in fits]
+        result["weights"] = labelled("estimator row", weights, "Weights w, for an output wᴴy")
+        result["angle"] = labelled("", float(look[0]), "Angle of the weights", "degree")
+        result["doppler"] = labelled("", float(look[1]), "Doppler of the weights", "cycles/pulse")
+    return result
+
+
+def unit_gain_weights(estimate: Estimate, look: ComplexArray) -> ComplexArray:
+    """w = R̄⁻¹a/(aᴴR̄⁻¹a), so that wᴴa = 1."""
+    weights = estimate.solve(look)
+    return weights / np.vdot(look, weights).real
+
+
+def _sample_covariance(recording: Recording) -> ComplexArray:
+    if not recording.has_gates:
+        return recording.data.values
+    snapshots = recording.snapshots
+    return snapshots @ snapshots.conj().T / recording.spectrum.n

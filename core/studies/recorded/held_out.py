@@ -1,0 +1,95 @@
+"""Which estimator describes gates that it has not seen? A comparison that needs no truth."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...arrays import power
+from ...blas import one_thread
+from ...errors import InputError
+from ...estimators.registry import ESTIMATORS, fit, select, why_unusable
+from ...estimators.spectrum import Spectrum
+from ..labels import axes, labelled
+from .estimates import unit_gain_weights
+from .gate_statistics import gate_correlation
+from .recording import Recording
+from .scan import DEFAULT_GUARD, GUARD
+
+FOLDS = 10
+
+
+def split_gates(gates: np.ndarray, gap: int) -> list[tuple[np.ndarray, np.ndarray]]:
+    """(training, test) columns for each stretch of range, more than ``gap`` gates apart."""
+    return [
+        (np.flatnonzero((gates < gates[test[0]] - gap) | (gates > gates[test[-1]] + gap)), test)
+        for test in np.array_split(np.arange(len(gates)), min(FOLDS, len(gates)))
+    ]
+
+
+def compare_held_out(
+    cube: Any,
+    *,
+    angle: float,
+    doppler: float,
+    estimators: Iterable[str] | None = None,
+    guard: int = DEFAULT_GUARD,
+    progress: Callable[[int, int], None] | None = None,
+) -> xr.Dataset:
+    """Train on all but a stretch of range and test on that stretch, for ten stretches.
+
+    A gap of ``guard`` gates, or as far as gates correlate if that is further, keeps the test
+    gates' neighbours out of training. By default every estimator that holds at that n takes part.
+
+    Returns
+    -------
+    log_likelihood : the mean Gaussian log likelihood of a held-out gate, per dimension.
+    shortfall, shortfall_error : how far that is below the best estimator's, with the standard
+        error over the stretches.
+    output_power : the median of |wᴴy|² at unit target gain. A mean would measure the targets.
+    """
+    recording = Recording.of(cube)
+    snapshots, look, gates = recording.snapshots, recording.look(angle, doppler), recording.gates
+    reach = gate_correlation(snapshots).reach * int(np.median(np.diff(gates)))
+    gap = max(GUARD.check("guard", guard), reach)
+    folds = split_gates(gates, gap)
+    p, n = len(look), min(len(training) for training, _ in folds)
+    if n < 2:
+        raise InputError(
+            f"Holding out a stretch and {gap} gates on each side leaves {n} of {len(gates)} to "
+            "train on. Use more gates."
+        )
+    usable = [name for name in ESTIMATORS if not why_unusable(name, p, n)]
+    names = select(usable if estimators is None else estimators, p, n)
+
+    scores, output = np.empty((2, len(names), len(gates)))
+    with one_thread():
+        for fold, (training, test) in enumerate(folds):
+            spectrum = Spectrum.of_snapshots(snapshots[:, training], real=recording.spectrum.real)
+            held = snapshots[:, test]
+            for row, name in enumerate(names):
+                estimate = fit(spectrum, name)
+                distance = np.vecdot(held.T, estimate.solve(held).T).real
+                scores[row, test] = -np.log(np.pi * estimate.eigenvalues).mean() - distance / p
+                output[row, test] = power(unit_gain_weights(estimate, look).conj() @ held)
+                if progress:
+                    progress(fold * len(names) + row + 1, len(folds) * len(names))
+
+    likelihood = scores.mean(axis=1)
+    behind = scores[likelihood.argmax()] - scores
+    by_fold = np.array([behind[:, test].mean(axis=1) for _, test in folds])
+    error = by_fold.std(axis=0, ddof=1) / np.sqrt(len(folds))
+    settings = {"angle": angle, "doppler": doppler, "gap": gap, "folds": len(folds), "n": n}
+    return xr.Dataset(
+        {
+            "log_likelihood": labelled("estimator", likelihood, "Held-out log likelihood", "nat"),
+            "shortfall": labelled("estimator", behind.mean(axis=1), "Below the best", "nat"),
+            "shortfall_error": labelled("estimator", error, "Its standard error", "nat"),
+            "output_power": labelled(
+                "estimator", np.median(output, axis=1), "Median output at unit gain", "power"
+            ),
+        },
+        axes(estimator=list(names)),
+        recording.provenance("compare_held_out") | settings,
+    )

@@ -1,0 +1,39 @@
+"""A test target of known strength, added to a recording."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...arrays import from_db
+from ...errors import InputError
+from ...estimators.registry import fit
+from ...recordings import remarks
+from ...recordings.selection import describe_indices
+from ...scene.specs import Number
+from .recording import Recording
+
+STRENGTH = Number("Test target SNR", "Over the noise power that shrinkage finds, in dB.", -30, 100)
+
+
+def inject_target(
+    cube: Any, *, gate: int, angle: float, doppler: float, snr_db: float
+) -> xr.DataArray:
+    """A copy of the cube with h·a added at one gate, where |h|²‖a‖²/σ̂² is ``snr_db``.
+
+    σ̂² is the noise power that ``shrinkage`` finds in the recording.
+    """
+    snr_db = STRENGTH.check("snr_db", snr_db)
+    recording = Recording.of(cube)
+    look = recording.look(angle, doppler)
+    if gate not in recording.gates:
+        raise InputError(
+            f"There is no gate {gate} for the test target. "
+            f"Choose within {describe_indices(recording.gates, most_runs=6)}."
+        )
+    noise = fit(recording.spectrum, "shrinkage").noise_power
+    injected = recording.cube.copy()
+    target = np.sqrt(from_db(snr_db) * noise / len(look)) * look
+    injected.loc[{"range": gate}] += target.reshape(injected.shape[:2])
+    note = f"A test target of {snr_db:g} dB SNR was added at gate {gate:g}."
+    return injected.assign_attrs(notes="\n".join([*remarks(injected, "notes"), note]))

@@ -1,0 +1,146 @@
+"""Does the paper's model fit this recording? The answer, in plain words."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from scipy.special import polygamma
+
+from ...arrays import power
+from ...estimators.rcml import expected_log_ratio
+from ...estimators.registry import fit
+from ...estimators.shrinkage import best_fit
+from ...estimators.spectrum import Spectrum
+from ...limits import SPIKED_RANK_FRACTION
+from ..labels import labelled
+from .gate_statistics import gate_correlation, gate_energy, power_spread, spiky_gates
+from .recording import Recording
+
+LEAST_INDEPENDENT_SHARE = 0.8
+MOST_FLOOR_SPREAD_DB = 1.0
+MOST_POWER_SPREAD_DB = 3.0
+MOST_SPIKY_SHARE = 0.02
+
+
+class Finding(NamedTuple):
+    check: str
+    holds: bool
+    value: float
+    words: str
+
+
+def check_model(cube: Any) -> xr.Dataset:
+    """Test the assumptions behind the estimators and the detection laws.
+
+    Returns ``holds``, ``value`` and ``finding`` along ``check``. The findings of the checks that
+    fail are also the attribute ``warnings``, one a line.
+    """
+    recording = Recording.of(cube)
+    findings = [*_of_gates(recording)] if recording.has_gates else []
+    findings += _of_spectrum(recording.spectrum)
+    checks, holds, values, words = zip(*findings, strict=True)
+    return xr.Dataset(
+        {
+            "holds": labelled("check", holds, "The assumption holds"),
+            "value": labelled("check", np.array(values, float), "The figure in the finding"),
+            "finding": labelled("check", words, "Finding"),
+        },
+        {"check": labelled("check", checks, "Assumption")},
+        recording.provenance("check_model", [f.words for f in findings if not f.holds]),
+    )
+
+
+def _of_gates(recording: Recording) -> Iterator[Finding]:
+    snapshots, spectrum = recording.snapshots, recording.spectrum
+    n = spectrum.n
+    rho, _, effective_n = gate_correlation(snapshots)
+    holds = effective_n >= LEAST_INDEPENDENT_SHARE * n
+    words = (
+        f"Neighbouring gates look independent (correlation {rho:.2f})."
+        if holds
+        else f"Correlated gates: neighbours correlate at {rho:.2f}, so the {n} gates are worth an "
+        f"effective n of about {effective_n:.0f}. The estimators take them as independent, and "
+        "so mistake noise for clutter."
+    )
+    yield Finding("independent gates", holds, effective_n, words)
+
+    energy = gate_energy(snapshots)
+    spread, beyond_chance = power_spread(energy, effective_n)
+    holds = spread <= MOST_POWER_SPREAD_DB or not beyond_chance
+    words = (
+        f"No clear trend of power over range (stretches differ by {spread:.1f} dB)."
+        if holds
+        else f"The power varies over range by {spread:.0f} dB, so one covariance does not "
+        "describe all gates. Train on a more even stretch with --gates."
+    )
+    yield Finding("even power", holds, spread, words)
+
+    # Total power follows the clutter alone; whitened power weighs every direction alike.
+    inverse = fit(spectrum, "shrinkage").inverse
+    along = power(inverse.vectors.conj().T @ snapshots)
+    whitened = inverse.rest * energy + (inverse.gains - inverse.rest) @ along
+    half = 2 if spectrum.real else 1
+    spiky = spiky_gates(energy, spectrum.values.sum() / spectrum.values[0] / half)
+    count = int(np.count_nonzero(spiky | spiky_gates(whitened, spectrum.p / half)))
+    holds = count <= MOST_SPIKY_SHARE * n + 3  # A target or two is no heavy tail.
+    words = (
+        f"No sign of heavy tails ({count} of {n} gates far above their neighbours)."
+        if holds
+        else f"Heavy tails: {count} of {n} gates are far stronger than their neighbours, which "
+        "Gaussian clutter would not be. Expect more false alarms; tyler resists this."
+    )
+    yield Finding("Gaussian tails", holds, count / n, words)
+
+
+def _of_spectrum(spectrum: Spectrum) -> Iterator[Finding]:
+    p, n, rank = spectrum.p, spectrum.n, best_fit(spectrum)[0]
+    spread, beyond_chance = floor_spread(spectrum, rank)
+    holds = spread <= MOST_FLOOR_SPREAD_DB or not beyond_chance
+    words = (
+        "The small eigenvalues spread as those of a flat noise floor would."
+        if holds
+        else f"No flat noise floor: the small eigenvalues spread {spread:.1f} dB more than white "
+        "noise would. Rank and noise power then depend on the estimator, and mean little."
+    )
+    yield Finding("flat noise floor", holds, spread, words)
+
+    holds = rank <= max(SPIKED_RANK_FRACTION * p, 1)
+    words = (
+        f"The clutter has a low rank: {rank} of p = {p}."
+        if holds
+        else f"The rank, {rank} of p = {p}, is above the {SPIKED_RANK_FRACTION:g} p that the paper "
+        "assumes, so the noise power of shrinkage comes out too high."
+    )
+    yield Finding("low rank", holds, rank, words)
+
+    words = (
+        f"There are enough snapshots: n = {n} for p = {p}."
+        if n >= p
+        else f"n < p: {n} snapshots for {p} dimensions. Shrinkage works, but rcml-el and sample do "
+        "not. Keep fewer dimensions with --pulses or --channels."
+    )
+    yield Finding("enough snapshots", n >= p, n / p, words)
+
+    words = (
+        "The samples are real-valued. The estimates hold, but the detection laws assume complex "
+        "data, and a target cannot be told from its mirror image in angle and Doppler."
+        if spectrum.real
+        else "The samples are complex."
+    )
+    yield Finding("complex samples", not spectrum.real, not spectrum.real, words)
+
+
+def floor_spread(spectrum: Spectrum, rank: int) -> tuple[float, bool]:
+    """The spread in dB of the true floor under ``rank``, and whether it is beyond chance.
+
+    The log of the floor's arithmetic over its geometric mean has a known mean and variance for
+    white noise. A true floor with a standard deviation of s nepers adds about s²/2 to it.
+    """
+    floor = spectrum.nonzero[rank:]
+    count, freedom = len(floor), max(spectrum.p, spectrum.n) - rank
+    half = 2 if spectrum.real else 1
+    excess = -np.log(floor / floor.mean()).sum() + expected_log_ratio(count, freedom, spectrum.real)
+    variance = polygamma(1, (freedom - np.arange(count)) / half).sum() - half * count / freedom
+    spread = 10 / np.log(10) * np.sqrt(2 * max(excess, 0) / count)
+    return float(spread), bool(excess > 8 * np.sqrt(variance))
