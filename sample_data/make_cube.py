@@ -1,0 +1,70 @@
+"""Make ``cube.nc``, a small simulated recording with one known target.
+
+It follows the paper's signal model: y = (clutter + target impulse response) ⊛ LFM pulse + noise.
+
+    python -m clutterscope.sample_data.make_cube [OUT.nc]
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from ..core.arrays import ComplexArray, from_db, power
+from ..core.recordings.compression import lfm_pulse
+from ..core.recordings.known_layouts import LIGHT_SPEED
+from ..core.scene.steering import space_time, spatial, steering, temporal
+
+PATH = Path(__file__).with_name("cube.nc")
+
+SEED = 7
+CHANNELS, PULSES, GATES = 8, 16, 400
+CHIRP = (10e6, 3.2e-6, 10e6)
+FIRST_GATE_KM = 20.0
+# The clutter-to-noise ratio is that of one element and pulse; the SNR is after integration.
+CLUTTER_DB, BEAM_DEGREES = 35.0, 4.0
+TARGET_GATE, TARGET_ANGLE, TARGET_DOPPLER, TARGET_SNR_DB = 250, 5.0, 0.2, 22.0
+
+
+def make_cube() -> xr.Dataset:
+    """The samples before pulse compression, with a noise power of 1."""
+    rng = np.random.default_rng(SEED)
+
+    def gaussian(*shape: int) -> ComplexArray:
+        return (rng.standard_normal(shape) + 1j * rng.standard_normal(shape)) / np.sqrt(2)
+
+    pulse = lfm_pulse(*CHIRP)
+    lead = len(pulse) - 1
+    # A side-looking radar that moves half an element a pulse: Doppler is half the sine.
+    angles = np.linspace(-3 * BEAM_DEGREES, 3 * BEAM_DEGREES, 97)
+    patches = space_time(
+        spatial(CHANNELS, angles), temporal(PULSES, np.sin(np.radians(angles)) / 2)
+    )
+    beam = np.exp(-((angles / BEAM_DEGREES) ** 2) / 2)
+    amplitude = beam * np.sqrt(from_db(CLUTTER_DB) / power(beam).sum())
+    # The ground goes on past both ends of the record, so that every sample sees a whole pulse.
+    response = (patches * amplitude) @ gaussian(len(angles), GATES + 2 * lead)
+    target = steering(CHANNELS, PULSES, TARGET_ANGLE, TARGET_DOPPLER)
+    response[:, lead + TARGET_GATE] += np.sqrt(from_db(TARGET_SNR_DB) / len(target)) * target
+
+    echo = np.array([np.convolve(row, pulse, "valid") for row in response])
+    samples = (echo + gaussian(*echo.shape)).reshape(CHANNELS, PULSES, -1)
+    range_km = FIRST_GATE_KM + np.arange(samples.shape[-1]) * LIGHT_SPEED / (2e3 * CHIRP[2])
+    return xr.Dataset(
+        {"cube": (("channel", "pulse", "range"), samples.astype(np.complex64))},
+        {"range_km": ("range", range_km, {"units": "km"})},
+        {
+            "title": "Simulated clutter with one target",
+            "element_spacing": 0.5,
+            "recorded_chirp": CHIRP,
+            "target_gate": TARGET_GATE,
+            "target_angle": TARGET_ANGLE,
+            "target_doppler": TARGET_DOPPLER,
+            "target_snr_db": TARGET_SNR_DB,
+        },
+    )
+
+
+if __name__ == "__main__":
+    make_cube().to_netcdf(sys.argv[1] if len(sys.argv) > 1 else PATH, engine="h5netcdf")
