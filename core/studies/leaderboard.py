@@ -1,0 +1,172 @@
+"""Every estimator on the same training draws, placed by SCNR loss."""
+
+from collections.abc import Iterable
+from functools import partial
+from time import perf_counter
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+from scipy.special import stdtrit
+
+from ..arrays import ComplexArray, FloatArray, to_db
+from ..errors import InputError
+from ..estimators.eigensolvers import Dense
+from ..estimators.registry import ESTIMATORS, fit, lookup, select, why_unusable
+from ..estimators.spectrum import Spectrum
+from ..metrics.looks import Looks
+from ..metrics.response import Response
+from ..metrics.scnr import normalised_scnr, optimum
+from ..scene.scenario import Scenario
+from .assumptions import outside_the_paper
+from .labels import axes, labelled, provenance
+from .moments import RunningMean
+from .parallel import TRIALS, OnProgress, run_trials
+from .sampler import MAX_DRAWN_VALUES, Sampler, tuning_of
+
+_TIMED_TRIALS = 3
+_ROUNDING = 1e-9
+
+
+def leaderboard(
+    s: Scenario,
+    trials: int = 64,
+    estimators: Iterable[str] | None = None,
+    *,
+    workers: int | None = None,
+    progress: OnProgress | None = None,
+) -> xr.Dataset:
+    """All estimators, or those named, in order of their SCNR loss at the target.
+
+    ``loss_low_db`` and ``loss_high_db`` are the 95% interval of ``loss_db``, and ``behind_db`` is
+    the paired distance from the first. Two estimators are ``tied`` if the 95% interval of their
+    paired difference holds zero. One that is tied with the first of a ``place`` shares that place.
+
+    ``seconds`` runs from the sample covariance to the filter, by way of the eigendecomposition, on
+    one core. ``rank`` and ``noise_error`` are NaN for a method that has none of its own. A method
+    that does not hold here comes last, with NaN throughout and its ``reason``.
+    """
+    # At n = p every method holds, so this checks the names alone.
+    asked = select(ESTIMATORS if estimators is None else estimators, s.p, s.p)
+    reasons = {name: _why_out(name, s) for name in asked}
+    names = tuple(name for name in asked if not reasons[name])
+    if not names:
+        raise InputError(f"{reasons[asked[0]]} Add an estimator that holds, such as shrinkage.")
+    sampler, target = Sampler.for_target(s)
+    scores, gaps, seconds = RunningMean(), RunningMean(), np.full(len(names), np.inf)
+
+    def record(trial: int, rows: FloatArray) -> None:
+        scores.add(rows[:3])
+        gaps.add(rows[0][:, None] - rows[0])
+        np.minimum(seconds, rows[3], out=seconds)
+
+    def summarise(count: int) -> xr.Dataset:
+        order = [names[i] for i in np.argsort(-scores.mean[0], kind="stable")]
+        order += [name for name in asked if reasons[name]]
+        table = _table(names, scores, gaps, seconds.copy())
+        table = table.reindex(estimator=order, rival=order, fill_value={"tied": False})
+        table["reason"] = labelled("estimator", [reasons[name] for name in order], "Why it is out")
+        table["true_rank"] = labelled("", sampler.truth.rank, "Clutter eigenvalues above the noise")
+        table.attrs = provenance("leaderboard", s, outside_the_paper(s)) | {"trials": count}
+        return table.assign_coords(axes(estimator=order))
+
+    return run_trials(
+        partial(_trial, sampler, target, names),
+        range(TRIALS.check("trials", trials)),
+        record=record,
+        summarise=summarise,
+        progress=progress,
+        workers=workers,
+    )
+
+
+def _why_out(name: str, s: Scenario) -> str:
+    if lookup(name).needs_snapshots and s.p * s.n > MAX_DRAWN_VALUES:
+        most = MAX_DRAWN_VALUES // s.p
+        return f"{name} needs every snapshot drawn, which at p = {s.p} allows n up to {most}."
+    return why_unusable(name, s.p, s.effective_n)
+
+
+def _table(
+    names: tuple[str, ...], scores: RunningMean, gaps: RunningMean, seconds: FloatArray
+) -> xr.Dataset:
+    (scnr, rank, noise), (scnr_error, rank_error, noise_error) = scores.mean, scores.error
+    # Student's t, for the first few trials. One trial has no interval, and so separates nobody.
+    t = stdtrit(scores.count - 1, 0.975) if scores.count > 1 else np.nan
+    apart = np.abs(gaps.mean) > t * gaps.error + _ROUNDING
+    own = np.where([ESTIMATORS[name].finds_rank for name in names], 1, np.nan)
+    first = scnr.argmax()
+    behind, margin = gaps.mean[first], t * gaps.error[first]
+
+    def loss(ratio: FloatArray) -> FloatArray:
+        return 0 - to_db(ratio)
+
+    columns = {
+        "place": (_places(scnr, apart), "Place", "1"),
+        "loss_db": (loss(scnr), "SCNR loss at the target", "dB"),
+        "loss_low_db": (loss(np.minimum(scnr + t * scnr_error, 1)), "Its 95% interval", "dB"),
+        "loss_high_db": (_open_ended(scnr - t * scnr_error), "Its 95% interval", "dB"),
+        "behind_db": (loss(scnr / scnr[first]), "Loss beyond the first's", "dB"),
+        "behind_low_db": (loss(1 - (behind - margin) / scnr[first]), "Its 95% interval", "dB"),
+        "behind_high_db": (
+            _open_ended(1 - (behind + margin) / scnr[first]),
+            "Its 95% interval",
+            "dB",
+        ),
+        "rank": (own * rank, "Mean clutter rank found", "1"),
+        "rank_error": (own * rank_error, "Standard error", "1"),
+        "noise_error": (own * (noise - 1), "Mean relative error of the noise power", "1"),
+        "noise_error_error": (own * noise_error, "Standard error", "1"),
+        "seconds": (seconds, "Least time from the sample covariance to the filter", "s"),
+    }
+    variables = {name: labelled("estimator", *column) for name, column in columns.items()}
+    variables["tied"] = labelled("estimator rival", ~apart, "Their difference is inside its error")
+    coords = {"estimator": list(names), "rival": labelled("rival", names, "Other estimator")}
+    return xr.Dataset(variables, coords)
+
+
+def _places(scnr: FloatArray, apart: NDArray[np.bool_]) -> FloatArray:
+    order = np.argsort(-scnr, kind="stable")
+    places, head = np.empty(len(order)), 0
+    for position, index in enumerate(order):
+        if apart[order[head], index]:
+            head = position
+        places[index] = head + 1
+    return places
+
+
+def _open_ended(ratio: FloatArray) -> FloatArray:
+    """The loss in dB at an interval's worse end, which is infinite if that reaches zero."""
+    return np.where(ratio <= 0, np.inf, 0 - to_db(ratio))
+
+
+def _trial(
+    sampler: Sampler, target: ComplexArray, names: tuple[str, ...], trial: int
+) -> FloatArray:
+    """Rows of SCNR, rank, noise power over the truth's, and seconds (infinite if not timed)."""
+    s, truth, looks = sampler.scenario, sampler.truth, Looks.of(target)
+    drawn, best = sampler.spectrum(trial, s.n), optimum(truth, looks)
+    spectra, shared = [drawn] * len(names), np.inf
+    if trial < _TIMED_TRIALS:
+        spectra, shared = _unshared(drawn, names)
+    columns = []
+    for name, spectrum in zip(names, spectra, strict=True):
+        start = perf_counter()
+        estimate = fit(spectrum, name, tuning_of(s))
+        response = Response(estimate.inverse, looks)
+        seconds = shared + perf_counter() - start
+        scnr = normalised_scnr(response, truth, best)[0]
+        columns.append([scnr, estimate.rank, estimate.noise_power / truth.noise_power, seconds])
+    return np.transpose(columns)
+
+
+def _unshared(drawn: Spectrum, names: tuple[str, ...]) -> tuple[list[Spectrum], float]:
+    """A spectrum each, so that none finds its eigenvectors ready, and what the eigenvalues took."""
+    matrix = np.asfortranarray(drawn.times(np.eye(drawn.p, dtype=complex)))
+    start = perf_counter()
+    solver = Dense(matrix)
+    seconds = perf_counter() - start
+    source = None
+    if drawn.snapshots and any(ESTIMATORS[name].needs_snapshots for name in names):
+        source = partial(np.asarray, drawn.snapshots())  # Drawing them is not the method's time.
+    return [Spectrum(solver, drawn.n, real=drawn.real, snapshots=source) for _ in names], seconds

@@ -1,0 +1,119 @@
+"""Four departures from the paper's model, each a sweep over one field of the scenario."""
+
+from collections.abc import Iterable
+from functools import partial
+from typing import cast
+
+import xarray as xr
+
+from ...errors import InputError
+from ...metrics.looks import Looks
+from ...scene.fields import FIELDS, GROUPS
+from ...scene.interference import truth_of
+from ...scene.scenario import Scenario
+from ...scene.specs import Number
+from ..labels import labelled
+from ..parallel import OnProgress
+from ..sampler import Sampler
+from .cell import Cell
+from .sweep import Contest, Scores, checked_levels, score
+
+_NO_GROUND = "and this scenario has none. Switch ground clutter on, or choose coastal or ward."
+
+
+def heavy_tails(
+    s: Scenario,
+    levels: float | Iterable[float] = (0, 0.5, 1, 2, 4, 8),
+    trials: int = 64,
+    estimators: Iterable[str] | None = None,
+    *,
+    workers: int | None = None,
+    progress: OnProgress | None = None,
+) -> xr.Dataset:
+    """Compound-Gaussian clutter, in training and test cell, over the variance of its texture."""
+    if not (s.tails_cover_noise or len(truth_of(s).excess)):
+        raise InputError(
+            "Heavy tails scale the clutter, and this scenario has none. "
+            "Add clutter, or let the tails cover the noise too."
+        )
+    return _sweep("heavy_tails", "heavy_tails", s, levels, trials, estimators, workers, progress)
+
+
+def clutter_motion(
+    s: Scenario,
+    levels: float | Iterable[float] = (0, 0.1, 0.2, 0.5, 1, 2),
+    trials: int = 64,
+    estimators: Iterable[str] | None = None,
+    *,
+    workers: int | None = None,
+    progress: OnProgress | None = None,
+) -> xr.Dataset:
+    """Wind-blown clutter, over its RMS speed in m/s. The ridge widens and the rank grows."""
+    if not s.terrain:
+        raise InputError(f"Internal motion spreads the ground clutter, {_NO_GROUND}")
+    if s.pulses == 1:
+        raise InputError("Internal motion shows from pulse to pulse. Use more than one pulse.")
+    field = "clutter_motion"
+    return _sweep("clutter_motion", field, s, levels, trials, estimators, workers, progress)
+
+
+def channel_mismatch(
+    s: Scenario,
+    levels: float | Iterable[float] = (0, 1, 2, 5, 10, 20),
+    trials: int = 64,
+    estimators: Iterable[str] | None = None,
+    *,
+    workers: int | None = None,
+    progress: OnProgress | None = None,
+) -> xr.Dataset:
+    """Phase errors that differ with channel and clutter direction, over their RMS in degrees."""
+    if not s.terrain:
+        raise InputError(f"Channel mismatch distorts the ground clutter, {_NO_GROUND}")
+    if s.channels == 1:
+        raise InputError("Channel mismatch lies between channels. Use more than one channel.")
+    return _sweep("channel_mismatch", "mismatch", s, levels, trials, estimators, workers, progress)
+
+
+def correlated_gates(
+    s: Scenario,
+    levels: float | Iterable[float] = (0, 0.2, 0.4, 0.6, 0.8, 0.9),
+    trials: int = 64,
+    estimators: Iterable[str] | None = None,
+    *,
+    workers: int | None = None,
+    progress: OnProgress | None = None,
+) -> xr.Dataset:
+    """Oversampled range, over the correlation of neighbouring training snapshots.
+
+    The estimators still take the n snapshots for independent, and so is the test cell.
+    """
+    field = "gate_correlation"
+    return _sweep("correlated_gates", field, s, levels, trials, estimators, workers, progress)
+
+
+def _sweep(
+    study: str,
+    field: str,
+    s: Scenario,
+    levels: float | Iterable[float],
+    trials: int,
+    estimators: Iterable[str] | None,
+    workers: int | None,
+    progress: OnProgress | None,
+) -> xr.Dataset:
+    contest, spec = Contest.of(s, estimators), cast(Number, FIELDS[field])
+    values = checked_levels("levels", levels, spec)
+    # Exactly 0 would switch to the Gaussian sampler, whose draws are not those of the other levels.
+    least = 1e-12 if field in GROUPS["training"] else 0
+    job = partial(_trial, contest, [s.replace(**{field: value or least}) for value in values])
+    cases = {field: labelled(field, values, spec.label, spec.unit or "1")}
+    return contest.run(study, job, cases, trials, workers, progress)
+
+
+def _trial(contest: Contest, cases: list[Scenario], trial: int) -> list[Scores]:
+    scores = []
+    for case in cases:
+        sampler, target = Sampler.for_target(case)
+        estimates = contest.fit(sampler.spectrum(trial, case.n))
+        scores.append(score(estimates, Cell(case, sampler.truth, Looks.of(target))))
+    return scores
