@@ -18,7 +18,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_COMMENT = ("#", "%", "//", "!")
+# A spreadsheet's error values start as comments do, but they stand in the place of a sample.
+_COMMENT = re.compile(r"[ \"]*(#(?!N/A|DIV/0|VALUE!|REF!|NUM!|NAME\?|NULL!)|%|//|!|```)")
+_MOST_HEADERS = 4
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 Line = tuple[int, str]
@@ -61,18 +63,29 @@ def parse_table(text: str, name: str) -> tuple[np.ndarray, list[str]]:
         for number, line in enumerate(map(tidy, re.split(r"\r\n|\r|\n", text)), 1)
         if line.strip(" \t,;|\"'[]")
     ]
-    body = [line for line in lines if not line[1].lstrip(' "').startswith(_COMMENT)]
+    body = [line for line in lines if not _COMMENT.match(line[1])]
     separator = _find_separator(body, name)
     body = body[_count_titles(body, separator) :]
     titles = [line for line in lines if line[0] < body[0][0]]
-    table, columns = _parse_rows(body, separator, name)
+    columns = _numeric_columns(body, separator)
+    if not columns:
+        raise _no_table(name)
+    table = _parse_rows(body, columns, separator, name)
 
     notes = [f"Skipped {len(titles)} title or header line(s)."] if titles else []
-    if _has_decimal_commas(body, separator, name):
+    if _has_decimal_commas(body, columns, separator, name):
         notes.append("Read commas as decimal marks.")
-    header = split_cells(titles[-1][1].lstrip("#%/! "), separator) if titles else []
-    names = header[columns] if len(header) >= columns.stop else header
-    table, said = interpret_columns(table, names)
+    first = split_cells(body[0][1], separator)
+    if words := [cell for k, cell in enumerate(first) if cell and k not in columns]:
+        notes.append(f"Left out {len(words)} column(s) with no numbers, as '{words[0][:40]}'.")
+    headers = []
+    for _, line in titles[-_MOST_HEADERS:]:
+        cells = split_cells(line.lstrip("#%/! "), separator)
+        # R and pandas can leave the row labels' column out of the header.
+        cells = ["", *cells] if len(cells) == columns[-1] > 1 else cells
+        if len(cells) > columns[-1] and all(cells[column] for column in columns[1:]):
+            headers.append([cells[column] for column in columns])
+    table, said = interpret_columns(table, headers, name)
     return (table if table.imag.any() else table.real.copy()), notes + said
 
 
@@ -82,7 +95,7 @@ def _values(line: str, separator: str) -> list[complex | None]:
 
 def _find_separator(lines: list[Line], name: str) -> str:
     """The separator under which most of a spread of lines are all numbers."""
-    sample = [line for _, line in lines[:: -max(len(lines) // 12, 1)]]
+    sample = _spread(lines)
 
     def score(separator: str) -> tuple[int, int]:
         rows = [_values(line, separator) for line in sample if separator in line + " "]
@@ -91,16 +104,25 @@ def _find_separator(lines: list[Line], name: str) -> str:
 
     best = max(SEPARATORS, key=score)
     if score(best) == (0, 0):
-        raise InputError(
-            f"{name} holds no table of numbers. Write one row a line, with values such as 1.5 or "
-            "1+2i separated by commas, semicolons, tabs or spaces."
-        )
+        raise _no_table(name)
     return best
+
+
+def _spread(lines: list[Line]) -> list[str]:
+    return [line for _, line in lines[:: -max(len(lines) // 12, 1)]]
+
+
+def _no_table(name: str) -> InputError:
+    return InputError(
+        f"{name} holds no table of numbers. Write one row a line, with values such as 1.5 or "
+        "1+2i separated by commas, semicolons, tabs or spaces."
+    )
 
 
 def _count_titles(lines: list[Line], separator: str) -> int:
     """How many lines come before the data. A data row with a slip in it is not a title."""
-    width = len(_values(lines[len(lines) * 3 // 4][1], separator))
+    typical = _values(lines[len(lines) * 3 // 4][1], separator)
+    numbers = len(typical) - typical.count(None)
     for count, (_, line) in enumerate(lines[:-1]):
         values, cells = _values(line, separator), split_cells(line, separator)
         labels = [cell for cell in cells if cell]
@@ -110,45 +132,57 @@ def _count_titles(lines: list[Line], separator: str) -> int:
             following = split_cells(lines[count + 1][1], separator)
             if not all(cell.lstrip("+-").isdigit() for cell in following if cell):
                 continue
-        words = values.count(None)
-        if not words or (len(values) == width and words < width / 2):
+        found = len(values) - values.count(None)
+        if found == len(values) or (len(values) == len(typical) and found >= numbers / 2):
             return count
     return len(lines) - 1
 
 
-def _parse_rows(lines: list[Line], separator: str, name: str) -> tuple[np.ndarray, slice]:
-    """The table, and which cells of a line it came from: empty margins are left out."""
-    filled = [k for k, cell in enumerate(split_cells(lines[0][1], separator)) if cell]
-    columns = slice(filled[0], filled[-1] + 1)
-    width = columns.stop - columns.start
-    check_size(name, 16 * len(lines) * width)
-    table = np.empty((len(lines), width), complex)
+def _numeric_columns(lines: list[Line], separator: str) -> list[int]:
+    """The columns that hold a number in some sampled line. Others are margins or remarks."""
+    rows = (split_cells(line, separator) for line in _spread(lines))
+    return sorted(
+        {k for row in rows for k, cell in enumerate(row) if parse_number(cell) is not None}
+    )
+
+
+def _parse_rows(lines: list[Line], columns: list[int], separator: str, name: str) -> np.ndarray:
+    check_size(name, 16 * len(lines) * len(columns))
+    table = np.empty((len(lines), len(columns)), complex)
     for row, (number, line) in zip(table, lines, strict=True):
         cells = split_cells(line, separator)
-        values = [parse_number(cell) for cell in cells[columns]]
-        if None in values:
-            column = columns.start + values.index(None)
+        values = list(map(parse_number, cells))
+        kept = [values[column] for column in columns if column < len(values)]
+        if None in kept:
+            column = columns[kept.index(None)]
             found = f"'{cells[column][:40]}' is not a number" if cells[column] else "it is empty"
             raise InputError(
                 f"{name}, line {number}, column {column + 1}: {found}. "
-                "Write values such as 1.5 or 1+2i, or NaN for a missing one."
+                "Write values such as 1.5 or 1+2i, with no thousands marks, or NaN if missing."
             )
-        if len(values) < width or any(cells[: columns.start]) or any(cells[columns.stop :]):
+        if (count := len(values) - values.count(None)) != len(columns) or len(kept) != count:
             raise InputError(
-                f"{name}, line {number} has {sum(map(bool, cells))} values separated by "
-                f"{SEPARATORS[separator]}, where line {lines[0][0]} has {width}. "
-                "The file is truncated or its rows are uneven: mend or remove that line."
+                f"{name}, line {number} has {count} values separated by {SEPARATORS[separator]}, "
+                f"where other lines have {len(columns)}. The file is truncated or its rows are "
+                "uneven: mend or remove that line."
             )
-        row[:] = values
-    return table, columns
+        row[:] = kept
+    return table
 
 
-def _has_decimal_commas(lines: list[Line], separator: str, name: str) -> bool:
+def _has_decimal_commas(lines: list[Line], columns: list[int], separator: str, name: str) -> bool:
     """Whether numbers hold commas. Beside decimal points, those could be thousands marks."""
-    suspects = (line for line in lines if ('"' if separator == "," else ",") in line[1])
-    comma = next((n for n, line in suspects if "," in "".join(split_cells(line, separator))), None)
-    point = next((number for number, line in lines if "." in line), None) if comma else None
-    if point:
+
+    def first_line_with(mark: str, sign: str) -> int | None:
+        for number, line in lines:
+            if sign in line:
+                cells = split_cells(line, separator)
+                if any(mark in cells[column] for column in columns):
+                    return number
+        return None
+
+    comma = first_line_with(",", '"' if separator == "," else ",")
+    if comma and (point := first_line_with(".", ".")):
         raise InputError(
             f"{name} has a comma inside a number on line {comma} and a point on line {point}, so "
             "one of them may mark thousands. Save it with one decimal mark and no thousands marks."

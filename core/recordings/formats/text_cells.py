@@ -44,6 +44,8 @@ def parse_number(cell: str) -> complex | None:
     text = cell.lower()
     if "_" in text or not _HAS_DIGITS.search(text):
         return None
+    if text[0] == "(" and not text.endswith(("i)", "j)")):
+        return None  # To an accountant (5) is −5, and to Python it is 5.
     text = text.replace(",", ".").replace("d", "e").replace("+-", "-").replace("++", "+")
     try:
         return complex(_UNIT.sub("j", text))

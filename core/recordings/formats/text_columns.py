@@ -1,47 +1,83 @@
-"""What a table's columns mean: a row counter to drop, and I and Q columns to join."""
+"""What a table's header says of its columns: a row counter, I and Q pairs, and their order."""
 
 import re
 
 import numpy as np
 
+from ...errors import InputError
 from ..contents import PART_NAMES, join_parts
 
-_COUNTERS = ("", "index", "idx", "#", "n", "no", "row", "gate", "range", "sample", "time", "t")
+_COUNTERS = ("", "index", "idx", "n", "no", "row", "gate", "range", "sample", "time", "t")
+_UNIT = re.compile(r"\s*[(\[](?!re|im)[^\d)\]]*[)\]]$")
+
+Words = tuple[str, ...]
 
 
-def interpret_columns(table: np.ndarray, names: list[str]) -> tuple[np.ndarray, list[str]]:
-    """The samples in ``table``, given its column ``names`` (perhaps none), and what was assumed."""
-    notes = []
-    names = [re.sub(r"\s*[(\[]\D*[)\]]$", "", name).lower() for name in names]
-    if len(names) == table.shape[1] - 1:
-        names = ["", *names]
-    if len(names) != table.shape[1]:
+def interpret_columns(
+    table: np.ndarray, headers: list[list[str]], name: str
+) -> tuple[np.ndarray, list[str]]:
+    """The samples in ``table``, and what was assumed.
+
+    ``headers`` are the lines above it that have a cell for each column: names, units and so on.
+    """
+    lines = [[_words(cell) for cell in header] for header in headers]
+    if not lines:
         return table, []
-    first = table[:, 0]
-    counts_up = not first.imag.any() and bool(np.all(np.diff(first.real) > 0))
-    if len(names) > 1 and counts_up and re.split(r"[ _]", names[0])[0] in _COUNTERS:
+    names = next((line for line in lines if _part_columns(line)), lines[0])
+    notes = []
+    if not table.imag.any() and (parts := _part_columns(names)):
+        real, imag = parts
+        if set(real) != set(imag):
+            raise InputError(
+                f"{name} has {len(real)} I and {len(imag)} Q columns, which do not pair up by "
+                "name. Give each I column its Q column."
+            )
+        notes.append("Joined the I and Q columns into complex samples.")
+        if others := len(names) - 2 * len(real):
+            notes.append(f"Left out {others} column(s) that are neither I nor Q.")
+        names = list(real)
+        table = join_parts(*(table.real[:, [part[n] for n in names]] for part in parts))
+    elif len(names) > 1 and (*names[0], "")[0] in _COUNTERS and _counts_up(table[:, 0]):
         table, names = table[:, 1:], names[1:]
         notes.append("The first column counts the rows, so it was left out.")
-    pairs = _part_columns(names)
-    if pairs and not table.imag.any():
-        real, imag = map(list, zip(*pairs, strict=True))
-        table = join_parts(table.real[:, real], table.real[:, imag])
-        notes.append("Joined the I and Q columns into complex samples.")
+    order = _numbered_order(names)
+    if order != sorted(order):
+        table = table[:, order]
+        notes.append("Sorted the columns by the numbers in their names.")
     return table, notes
 
 
-def _part_columns(names: list[str]) -> list[tuple[int, int]]:
-    """(I, Q) column numbers, where every column is one part of a pair by its name."""
-    words = [re.findall(r"[a-z]+|\d+", re.sub(r"in.?phase", "i", name)) for name in names]
-    for real, imag in (*PART_NAMES, ("i", "quadrature")):
-        reals = [
-            (k, [w for w in name if w != real]) for k, name in enumerate(words) if real in name
-        ]
-        imags = [
-            (k, [w for w in name if w != imag]) for k, name in enumerate(words) if imag in name
-        ]
-        if len(reals) == len(imags) == len(names) / 2:
-            pairs = list(zip(reals, imags, strict=True))
-            if all(i != q and rest == other for (i, rest), (q, other) in pairs):
-                return [(i, q) for (i, _), (q, _) in pairs]
-    return []
+def _words(cell: str) -> Words:
+    text = re.sub(r"in.?phase", "i", _UNIT.sub("", cell.lower())).replace("quadrature", "q")
+    return tuple(re.findall(r"[^\W\d_]+|\d{1,9}", text))
+
+
+def _counts_up(column: np.ndarray) -> bool:
+    return not column.imag.any() and bool(np.all(np.diff(column.real) > 0))
+
+
+def _part_columns(names: list[Words]) -> tuple[dict[Words, int], dict[Words, int]] | None:
+    """The I columns and the Q columns, each by the rest of its name, if any two make a pair."""
+
+    def columns(part: str) -> dict[Words, int]:
+        found: dict[Words, int] = {}
+        for column, words in enumerate(names):
+            if part in words:
+                rest = tuple(word for word in words if word != part)
+                found[(*rest, str(len(found))) if rest in found else rest] = column
+        return found
+
+    for real, imag in PART_NAMES:
+        parts = columns(real), columns(imag)
+        if set(parts[0]) & set(parts[1]):
+            return parts
+    return None
+
+
+def _numbered_order(names: list[Words]) -> list[int]:
+    """The columns' order by number, where the names are such as ch2, ch0, ch1."""
+    numbers = [[int(word) for word in words if word.isdecimal()] for words in names]
+    stems = {tuple(word for word in words if not word.isdecimal()) for words in names}
+    if len(stems) > 1 or any(len(found) != 1 for found in numbers):
+        return []
+    return sorted(range(len(names)), key=numbers.__getitem__)

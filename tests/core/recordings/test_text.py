@@ -65,6 +65,9 @@ def test_any_text_gives_a_table_or_a_message(text):
         ("time,re_a,re_b,im_a,im_b\n0,1,2,3,4\n1,5,6,7,8", [[1 + 3j, 2 + 4j], [5 + 7j, 6 + 8j]]),
         ("Title;;\n;a;b\n;1,5;2\n;;\n;3;4,25;\n", [[1.5, 2], [3, 4.25]]),
         ("0,1,2\n5,6,7\n8,9,1", [[0, 1, 2], [5, 6, 7], [8, 9, 1]]),
+        ("I,Q,I,Q\nV,V,V,V\n1,2,3,4\n5,6,7,8", [[1 + 2j, 3 + 4j], [5 + 6j, 7 + 8j]]),
+        ("ch1,ch0,remark\n1,2i,ok\n3,4i,\n5,6i,ok", [[2j, 1], [4j, 3], [6j, 5]]),
+        ("when;re;im\n12:00:01;1,5;2\n12:00:02;3;4", [[1.5 + 2j], [3 + 4j]]),
         ("1.0D+02 2\n3 4", [[100, 2], [3, 4]]),
     ],
 )
@@ -88,6 +91,9 @@ def test_the_labels_that_pandas_adds_are_not_samples(index):
         ("1,2,3\n\n4,,6\n7,8,9", "line 3, column 2: it is empty"),
         ("1,2,3\n4,5,6\n7,8", "line 3 has 2 values"),
         ("1,234;5.5\n2;3", "may mark thousands"),
+        ("1,2,3\n4,(5),6\n7,8,9", "line 2, column 2"),
+        ("a,b,c\n#DIV/0!,2,3\n4,5,6\n7,8,9", "line 2, column 1"),
+        ("I0,Q0,I1\n1,2,3\n4,5,6", "2 I and 1 Q columns"),
         ("just words\nand more", "no table of numbers"),
     ],
 )
