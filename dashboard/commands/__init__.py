@@ -1,0 +1,1 @@
+"""One module a command. None but ``serve`` imports Panel."""

@@ -1,0 +1,123 @@
+"""Estimate a recording's covariance, and check that the model fits it."""
+
+import argparse
+import json
+from typing import Any
+
+import xarray as xr
+
+from ...core.arrays import to_db
+from ...core.estimators.registry import ESTIMATORS
+from ...core.recordings import open_recording, remarks
+from ...core.recordings.contents import shape_text
+from ...core.studies.recorded.estimates import fit_recording
+from ...core.studies.recorded.held_out import compare_held_out
+from ...core.studies.recorded.pictures import range_doppler, strongest_mover
+from ...core.studies.recorded.recording import Recording
+from . import recording_arguments as shared
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--method",
+        action="append",
+        metavar="M",
+        help=f"one of {', '.join(ESTIMATORS)}; may be repeated (default: shrinkage and rcml-el)",
+    )
+    parser.add_argument("--list", action="store_true", help="only list the file's variables")
+    parser.add_argument(
+        "--compare", action="store_true", help="also score the estimators on held-out gates"
+    )
+    look = "for the saved weights and --compare (default: %(default)s)"
+    parser.add_argument("--angle", type=float, default=0.0, metavar="DEG", help=f"degrees, {look}")
+    parser.add_argument(
+        "--doppler", type=float, default=0.25, metavar="F", help=f"cycles per pulse, {look}"
+    )
+    shared.add_recording_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.list:
+        _list_variables(args)
+        return 0
+    recording = Recording.of(shared.read(args))
+    whole = args.output is not None and args.output.suffix.lower() != ".csv"
+    look = (args.angle, args.doppler) if whole and recording.has_gates else None
+    result = fit_recording(recording, args.method, matrices=whole, look=look)
+    summary = _summary(result)
+    if recording.has_gates:
+        summary["strongest_mover"] = strongest_mover(range_doppler(recording))
+    if args.compare:
+        summary["held_out"] = _held_out(recording, args)
+    shared.write(args, result, ["sample_eigenvalue", "eigenvalue", "rank", "noise_power"])
+    if args.json:
+        print(json.dumps(summary))
+    else:
+        print(shared.headline(recording.data))
+        _print(summary)
+        shared.print_remarks(result)
+    return 0
+
+
+def _list_variables(args: argparse.Namespace) -> None:
+    contents = open_recording(args.file, shared.reading_options(args))
+    if args.json:
+        rows = [{"name": v.name, "shape": v.shape, "type": v.kind} for v in contents.variables]
+        print(json.dumps({"format": contents.format, "variables": rows}))
+        return
+    print(shared.printable(f"{contents.name}: {contents.format}"))
+    for v in contents.variables:
+        print(shared.printable(f"  {v.name:<30} {shape_text(v.shape):<16} {v.kind}"))
+
+
+def _summary(result: xr.Dataset) -> dict[str, Any]:
+    p, n = result.sizes["index"], int(result["n"])
+    return {
+        "p": p,
+        "n": n,
+        "gamma": p / n,
+        "estimators": {
+            str(name): {
+                "rank": int(result["rank"][row]),
+                "noise_power": float(result["noise_power"][row]),
+                "eigenvalues": result["eigenvalue"][row].values.tolist(),
+            }
+            for row, name in enumerate(result["estimator"].values)
+        },
+        "warnings": remarks(result, "warnings"),
+        "notes": remarks(result, "notes"),
+    }
+
+
+def _held_out(recording: Recording, args: argparse.Namespace) -> dict[str, dict[str, float]]:
+    with shared.progress_bar("fit") as progress:
+        scores = compare_held_out(
+            recording,
+            angle=args.angle,
+            doppler=args.doppler,
+            estimators=args.method,
+            progress=progress,
+        )
+    return {
+        str(name): {str(key): float(values[row]) for key, values in scores.data_vars.items()}
+        for row, name in enumerate(scores["estimator"].values)
+    }
+
+
+def _print(summary: dict[str, Any]) -> None:
+    print(f"p = {summary['p']}, n = {summary['n']}, gamma = {summary['gamma']:.3g}\n")
+    print(f"{'estimator':<20}{'rank':>6}{'noise power':>14}{'largest eigenvalue':>20}")
+    for name, row in summary["estimators"].items():
+        largest = max(row["eigenvalues"])
+        print(f"{name:<20}{row['rank']:>6}{row['noise_power']:>14.6g}{largest:>20.6g}")
+    if "held_out" in summary:
+        print(f"\n{'on held-out gates':<20}{'likelihood below the best':>28}{'output power':>16}")
+        for name, row in summary["held_out"].items():
+            shortfall = f"{row['shortfall']:.3g} +- {row['shortfall_error']:.2g}"
+            print(f"{name:<20}{shortfall:>28}{to_db(row['output_power']):>13.2f} dB")
+    print()
+    if mover := summary.get("strongest_mover"):
+        print(
+            f"Strongest mover before adaptation: gate {mover['gate']}, "
+            f"Doppler {mover['doppler']:+.4g} (bin {mover['doppler_bin']:+d})"
+        )

@@ -1,0 +1,101 @@
+"""What ``estimate`` and ``scan`` share: the reading options, the output file and the remarks."""
+
+import argparse
+import re
+import shlex
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import fields
+from pathlib import Path
+
+import xarray as xr
+from tqdm import tqdm
+
+from ...core.errors import InputError
+from ...core.recordings import ReadingOptions, export, open_recording, read_recording, remarks
+from ...core.recordings.contents import shape_text
+from ...core.recordings.options import flag
+
+
+def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
+    # Before Python 3.14, argparse takes -500e3,1e-4,1e6 for a flag, and has no public way to stop.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")  # noqa: SLF001
+    parser.add_argument("file", type=Path, metavar="FILE", help="the recording")
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="OUT", help="save as .nc, .mat, .npz or .csv"
+    )
+    parser.add_argument("--force", action="store_true", help="overwrite OUT if it exists")
+    group = parser.add_argument_group("reading options")
+    for option in fields(ReadingOptions):
+        form, text = option.metadata["form"], option.metadata["help"]
+        if form:
+            group.add_argument(flag(option.name), metavar=form, help=text)
+        else:
+            group.add_argument(flag(option.name), action="store_true", help=text)
+
+
+def reading_options(args: argparse.Namespace) -> ReadingOptions:
+    return ReadingOptions(**{f.name: getattr(args, f.name) for f in fields(ReadingOptions)})
+
+
+def read(args: argparse.Namespace) -> xr.DataArray:
+    """The recording that the arguments name, once it is clear that the output can be saved."""
+    if args.output:
+        export.check_destination(args.output, args.force)
+        if args.output.exists() and args.file.exists() and args.output.samefile(args.file):
+            raise InputError(f"{args.output} is the recording itself. Choose another name.")
+    options = reading_options(args)
+    return read_recording(open_recording(args.file, options), options)
+
+
+def write(args: argparse.Namespace, result: xr.Dataset, table: Sequence[str]) -> None:
+    """Save the result if asked to; a CSV file gets the variables in ``table``."""
+    if args.output:
+        suffix = args.output.suffix.lower()
+        if suffix == ".csv":
+            content = export.encode_table(*export.as_table(result, table))
+        else:
+            content = export.encode(result, suffix)
+        export.save(args.output, content, overwrite=args.force)
+
+
+def headline(data: xr.DataArray) -> str:
+    return printable(
+        f"{data.attrs['source']}: {shape_text(data.shape)} ({', '.join(map(str, data.dims))})"
+    )
+
+
+def print_remarks(result: xr.Dataset) -> None:
+    for kind, title in (("notes", "Note"), ("warnings", "Warning")):
+        for line in remarks(result, kind):
+            print(f"{title}: {printable(line)}")
+
+
+def printable(text: str) -> str:
+    """Text from a file, without the control characters that a terminal would obey."""
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
+@contextmanager
+def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
+    """A callback (done, total) that draws a bar on a terminal, once the job proves long."""
+    with tqdm(unit=unit, delay=2, disable=None, leave=False) as bar:
+
+        def report(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield report
+
+
+def command_line(command: str, file: str, words: Sequence[str]) -> str:
+    """A line to paste into a shell. Ordinary names are quoted in a way that Windows takes too."""
+
+    def quoted(word: str) -> str:
+        if re.fullmatch(r"[\w.,:=+/-]+", word):
+            return word
+        return f'"{word}"' if re.fullmatch(r"[\w.,:=+/ (){}<>-]+", word) else shlex.quote(word)
+
+    name = f"./{file}" if file.startswith("-") else file
+    return " ".join(map(quoted, ["clutterscope", command, name, *words]))

@@ -1,0 +1,98 @@
+"""Scan a recording over range for a target at one angle and Doppler."""
+
+import argparse
+import json
+from typing import Any
+
+from ...core.arrays import to_db
+from ...core.estimators.registry import ESTIMATORS
+from ...core.metrics.detectors import DETECTORS
+from ...core.recordings import remarks
+from ...core.studies.recorded import scan as study
+from ...core.studies.recorded.injection import inject_target
+from . import recording_arguments as shared
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add, default = parser.add_argument, "(default: %(default)s)"
+    add("--angle", type=float, required=True, metavar="DEG", help="degrees from broadside")
+    add("--doppler", type=float, required=True, metavar="F", help="cycles per pulse, -0.5 to 0.5")
+    add("--method", default="shrinkage", metavar="M", help=f"{', '.join(ESTIMATORS)} {default}")
+    add(
+        "--detector",
+        default=study.DEFAULT_DETECTOR,
+        metavar="D",
+        help=f"{', '.join(DETECTORS)} {default}",
+    )
+    add("--guard", type=int, default=study.DEFAULT_GUARD, help=f"{study.GUARD.help} {default}")
+    add("--pfa", type=float, default=study.DEFAULT_PFA, help=f"{study.PFA.help} {default}")
+    add(
+        "--inject",
+        type=_test_target,
+        metavar="GATE,SNR_DB",
+        help="add a test target at this angle and Doppler",
+    )
+    shared.add_recording_arguments(parser)
+
+
+def _test_target(text: str) -> dict[str, Any]:
+    try:
+        gate, snr_db = text.split(",")
+        return {"gate": int(gate), "snr_db": float(snr_db)}
+    except ValueError:
+        raise argparse.ArgumentTypeError("give a gate and an SNR in dB, such as 100,20") from None
+
+
+def run(args: argparse.Namespace) -> int:
+    cube = shared.read(args)
+    look = {"angle": args.angle, "doppler": args.doppler}
+    if args.inject:
+        cube = inject_target(cube, **look, **args.inject)
+    with shared.progress_bar("gate") as progress:
+        result = study.scan(
+            cube,
+            **look,
+            method=args.method,
+            guard=args.guard,
+            detector=args.detector,
+            pfa=args.pfa,
+            progress=progress,
+        )
+    shared.write(args, result, ["statistic", "unadapted", "threshold", "detected"])
+    from_data = bool(result["threshold_from_data"])
+    summary: dict[str, Any] = {
+        "peak": study.peak(result),
+        "unadapted_peak": study.peak(result, "unadapted"),
+        "method": args.method,
+        "detector": args.detector,
+        "threshold": {
+            "level_db": float(to_db(result["threshold"].item())),
+            "source": "data" if from_data else "theory",
+        },
+        "detections": study.detections(result),
+        "warnings": remarks(result, "warnings"),
+        "notes": remarks(result, "notes"),
+    }
+    if args.json:
+        print(json.dumps(summary))
+        return 0
+    print(shared.headline(cube))
+    print(f"Peak with {args.method} and {args.detector}: {_peak(summary['peak'])}")
+    print(f"Peak without adaptation: {_peak(summary['unadapted_peak'])}")
+    level = "{level_db:.1f} dB, set from {source}".format(**summary["threshold"])
+    print(f"\nDetections over a threshold of {level}: {len(summary['detections'])}")
+    for row in summary["detections"]:
+        print(f"  {_place(row)}: {row['statistic_db']:.1f} dB")
+    print()
+    shared.print_remarks(result)
+    return 0
+
+
+def _place(row: dict[str, Any]) -> str:
+    return f"gate {row['gate']}" + (
+        "" if row["range_km"] is None else f" ({row['range_km']:.1f} km)"
+    )
+
+
+def _peak(row: dict[str, Any]) -> str:
+    return _place(row) + ("" if row["margin_db"] is None else f", margin {row['margin_db']:.1f} dB")
