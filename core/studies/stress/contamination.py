@@ -79,7 +79,7 @@ def target_leak(
     By default the counts run from none to all n.
     """
     contest = Contest.of(s, estimators)
-    asked = [0, 1, s.n // 64, s.n // 16, s.n // 4, s.n] if gates is None else gates
+    asked = [0, *np.geomspace(1, s.n, 6).round()] if gates is None else gates
     counts = checked_levels("gates", asked, Number("Gates", "", 0, s.n, whole=True))
     cases = {"gates": labelled("gates", counts, "Training gates that hold the target")}
     job = partial(_leak_trial, contest, counts)

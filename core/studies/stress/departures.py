@@ -9,7 +9,6 @@ import xarray as xr
 from ...errors import InputError
 from ...metrics.looks import Looks
 from ...scene.fields import FIELDS, GROUPS
-from ...scene.interference import truth_of
 from ...scene.scenario import Scenario
 from ...scene.specs import Number
 from ..labels import labelled
@@ -19,6 +18,26 @@ from .cell import Cell
 from .sweep import Contest, Scores, checked_levels, score
 
 _NO_GROUND = "and this scenario has none. Switch ground clutter on, or choose coastal or ward."
+
+
+def why_meaningless(study: str, s: Scenario) -> str:
+    """Why the named stress study would change nothing in this scenario; empty if it would."""
+    cluttered = s.terrain or s.jammers or s.spikes or (s.with_discretes and s.discretes)
+    match study:
+        case "heavy_tails" if not (cluttered or s.tails_cover_noise):
+            return (
+                "Heavy tails scale the clutter, and this scenario has none. "
+                "Add clutter, or let the tails cover the noise too."
+            )
+        case "clutter_motion" if not s.terrain:
+            return f"Internal motion spreads the ground clutter, {_NO_GROUND}"
+        case "clutter_motion" if s.pulses == 1:
+            return "Internal motion shows from pulse to pulse. Use more than one pulse."
+        case "channel_mismatch" if not s.terrain:
+            return f"Channel mismatch distorts the ground clutter, {_NO_GROUND}"
+        case "channel_mismatch" if s.channels == 1:
+            return "Channel mismatch lies between channels. Use more than one channel."
+    return ""
 
 
 def heavy_tails(
@@ -31,11 +50,6 @@ def heavy_tails(
     progress: OnProgress | None = None,
 ) -> xr.Dataset:
     """Compound-Gaussian clutter, in training and test cell, over the variance of its texture."""
-    if not (s.tails_cover_noise or len(truth_of(s).excess)):
-        raise InputError(
-            "Heavy tails scale the clutter, and this scenario has none. "
-            "Add clutter, or let the tails cover the noise too."
-        )
     return _sweep("heavy_tails", "heavy_tails", s, levels, trials, estimators, workers, progress)
 
 
@@ -49,10 +63,6 @@ def clutter_motion(
     progress: OnProgress | None = None,
 ) -> xr.Dataset:
     """Wind-blown clutter, over its RMS speed in m/s. The ridge widens and the rank grows."""
-    if not s.terrain:
-        raise InputError(f"Internal motion spreads the ground clutter, {_NO_GROUND}")
-    if s.pulses == 1:
-        raise InputError("Internal motion shows from pulse to pulse. Use more than one pulse.")
     field = "clutter_motion"
     return _sweep("clutter_motion", field, s, levels, trials, estimators, workers, progress)
 
@@ -67,10 +77,6 @@ def channel_mismatch(
     progress: OnProgress | None = None,
 ) -> xr.Dataset:
     """Phase errors that differ with channel and clutter direction, over their RMS in degrees."""
-    if not s.terrain:
-        raise InputError(f"Channel mismatch distorts the ground clutter, {_NO_GROUND}")
-    if s.channels == 1:
-        raise InputError("Channel mismatch lies between channels. Use more than one channel.")
     return _sweep("channel_mismatch", "mismatch", s, levels, trials, estimators, workers, progress)
 
 
@@ -101,6 +107,8 @@ def _sweep(
     workers: int | None,
     progress: OnProgress | None,
 ) -> xr.Dataset:
+    if reason := why_meaningless(study, s):
+        raise InputError(reason)
     contest, spec = Contest.of(s, estimators), cast(Number, FIELDS[field])
     values = checked_levels("levels", levels, spec)
     # Exactly 0 would switch to the Gaussian sampler, whose draws are not those of the other levels.
