@@ -7,29 +7,51 @@ from .recordings import load_cube
 from .scene.scenario import Scenario
 from .scene.steering import steering
 from .studies import stress
+from .studies.cuts import beam_pattern, scnr_cut
 from .studies.explore import explore
 from .studies.leaderboard import leaderboard
+from .studies.maps import false_alarm_map, mean_scnr
 from .studies.monte_carlo import monte_carlo
+from .studies.operating_point import operating_point
+from .studies.prediction import predict_scnr
 from .studies.recorded.held_out import compare_held_out
 from .studies.recorded.injection import inject_target
 from .studies.recorded.model_check import check_model
 from .studies.recorded.scan import scan
+from .studies.results import load_result
+from .studies.spectrum_details import spectrum_details
+from .studies.spike_law import spike_law
+from .studies.summaries import at_equal_false_alarms, detection_curves, summarise_trials
+from .studies.timing import timing
 from .theory.losses import shrinker
 
 __all__ = [
     "InputError",
     "Scenario",
     "Tracker",
+    "at_equal_false_alarms",
+    "beam_pattern",
     "check_model",
     "compare_held_out",
+    "detection_curves",
     "estimate",
     "explore",
+    "false_alarm_map",
     "inject_target",
     "leaderboard",
     "load_cube",
+    "load_result",
+    "mean_scnr",
     "monte_carlo",
+    "operating_point",
+    "predict_scnr",
     "scan",
+    "scnr_cut",
     "shrinker",
+    "spectrum_details",
+    "spike_law",
     "steering",
     "stress",
+    "summarise_trials",
+    "timing",
 ]

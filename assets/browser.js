@@ -1,0 +1,54 @@
+// The address bar, the theme, messages, downloads and the copy dialog.
+let fading = null
+
+function showNotice({text, kind}, action = ["Dismiss", () => showNotice({})]) {
+  const [label, onclick] = action
+  const content = text ? [h("div", {class: kind}, h("span", {}, text), h("button", {type: "button", onclick}, label))] : []
+  document.getElementById("notice").replaceChildren(...content)
+  clearTimeout(fading)
+  if (kind === "note") fading = setTimeout(() => showNotice({}), 6000)
+}
+
+function saveFile(name, content) {
+  const bytes = Uint8Array.from(atob(content), (character) => character.charCodeAt(0))
+  const href = URL.createObjectURL(new Blob([bytes]))
+  h("a", {href, download: name}).click()
+  setTimeout(() => URL.revokeObjectURL(href), 60000)
+}
+
+function offerCopy(title, text) {
+  const dialog = document.getElementById("copy")
+  const area = dialog.querySelector("textarea")
+  const [copy, close] = dialog.querySelectorAll("button")
+  dialog.querySelector("h2").textContent = title
+  Object.assign(area, {value: text, rows: Math.min(text.split("\n").length + 3, 22)})
+  copy.textContent = "Copy"
+  copy.onclick = () => {
+    // The clipboard interface is missing on a plain-HTTP classroom server; this works everywhere.
+    area.select()
+    copy.textContent = document.execCommand("copy") ? "Copied" : "Press Ctrl-C"
+  }
+  close.onclick = () => dialog.close()
+  dialog.showModal()
+  copy.focus()
+}
+
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => window.dispatchEvent(new Event("themechange")))
+
+component("browser", ({model, view}) => {
+  follow(model, ["query"], () => history.replaceState(null, "", `?${model.query}`))
+  follow(model, ["notice"], () => showNotice(model.notice))
+  follow(model, ["busy"], () => document.querySelector("main").setAttribute("aria-busy", model.busy.length > 0))
+  follow(model, ["theme"], () => {
+    document.documentElement.dataset.theme = model.theme
+    window.dispatchEvent(new Event("themechange"))
+  })
+  model.on("msg:custom", (message) => {
+    if (message.download) saveFile(message.download, message.content)
+    else offerCopy(message.title, message.copy ?? location.href)
+  })
+  view.model.document.on_event("connection_lost", () => {
+    const text = "The connection to the server is lost. The address holds your settings, so a reload brings them back."
+    showNotice({kind: "error", text}, ["Reload", () => location.reload()])
+  })
+})

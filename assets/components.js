@@ -1,0 +1,55 @@
+// What all components share, and the two simplest: box and text.
+window.clutterscope = {}
+
+const sheet = new CSSStyleSheet()
+sheet.replaceSync(document.getElementById("component-style").textContent)
+
+/** Register a component's render function, under the page's one stylesheet. */
+function component(name, render) {
+  window.clutterscope[name] = (context) => {
+    context.el.getRootNode().adoptedStyleSheets = [sheet]
+    // Sizes are the stylesheet's business, so drop those that Panel and Bokeh set.
+    context.el.removeAttribute("style")
+    render(context)
+  }
+}
+
+/** An element. Children that are strings become text, never markup. */
+function h(tag, attributes = {}, ...children) {
+  const element = document.createElement(tag)
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value)
+    else if (value !== undefined && value !== false && value !== "") element.setAttribute(name, value)
+  }
+  element.append(...children)
+  return element
+}
+
+/** Run now, and whenever one of the model's parameters changes. */
+function follow(model, names, update) {
+  for (const name of names) model.on(name, update)
+  update()
+}
+
+/** A drop-down that closes on Escape, on a choice, and on a click elsewhere. */
+function dropDown(summary, body) {
+  const menu = h("details", {class: "menu"}, summary, body)
+  const outside = (event) => {
+    const path = event.composedPath()
+    if (!path.includes(menu) || path[0].closest?.("button")) menu.open = false
+  }
+  menu.addEventListener("toggle", () => {
+    document[menu.open ? "addEventListener" : "removeEventListener"]("click", outside)
+  })
+  menu.addEventListener("keydown", (event) => {
+    if (event.key !== "Escape") return
+    menu.open = false
+    summary.focus()
+  })
+  return menu
+}
+
+component("box", ({model, el}) => el.append(...model.get_child("items")))
+
+// The server has escaped everything in `html` that it did not write itself.
+component("text", ({model, el}) => follow(model, ["html"], () => (el.innerHTML = model.html)))

@@ -1,0 +1,180 @@
+// Native controls from their descriptions. Each maker returns its element, and how to show a value.
+
+/** A long number with the digits that it needs: 5e-14, 1e10, 0.25. */
+function brief(text) {
+  const value = Number(text)
+  if (text === "" || Number.isNaN(value)) return text
+  const far = value !== 0 && (Math.abs(value) < 1e-3 || Math.abs(value) >= 1e7)
+  return far && value.toExponential().length < text.length + 1 ? value.toExponential().replace("e+", "e") : text
+}
+
+function labelFor(spec) {
+  const unit = spec.unit ? [" ", h("small", {}, spec.unit)] : []
+  return h("label", {for: spec.name}, spec.label, ...unit)
+}
+
+function field(spec, ...children) {
+  return h("div", {class: `field ${spec.kind}`, title: spec.help}, ...children)
+}
+
+function textBox(spec, send) {
+  const input = h("input", {type: "text", id: spec.name, autocomplete: "off", spellcheck: "false", disabled: spec.disabled, placeholder: spec.placeholder})
+  let typing = false
+  input.addEventListener("input", () => (typing = true))
+  input.addEventListener("blur", () => (typing = false))
+  input.addEventListener("change", () => {
+    typing = false
+    send(input.value)
+  })
+  const show = (text) => {
+    if (!typing) input.value = spec.kind === "text" ? text : brief(text)
+  }
+  return {input, show}
+}
+
+function sliderControl(spec, send) {
+  const {input, show} = textBox(spec, send)
+  const position = spec.log ? Math.log10 : Number
+  const [low, high] = [position(spec.low), position(spec.high)]
+  // The track counts whole steps, so that rounding cannot cost it its last one.
+  const steps = Math.max(Math.round((high - low) / spec.step), 1)
+  const range = h("input", {type: "range", min: "0", max: steps, "aria-label": spec.label, disabled: spec.disabled})
+  const text = () => {
+    const x = low + ((high - low) * range.valueAsNumber) / steps
+    const value = spec.log ? 10 ** x : x
+    return String(spec.whole ? Math.round(value) : Number(spec.log ? value.toPrecision(3) : value.toFixed(9)))
+  }
+  let dragging = false
+  range.addEventListener("pointerdown", () => (dragging = true))
+  for (const end of ["pointerup", "pointercancel", "blur"]) range.addEventListener(end, () => (dragging = false))
+  range.addEventListener("input", () => {
+    show(text())
+    send(text(), !dragging)
+  })
+  range.addEventListener("pointerup", () => send(input.value))
+  return {
+    element: field(spec, labelFor(spec), input, range),
+    show(value) {
+      show(value)
+      range.setAttribute("aria-valuetext", `${value} ${spec.unit ?? ""}`)
+      // Where several steps round to one whole number, the thumb must stay on the one it is at.
+      if (!dragging && Number(text()) !== Number(value)) {
+        range.value = Math.round(((position(Number(value)) - low) / (high - low)) * steps)
+      }
+    },
+  }
+}
+
+function textControl(spec, send) {
+  const {input, show} = textBox(spec, send)
+  return {element: field(spec, labelFor(spec), input), show}
+}
+
+function buttonRow(spec, send) {
+  const buttons = spec.options.map(([value, label, reason]) =>
+    h("button", {type: "button", value, disabled: !!reason, title: reason, onclick: () => (show(value), send(value))}, label))
+  const show = (text) => buttons.forEach((button) => button.setAttribute("aria-pressed", button.value === text))
+  return {element: h("div", {class: spec.kind, role: "group", "aria-label": spec.label}, ...buttons), show}
+}
+
+const CONTROLS = {
+  slider: sliderControl,
+  number: textControl,
+  text: textControl,
+  tabs: buttonRow,
+  segments: buttonRow,
+  select(spec, send) {
+    const options = spec.options.map(([value, label, reason]) => Object.assign(h("option", {disabled: !!reason, title: reason}, label), {value}))
+    const select = h("select", {id: spec.name, disabled: spec.disabled, onchange: () => send(select.value)}, ...options)
+    const show = (text) => (select.selectedIndex = Math.max(options.findIndex((option) => option.value === text), 0))
+    return {element: field(spec, labelFor(spec), select), show}
+  },
+  switch(spec, send) {
+    const box = h("input", {type: "checkbox", id: spec.name, disabled: spec.disabled, onchange: () => send(String(box.checked))})
+    return {element: field(spec, box, labelFor(spec)), show: (text) => (box.checked = text === "true")}
+  },
+  checks(spec, send) {
+    const chosen = () => send(boxes.filter((box) => box.checked).map((box) => box.value).join(","))
+    const boxes = spec.options.map(([value, , reason]) => h("input", {type: "checkbox", value, disabled: !!reason, onchange: chosen}))
+    const rows = spec.options.map(([, label, reason], i) => h("div", {}, h("label", {}, boxes[i], label), reason && h("small", {}, reason)))
+    return {
+      element: h("fieldset", {class: "checks"}, h("legend", {}, spec.label), ...rows),
+      show: (text) => boxes.forEach((box) => (box.checked = text.split(",").includes(box.value))),
+    }
+  },
+  button(spec, send) {
+    const element = h("button", {type: "button", onclick: () => send("")})
+    // It changes in place, and so keeps the keyboard's focus.
+    const restyle = ({label, help, primary, disabled, key}) => {
+      Object.assign(element, {textContent: label, title: help, className: primary ? "primary" : "", disabled: !!disabled})
+      element.dataset.key = key ?? ""
+    }
+    restyle(spec)
+    return {element, restyle}
+  },
+  progress(spec) {
+    const [status, bar] = [h("span"), h("progress", {max: 1})]
+    const restyle = ({label, share}) => ([status.textContent, bar.value] = [label, share])
+    restyle(spec)
+    return {element: h("label", {class: "progress"}, status, bar), restyle}
+  },
+  fold(spec) {
+    const body = h("div")
+    return {element: h("details", {class: "fold"}, h("summary", {}, spec.label), body), body}
+  },
+  menu(spec) {
+    const body = h("div")
+    return {element: dropDown(h("summary", {}, spec.label), body), body}
+  },
+}
+
+component("form", ({model, el}) => {
+  const made = new Map()
+  let serial = model.handled
+
+  function place(parent, specs) {
+    const elements = specs.map((spec) => {
+      const id = `${spec.kind} ${spec.name}`
+      const signature = JSON.stringify({...spec, controls: undefined})
+      let control = made.get(id)
+      if (control?.restyle) control.restyle(spec)
+      else if (control?.signature !== signature) {
+        const send = (text, final = true) => {
+          model.send_msg({name: spec.name, text, final, serial: ++serial})
+          el.setAttribute("aria-busy", true)
+        }
+        control = {...CONTROLS[spec.kind](spec, send), signature, name: spec.name}
+        control.element.dataset.name = spec.name
+        made.set(id, control)
+      }
+      if (control.body) place(control.body, spec.controls)
+      return control.element
+    })
+    // Elements that stay are not touched, so a drag or the focus survives a change beside it.
+    for (const child of [...parent.children]) if (!elements.includes(child)) child.remove()
+    elements.forEach((element, i) => parent.children[i] === element || parent.insertBefore(element, parent.children[i] ?? null))
+  }
+
+  function showValues() {
+    el.setAttribute("aria-busy", model.handled < serial)
+    for (const control of made.values()) {
+      // An echo of an older change must not pull back a control that has moved on since.
+      if (control.name in model.values && (!control.filled || model.handled >= serial)) {
+        control.show?.(model.values[control.name])
+        control.filled = true
+      }
+    }
+  }
+
+  follow(model, ["controls"], () => (place(el, model.controls), showValues()))
+  follow(model, ["values", "handled"], showValues)
+
+  const pressByKey = (event) => {
+    const typing = event.composedPath()[0].matches?.("input, select, textarea")
+    if (typing || event.altKey || event.ctrlKey || event.metaKey || !el.checkVisibility()) return
+    const button = [...el.querySelectorAll("button")].find((each) => each.dataset.key === event.key)
+    if (button) (event.preventDefault(), button.click())
+  }
+  document.addEventListener("keydown", pressByKey)
+  model.on("remove", () => document.removeEventListener("keydown", pressByKey))
+})

@@ -1,0 +1,69 @@
+"""The application: one document for each browser tab, with its header and four pages."""
+
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from importlib.resources import files
+from urllib.parse import urlencode
+from weakref import WeakSet
+
+import panel as pn
+from jinja2 import Environment, Template
+
+from . import link
+from .figures.document import asset
+from .options import PAGES
+from .pages.header import header
+from .session import Session
+from .views import View, switcher
+
+SESSIONS: WeakSet[Session] = WeakSet()
+
+
+def create() -> None:
+    """Build the current Bokeh document from its request's query string."""
+    document = pn.state.curdoc
+    assert document is not None
+    arguments = {name: values[-1] for name, values in pn.state.session_args.items()}
+    state, complaints = link.decode(urlencode(arguments))
+    session = Session(document, state)
+    SESSIONS.add(session)
+    document.on_session_destroyed(lambda context: session.close())
+    session.tell(" ".join(complaints))
+
+    pages = switcher(session, "page", {name: _page(name) for name in PAGES})
+    pages.set_visible(True)
+    document.template = _template()
+    document.template_variables["theme"] = state["theme"]
+    roots = {"header": header(session, pages), "pages": pages.layout, "browser": session.browser}
+    with pn.config.set(browser_info=False):
+        for name, root in roots.items():
+            root.server_doc(document, title="Clutterscope", location=False)
+            document.roots[-1].name = name
+
+
+def _page(name: str) -> Callable[[Session], View]:
+    """``pages/<name>`` has a ``view`` function. It is imported when first opened."""
+    return lambda session: import_module(f".pages.{name}", __package__).view(session)
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(autoescape=False)
+    environment.globals.update(
+        page_style=asset("theme.css", "page.css"),
+        component_style=asset(*_stylesheets()),
+        scripts=asset("components.js", "form.js", "card.js", "upload.js", "browser.js"),
+        logo=asset("logo.svg"),
+    )
+    return environment.from_string(str(asset("page.html")))
+
+
+def _stylesheets() -> list[str]:
+    """The shared ones, then each page's own, which is ``assets/<page>.css`` if it has one."""
+    own = [
+        f"{name}.css"
+        for name in PAGES
+        if files("clutterscope.assets").joinpath(f"{name}.css").is_file()
+    ]
+    return ["content.css", "layout.css", "controls.css", "card.css", *own]

@@ -1,0 +1,196 @@
+"""A screen's wiring: which studies it calls for a state, and which figures show their results."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import xarray as xr
+
+from .calls import Call, script
+from .figures.chart import Figure
+from .jobs import Latest
+from .session import Session
+from .simulations import Simulations
+from .state import State
+from .widgets.card import Card
+from .widgets.components import Text
+
+Source = Callable[[State], Call | None]
+Options = Callable[[State], Mapping[str, Any]]
+
+
+@dataclass
+class _Output:
+    """``prepare`` runs in a thread and returns what to do on the loop."""
+
+    sources: tuple[str, ...]
+    options: Options | None
+    prepare: Callable[[list[Any], Mapping[str, Any]], Callable[[], None]]
+    clear: Callable[[str], None]
+    shown: Any = None
+
+
+class Board:
+    """Declare sources, then cards and texts. While it is visible, it keeps them up to date.
+
+    A source is a function from the state to a ``call``, or to None for no result. A figure gets
+    its sources' results in order; each but the first may be None, while a simulation has nothing
+    yet. Without its first, the figure shows nothing.
+    """
+
+    def __init__(self, session: Session, name: str) -> None:
+        self.session, self.name = session, name
+        self.simulations = Simulations(session, self.refresh)
+        self._sources: dict[str, Source] = {}
+        self._simulated: set[str] = set()
+        self._given: dict[str, Callable[[], tuple[Call, Any] | None]] = {}
+        self._outputs: list[_Output] = []
+        self._memo: dict[str, tuple[Call, list[Any], Any]] = {}
+        self._job = Latest(session)
+        self._visible = False
+        session.watch(self.refresh)
+
+    def instant(self, name: str, source: Source) -> None:
+        """A quick study. Its call may take earlier sources as ``Result`` arguments."""
+        self._sources[name] = source
+
+    def simulated(self, name: str, source: Source) -> None:
+        """A study that takes ``progress``. Place ``board.simulations.bar`` on the screen."""
+        self._sources[name] = source
+        self._simulated.add(name)
+
+    def given(self, name: str, supply: Callable[[], tuple[Call, Any] | None]) -> None:
+        """A result that the page holds itself, such as an upload, with the call that scripts make.
+
+        Call ``refresh`` when it changes.
+        """
+        self._given[name] = supply
+        self._sources[name] = lambda state: (supply() or [None])[0]
+
+    def card(
+        self,
+        figure: Figure,
+        *sources: str,
+        options: Options | None = None,
+        on_tap: Callable[[float, float], None] | None = None,
+        kind: str = "",
+    ) -> Card:
+        card = Card(self.session, figure, on_tap, kind)
+
+        def prepare(results: list[Any], chosen: Mapping[str, Any]) -> Callable[[], None]:
+            data = next((r for r in reversed(results) if isinstance(r, xr.Dataset)), None)
+            return card.prepare(figure.chart(*results, **chosen), data)
+
+        self._outputs.append(_Output(sources, options, prepare, card.clear))
+        return card
+
+    def text(
+        self,
+        write: Callable[..., str],
+        *sources: str,
+        options: Options | None = None,
+        kind: str = "",
+    ) -> Text:
+        """``write`` returns Markup, or a plain string, which is escaped."""
+        text = Text(kind=kind)
+
+        def prepare(results: list[Any], chosen: Mapping[str, Any]) -> Callable[[], None]:
+            return partial(text.show, write(*results, **chosen))
+
+        self._outputs.append(_Output(sources, options, prepare, text.show))
+        return text
+
+    def set_visible(self, visible: bool) -> None:
+        """Only a visible board computes."""
+        was, self._visible = self._visible, visible
+        if visible and not was:
+            self.refresh(resume=True)
+        elif was and not visible:
+            self.simulations.cancel()
+            self._mark_busy(False)
+
+    def script(self) -> str:
+        return script(self.session.state.scenario, self._calls(self.session.state))
+
+    def refresh(self, resume: bool = False) -> None:
+        if not self._visible:
+            return
+        state = self.session.state
+        calls = self._calls(state)
+        self.simulations.want({n: c for n, c in calls.items() if n in self._simulated}, resume)
+        simulated = {name: run.result for name, run in self.simulations.runs.items()}
+        given = {name: held[1] for name, supply in self._given.items() if (held := supply())}
+        self._mark_busy(True)
+        self._job.run(
+            partial(self._compute, state, calls, simulated | given),
+            partial(self._show, state, calls, simulated),
+            partial(self._failed, state),
+        )
+
+    def _calls(self, state: State) -> dict[str, Call]:
+        calls: dict[str, Call] = {}
+        for name, source in self._sources.items():
+            if (each := source(state)) and all(need in calls for need in each.needs):
+                calls[name] = each
+        return calls
+
+    def _compute(self, state: State, calls: dict[str, Call], ready: dict[str, Any]) -> list[Any]:
+        results = dict.fromkeys(self._sources) | ready
+        for name, each in calls.items():
+            inputs = [results[need] for need in each.needs]
+            if name in ready or any(value is None for value in inputs):
+                continue
+            known = self._memo.get(name)
+            if not (known and known[0] == each and _identical(known[1], inputs)):
+                known = self._memo[name] = each, inputs, each.run(results)
+            results[name] = known[2]
+        updates = []
+        for output in self._outputs:
+            inputs = [results[name] for name in output.sources]
+            chosen = output.options(state) if output.options else {}
+            if inputs and inputs[0] is None:
+                updates.append((output, None, None))
+            elif not (
+                output.shown and _identical(output.shown[0], inputs) and output.shown[1] == chosen
+            ):
+                updates.append((output, (inputs, chosen), output.prepare(inputs, chosen)))
+        return updates
+
+    def _show(
+        self, state: State, calls: dict[str, Call], simulated: dict[str, Any], updates: list[Any]
+    ) -> None:
+        self.session.computed(state)
+        # A single draw may trail a drag by one step, but trials of older settings are never shown.
+        runs = self.simulations.runs
+        for name, result in simulated.items():
+            if result is not None and (name not in runs or runs[name].call != calls[name]):
+                return
+        for output, shown, update in updates:
+            output.shown = shown
+            if update:
+                update()
+            else:
+                output.clear(self._why_empty())
+        if state == self.session.state:
+            self._mark_busy(False)
+
+    def _why_empty(self) -> str:
+        runs = self.simulations.runs.values()
+        if self.simulations.running or all(run.finished for run in runs):
+            return "Simulating…" if self.simulations.running else ""
+        return next((run.error for run in runs if run.error), "Stopped before the first trials.")
+
+    def _failed(self, state: State, error: Exception) -> None:
+        if state == self.session.state:
+            self._mark_busy(False)
+        self.session.failed(state, error)
+
+    def _mark_busy(self, busy: bool) -> None:
+        browser = self.session.browser
+        others = [name for name in browser.busy if name != self.name]
+        browser.busy = [*others, self.name] if busy else others
+
+
+def _identical(first: list[Any], second: list[Any]) -> bool:
+    return all(a is b for a, b in zip(first, second, strict=True))

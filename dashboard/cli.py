@@ -1,0 +1,51 @@
+"""The ``clutterscope`` command."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+
+from ..core.errors import InputError
+
+# Each is a module of ``commands``, with ``add_arguments`` and ``run``.
+COMMANDS = {
+    "serve": "open the dashboard (the default)",
+    "estimate": "estimate a recording's covariance",
+    "scan": "scan a recording over range for a target",
+    "sweep": "run a long Monte Carlo study into a file",
+    "reproduce": "make the paper's figures and check its claims",
+    "report": "write a scenario's brief as one HTML file",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. Bad input gives status 2, and a short message on standard error."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
+        words.insert(0, "serve")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # A legacy code page has no γ.
+    parser = argparse.ArgumentParser(
+        prog="clutterscope", description="See how well a radar learns its clutter from few samples."
+    )
+    parser.add_argument("--version", action="version", version=version("clutterscope"))
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    try:
+        for name, summary in COMMANDS.items():
+            command = commands.add_parser(name, help=summary)
+            # Only the one that runs is imported, so that each starts as fast as it can.
+            if name == words[0]:
+                module = import_module(f".commands.{name}", __package__)
+                command.description = module.__doc__
+                command.set_defaults(run=module.run)
+                module.add_arguments(command)
+        args = parser.parse_args(words)
+        return args.run(args)
+    except InputError as error:
+        print(f"clutterscope: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130

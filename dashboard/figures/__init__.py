@@ -1,0 +1,1 @@
+"""Figures: a Dataset in, a HoloViews object out. No computing, no widgets."""

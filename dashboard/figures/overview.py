@@ -1,0 +1,67 @@
+"""The overview's sentence and its row of numbers, from ``explore``."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import xarray as xr
+from markupsafe import Markup
+
+from ...core.arrays import to_db
+from ...core.studies.labels import scenario_of
+from . import markup, words
+from .style import estimator_label
+
+# Two losses closer than this make no difference to a radar.
+NEGLIGIBLE_DB = 0.05
+
+
+def sentence(draw: xr.Dataset) -> Markup:
+    s, loss = scenario_of(draw), -to_db(draw.target_scnr.values)
+    labels = [estimator_label(name) for name in draw.estimator.values]
+    best, worst = int(np.argmin(loss)), int(np.argmax(loss))
+    if len(labels) == 1:
+        outcome = f"{labels[0]} loses {words.number(loss[0])} dB at the target"
+    elif loss[worst] - loss[best] < NEGLIGIBLE_DB:
+        who = " and ".join(labels) if len(labels) == 2 else f"all {len(labels)} methods"
+        outcome = f"{who} lose about the same at the target, at most {words.number(loss[worst])} dB"
+    else:
+        outcome = (
+            f"{labels[best]} loses {words.number(loss[best])} dB at the target, "
+            f"and {labels[worst]} {words.number(loss[worst])} dB"
+        )
+    text = f"In this draw of {s.n:,} samples in {words.count(s.p, 'dimension')}, {outcome}."
+    return markup.headline(text, " ".join(draw.attrs["notes"].splitlines()))
+
+
+def tiles(draw: xr.Dataset) -> Markup:
+    s, names, own = scenario_of(draw), draw.estimator.values, draw.finds_rank.values
+
+    def tile(title: str, detail: str, values: Iterable[str]) -> Markup:
+        rows = markup.join(
+            Markup("<div><dt>{}</dt><dd>{}</dd></div>").format(markup.estimator_key(name), value)
+            for name, value in zip(names, values, strict=True)
+        )
+        return Markup("<section><h2>{} <small>{}</small></h2><dl>{}</dl></section>").format(
+            title, detail, rows
+        )
+
+    def if_own(texts: Iterable[str]) -> list[str]:
+        return [text if has else "–" for text, has in zip(texts, own, strict=True)]
+
+    errors = draw.noise_power.values / s.noise_power - 1
+    seconds = draw.seconds.values + float(draw.shared_seconds)
+    return markup.join(
+        [
+            tile(
+                "Rank found", f"true {int(draw.true_rank)}", if_own(map(str, draw["rank"].values))
+            ),
+            tile("Noise error", "", if_own(words.number(error, "+.1%") for error in errors)),
+            tile(
+                "SCNR loss", "", (f"{words.number(-to_db(r))} dB" for r in draw.target_scnr.values)
+            ),
+            tile(
+                "Pd", f"at Pfa {words.rate(s.pfa)}", (f"{pd:.1%}" for pd in draw.target_pd.values)
+            ),
+            tile("Time", "with the draw", map(words.duration, seconds)),
+        ]
+    )

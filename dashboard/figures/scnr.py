@@ -1,0 +1,183 @@
+"""Curves of SCNR loss, of the methods' paired difference, and of the MVDR variance."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...core.arrays import to_db
+from ...core.studies.labels import scenario_of
+from ...core.studies.summaries import Z95, gap_db
+from . import words
+from .axes import ANGLE, DOPPLER, basis_of, level, sample_axis
+from .chart import THEORY, Axis, Band, Chart, Layer, Line, Points, figure
+from .style import REFERENCE, TARGET, TRUTH, estimator_label, estimator_style
+
+_RHO = "loss = −10 log₁₀ ρ, with ρ averaged before the logarithm\n"
+_RHO += "ρ = (aᴴR̄⁻¹a)² / (aᴴR⁻¹a · aᴴR̄⁻¹RR̄⁻¹a)"
+_LOSS = Axis("SCNR loss (dB)", (0, None), include=(0.1,))
+_AXES = {"doppler": DOPPLER, "angle": ANGLE}
+_NOTHING = np.empty(0)
+
+
+def _loss_layers(name: str, x: Any, mean: Any, error: Any) -> list[Layer]:
+    """A mean ρ as loss, in its 95% band."""
+    style, label = estimator_style(name), estimator_label(name)
+    low, high = (
+        -to_db(np.minimum(mean + Z95 * error, 1)),
+        -to_db(np.maximum(mean - Z95 * error, mean / 10)),
+    )
+    return [
+        Band(f"{label}, 95% band", x, low, style, upper=high),
+        Line(label, x, -to_db(mean), style),
+    ]
+
+
+@figure("SCNR loss", "Lower is better: 0 dB is a radar that knows its clutter exactly.", _RHO)
+def scnr_profile(
+    cut: xr.Dataset | None, mean: xr.Dataset | None = None, axis: str = "", reduction: str = "cut"
+) -> Chart:
+    """From ``scnr_cut``, or from ``mean_scnr`` once there is one.
+
+    ``reduction`` is ``cut``, through the target, or ``average``, which needs ``mean_scnr``.
+    """
+    result = cut if mean is None else mean
+    assert result is not None
+    axis = axis or ("doppler" if cut is None or "doppler" in cut.dims else "angle")
+    s, x, layers = scenario_of(result), result[axis].values, []
+    for i, name in enumerate(result.estimator.values):
+        if mean is not None:
+            one = mean.sel(reduction=reduction).isel(estimator=i)
+            layers += _loss_layers(
+                name, x, one[f"{axis}_scnr"].values, one[f"{axis}_scnr_error"].values
+            )
+        elif reduction == "cut":
+            layers += _loss_layers(name, x, result.scnr.values[i], 0)
+        else:
+            layers += _loss_layers(name, _NOTHING, _NOTHING, 0)
+    top = Chart(_AXES[axis], _LOSS, layers).limits("y")[1]
+    layers.append(Line("Target", getattr(s, axis), [0, top], TARGET.but(width=1.25, dash="short")))
+    held = {
+        "doppler": (f"at {words.number(s.angle, 'g')}°", "averaged over angle"),
+        "angle": (f"at Doppler {words.number(s.doppler, 'g')}", "averaged over Doppler"),
+    }[axis][reduction == "average"]
+    title = f"SCNR loss against {'Doppler' if axis == 'doppler' else 'angle'}, {held}"
+    return Chart(_AXES[axis], Axis(_LOSS.label, (0, top)), layers, basis_of(mean), title=title)
+
+
+@figure(
+    "SCNR loss against training samples",
+    "Points are simulated means in their 95% bands; lines are the closed form.",
+    _RHO + "\nSample covariance: mean ρ = (n − p + 2)/(n + 1)",
+)
+def scnr_against_n(prediction: xr.Dataset, summary: xr.Dataset | None = None) -> Chart:
+    """From ``predict_scnr`` and ``summarise_trials``."""
+    n, layers = prediction.n.values, list[Layer]()
+    for name in prediction.estimator.values:
+        style, label = estimator_style(name), estimator_label(name)
+        x, mean, error = _simulated(summary, "scnr", name)
+        theory = prediction.predicted_scnr.sel(estimator=name).values
+        layers += [
+            _loss_layers(name, x, mean, error)[0],
+            Line(
+                f"{label}, theory",
+                n,
+                -to_db(theory),
+                style.but(width=1.5),
+                legend=bool(np.isfinite(theory).any()),
+            ),
+            Points(label, x, -to_db(mean), style),
+        ]
+    return Chart(sample_axis(n), _LOSS, layers, basis_of(summary, THEORY))
+
+
+@figure(
+    "Worst-case bounds on the loss",
+    "No target can lose more than the guaranteed bound. The paper's asymptotic one is a forecast.",
+    "ρ ≥ 4/(κ + 1/κ + 2)\nGuaranteed: κ is each draw's condition number of R̄⁻¹R.\n"
+    "Asymptotic: κ is the paper's limit of it.",
+)
+def scnr_bounds(
+    prediction: xr.Dataset, summary: xr.Dataset | None = None, estimator: str = ""
+) -> Chart:
+    """From ``predict_scnr`` and ``summarise_trials`` of a run with ``bounds=True``."""
+    name = estimator or str(prediction.estimator.values[0])
+    n, style = prediction.n.values, estimator_style(name)
+    x, bound, _ = _simulated(summary, "scnr_bound", name)
+    asymptotic = prediction.asymptotic_bound.sel(estimator=name).values
+    layers = [
+        Line("Guaranteed bound", x, -to_db(bound), TRUTH.but(width=2)),
+        Line("Asymptotic bound, theory", n, -to_db(asymptotic), REFERENCE.but(width=2)),
+        *_loss_layers(name, *_simulated(summary, "scnr", name)),
+    ]
+    title = f"Bounds on the loss: {estimator_label(name)}"
+    return Chart(sample_axis(n), _LOSS, layers, basis_of(summary, THEORY), title=title)
+
+
+def _simulated(summary: xr.Dataset | None, quantity: str, name: str) -> tuple[Any, Any, Any]:
+    if summary is None or quantity not in summary:
+        return _NOTHING, _NOTHING, _NOTHING
+    one = summary.sel(estimator=name)
+    return summary.n.values, one[quantity].values, one[f"{quantity}_error"].values
+
+
+def _gap_chart(result: xr.Dataset, x: Axis, dim: str, gaps: np.ndarray) -> Chart:
+    first, *others = result.estimator.values
+    along = result[dim].values
+    layers: list[Layer] = [level("No difference", along, 0)]
+    for i, name in enumerate(others, start=1):
+        gap, low, high = np.maximum(gaps[:, i], -60)
+        style, label = estimator_style(name), estimator_label(name)
+        layers += [
+            Band(f"{label}, 95% band", along, low, style, upper=high),
+            Line(label, along, gap, style),
+        ]
+        layers += [Points(label, along, gap, style, legend=False)] if dim == "n" else []
+    reference = estimator_label(first)
+    return Chart(
+        x,
+        Axis("SCNR difference (dB)", include=(-0.005, 0.005)),
+        layers,
+        basis_of(result),
+        caption=f"Below zero, {reference} is ahead. Where the 95% band covers zero, it is a tie.",
+        message="" if others else "Choose a second estimator to compare.",
+    )
+
+
+_GAP = "difference = 10 log₁₀(mean ρ / mean ρ of the first estimator)\n"
+_GAP += "Both see the same draws, so the band is that of the paired difference."
+
+
+@figure("Paired difference against n", "", _GAP)
+def gap_against_n(summary: xr.Dataset) -> Chart:
+    """From ``summarise_trials``."""
+    gaps = gap_db(summary.gap, summary.gap_error, summary.scnr)
+    return _gap_chart(summary, sample_axis(summary.n), "n", gaps)
+
+
+@figure("Paired difference against Doppler", "", _GAP)
+def gap_against_doppler(mean: xr.Dataset, reduction: str = "cut") -> Chart:
+    """From ``mean_scnr``."""
+    one = mean.sel(reduction=reduction)
+    gaps = gap_db(one.doppler_gap, one.doppler_gap_error, one.doppler_scnr)
+    return _gap_chart(mean, DOPPLER, "doppler", gaps)
+
+
+@figure(
+    "MVDR error variance",
+    "The variance that each estimate claims for its beamformer; 1 means that it is right.",
+    "variance = 1/(aᴴR̄⁻¹a), over the truth's 1/(aᴴR⁻¹a)",
+)
+def mvdr_against_n(summary: xr.Dataset) -> Chart:
+    """From ``summarise_trials``."""
+    layers: list[Layer] = [level("Truth", summary.n, 1, TRUTH)]
+    for name in summary.estimator.values:
+        n, mean, error = _simulated(summary, "mvdr_ratio", name)
+        style, label = estimator_style(name), estimator_label(name)
+        layers += [
+            Band(f"{label}, 95% band", n, mean - Z95 * error, style, upper=mean + Z95 * error),
+            Line(label, n, mean, style),
+            Points(label, n, mean, style, legend=False),
+        ]
+    y = Axis("Variance over the truth's", include=(0.98, 1.02))
+    return Chart(sample_axis(summary.n), y, layers, basis_of(summary))

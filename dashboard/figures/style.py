@@ -1,0 +1,80 @@
+"""One colour, dash and marker for each estimator and detector, everywhere."""
+
+from dataclasses import dataclass, replace
+
+from ...core.estimators.registry import ESTIMATORS
+from ...core.metrics.detectors import DETECTORS
+
+# The page swaps this one colour for a light one in the dark theme; all others suit both.
+INK = "#1d2733"
+GREY = "#8a94a3"
+WHITE = "#ffffff"
+BLUE, VERMILION, GREEN, PINK = "#1580d0", "#e0620d", "#009e73", "#cc79a7"
+AMBER, SKY, VIOLET = "#d9a400", "#56b4e9", "#8b6fe0"
+
+# On and off lengths, in pixels.
+DASHES = {
+    "solid": (),
+    "dashed": (7, 5),
+    "dotted": (2, 4),
+    "dashdot": (9, 4, 2, 4),
+    "long": (14, 5),
+    "short": (4, 3),
+    "dashdotdot": (9, 3, 2, 3, 2, 3),
+}
+
+
+@dataclass(frozen=True)
+class Style:
+    """``marker`` is circle, ring, square, triangle, diamond or cross. Sizes are in pixels."""
+
+    color: str = INK
+    dash: str = "solid"
+    width: float = 2
+    marker: str = "circle"
+    size: float = 6
+    alpha: float = 1
+
+    def but(self, **changes: str | float) -> "Style":
+        return replace(self, **changes)  # type: ignore[arg-type]
+
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. The first line is wide and
+# the later ones are broken, so curves that coincide all stay visible.
+_SERIES = (
+    Style(BLUE, "solid", 3.25, "circle", 8),
+    Style(VERMILION, "dashed", 2, "diamond", 7),
+    Style(GREY, "short", 1.75, "square"),
+    Style(GREEN, "dashdot", 2, "triangle", 7),
+    Style(PINK, "long", 2, "square"),
+    Style(AMBER, "dotted", 2.25, "cross", 8),
+    Style(SKY, "dashdotdot", 2, "ring", 7),
+    Style(VIOLET, "short", 2, "diamond"),
+)
+_DETECTOR_SERIES = (
+    Style(VIOLET, "solid", 3.25, "circle", 8),
+    Style(GREEN, "dashed", 2, "diamond", 7),
+    Style(AMBER, "dotted", 2.25, "square"),
+)
+
+TRUTH = Style(INK, width=1.25)
+REFERENCE = Style(GREY, "dashed", 1.25)
+TARGET = Style("#ff4d6d", width=2.5, marker="ring", size=15)
+# Five ordered shades, for the five decades of false-alarm rate.
+RAMP = ("#7a4fc9", "#3f7fc4", "#1fa187", "#6bb32e", "#d9a400")
+
+
+def estimator_style(name: str) -> Style:
+    return _SERIES[list(ESTIMATORS).index(name) % len(_SERIES)]
+
+
+def estimator_label(name: str) -> str:
+    return ESTIMATORS[name].label
+
+
+def detector_style(name: str) -> Style:
+    return _DETECTOR_SERIES[list(DETECTORS).index(name) % len(_DETECTOR_SERIES)]
+
+
+def detector_label(name: str) -> str:
+    return DETECTORS[name].label

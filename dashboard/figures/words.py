@@ -1,0 +1,37 @@
+"""Numbers as people read them."""
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def number(value: float, spec: str = ".2f") -> str:
+    """With a true minus sign, and none on a value that rounds to zero."""
+    sign, rest = ("+", spec[1:]) if spec.startswith("+") else ("", spec)
+    return format(float(value), f"{sign}z{rest}").replace("-", "−")
+
+
+def rate(value: float) -> str:
+    """A small probability: 10⁻⁴, or 3.2×10⁻⁴."""
+    if value >= 0.095 or value == 0:
+        return f"{float(value):.2g}"
+    mantissa, exponent = f"{float(value):.1e}".split("e")
+    power = "10" + str(int(exponent)).translate(_RAISED)
+    return power if mantissa == "1.0" else f"{mantissa}×{power}"
+
+
+def duration(seconds: float) -> str:
+    unit, size = next(
+        (unit, size)
+        for unit, size in (("s", 1), ("ms", 1e-3), ("µs", 1e-6))
+        if seconds >= size or unit == "µs"
+    )
+    scaled = float(seconds) / size
+    return f"{scaled:.{0 if scaled >= 10 else 1}f} {unit}"
+
+
+def count(how_many: int, noun: str) -> str:
+    return f"{int(how_many):,} {noun}{'' if how_many == 1 else 's'}"
+
+
+def trials(how_many: int) -> str:
+    """The label of a Monte Carlo mean."""
+    return f"Monte Carlo, {count(how_many, 'trial')}"

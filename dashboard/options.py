@@ -1,0 +1,101 @@
+"""The state of the screens beside the scenario. Each name is a key of the link, so it is kept."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..core.errors import InputError
+from ..core.estimators.registry import DEFAULT_ESTIMATORS, ESTIMATORS
+from ..core.limits import MAX_TRIALS
+from ..core.metrics.detectors import DETECTORS
+from ..core.scene.specs import Choice, Number, Spec
+from ..core.studies.spike_law import MAX_SPIKES
+from ..core.studies.stress.changing_scene import DRIFT, JAMMER
+from ..core.studies.stress.contamination import COUNT, PLACES, POWER
+
+
+@dataclass(frozen=True)
+class Several(Choice):
+    """One option or more, written ``a,b``."""
+
+    def check(self, name: str, value: Any) -> tuple[Any, ...]:
+        if not value:
+            raise InputError(f"Choose at least one of the {name}.")
+        chosen = {Choice.check(self, name.removesuffix("s"), entry) for entry in value}
+        return tuple(option for option in self.options if option in chosen)
+
+    def parse(self, name: str, text: str) -> tuple[Any, ...]:
+        return self.check(name, [part.strip() for part in text.split(",") if part.strip()])
+
+    def format(self, value: Any) -> str:
+        return ",".join(value)
+
+
+@dataclass(frozen=True)
+class Option:
+    spec: Spec
+    default: Any
+
+
+def choice(label: str, help: str, options: dict[Any, str]) -> Option:
+    """An option whose default is its first entry."""
+    return Option(Choice(label, help, options), next(iter(options)))
+
+
+PAGES = {"explore": "Explore", "recordings": "Recordings", "learn": "Learn", "brief": "Brief"}
+TABS = {
+    "overview": "Overview",
+    "spectrum": "Spectrum",
+    "scnr": "SCNR",
+    "detection": "Detection",
+    "cost": "Cost",
+    "stress": "Stress",
+    "leaderboard": "Leaderboard",
+    "sweep": "Sweep",
+}
+STUDIES = {
+    "discretes": "Discretes",
+    "target_leak": "Target in the training data",
+    "heavy_tails": "Heavy tails",
+    "clutter_motion": "Internal clutter motion",
+    "channel_mismatch": "Channel mismatch",
+    "correlated_gates": "Correlated gates",
+    "tracking": "Tracking a changing scene",
+}
+_ESTIMATOR_LABELS = {name: entry.label for name, entry in ESTIMATORS.items()}
+
+OPTIONS: dict[str, Option] = {
+    "page": choice("Page", "", PAGES),
+    "tab": choice("View", "", TABS),
+    "theme": choice("Theme", "", {"auto": "Auto", "light": "Light", "dark": "Dark"}),
+    "estimators": Option(
+        Several("Estimators", "The methods to compare.", _ESTIMATOR_LABELS), DEFAULT_ESTIMATORS
+    ),
+    "focus": choice("Estimator", "For the figures that show one method.", _ESTIMATOR_LABELS),
+    "detector": choice(
+        "Detector",
+        "For the figures that show one detector.",
+        {name: entry.label for name, entry in DETECTORS.items()},
+    ),
+    "trials": Option(
+        Number("Trials", "Training draws in each simulation.", 2, MAX_TRIALS, whole=True), 128
+    ),
+    "reduction": choice(
+        "Profiles",
+        "The paper averages over the other axis.",
+        {"cut": "Through the target", "average": "Averaged, as in the paper"},
+    ),
+    "study": choice("Study", "What departs from the paper's model.", STUDIES),
+    "place": Option(Choice("In", "Where the discretes are.", PLACES), "both"),
+    "across": choice("Vary", "", {"number": "Number", "strength": "Strength"}),
+    "discrete_count": Option(COUNT, 4),
+    "discrete_db": Option(POWER, 30.0),
+    "new_jammer_db": Option(JAMMER, 20.0),
+    "drift": Option(DRIFT, 2.0),
+    "runs": Option(Number("Runs", "Streams to average over.", 2, MAX_TRIALS, whole=True), 8),
+    "entrants": choice("Compare", "", {"all": "All estimators", "chosen": "The chosen ones"}),
+    "spike": choice(
+        "Spike to test",
+        "Which spike Theorem 1 is tested on, largest first.",
+        {number: str(number) for number in range(1, MAX_SPIKES + 1)},
+    ),
+}

@@ -1,0 +1,28 @@
+"""The Cost tab: the paper's timing table, measured on the machine that serves the page."""
+
+import xarray as xr
+from markupsafe import Markup
+
+from ....core import timing
+from ...board import Board
+from ...calls import call
+from ...figures import cost, markup
+from ...session import Session
+from ...views import View
+from ...widgets.components import Box
+from .shared import apart_from
+
+
+def view(session: Session) -> View:
+    board = Board(session, "cost")
+    ignored = "n", "angle", "doppler", "snr_db", "pfa"
+    board.simulated("times", lambda state: call(timing, apart_from(state, *ignored)))
+    top = Box("toolbar", board.text(_headline, "times", kind="headline"), board.simulations.bar)
+    table = board.text(cost.timing_table, "times", kind="panel")
+    return View.of(
+        board, Box("stack", top, table, board.card(cost.times_against_n, "times", kind="tall"))
+    )
+
+
+def _headline(times: xr.Dataset) -> Markup:
+    return markup.headline(cost.cost_sentence(times))

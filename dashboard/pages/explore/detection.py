@@ -1,0 +1,70 @@
+"""The Detection tab: Pd, and whether each detector keeps its false-alarm rate."""
+
+from functools import partial
+
+from ....core import (
+    at_equal_false_alarms,
+    detection_curves,
+    false_alarm_map,
+    monte_carlo,
+    operating_point,
+)
+from ...board import Board
+from ...calls import Call, Result, call
+from ...figures import angle_doppler, detection
+from ...session import Session
+from ...state import State
+from ...views import View
+from ...widgets.components import Box
+from ...widgets.controls import Control, control
+from ..scenario_controls import focus_select, place_target
+from .shared import apart_from, focused, one_draw, toolbar
+
+
+def view(session: Session) -> View:
+    board, runs = Board(session, "detection"), Result("runs")
+    board.instant("draw", one_draw)
+    board.simulated("runs", _at_target)
+    board.simulated("rates", _everywhere)
+    board.instant("curves", lambda state: call(detection_curves, runs, state.focus))
+    board.instant("fair", lambda state: call(at_equal_false_alarms, runs, state["pfa"]))
+    board.instant("point", lambda state: call(operating_point, runs, state["snr_db"], state["pfa"]))
+
+    def detector(state: State) -> dict[str, str]:
+        return {"detector": state["detector"]}
+
+    figures = Box(
+        "grid",
+        board.card(detection.pd_surface, "draw", options=lambda state: {"theory": True}),
+        board.card(detection.pd_against_snr, "draw", "curves", options=detector),
+        board.card(detection.achieved_pfa, "draw", "curves"),
+        board.card(
+            angle_doppler.false_alarms,
+            "rates",
+            options=lambda state: detector(state) | {"target": state.scenario},
+            on_tap=partial(place_target, session),
+        ),
+        board.card(detection.pd_at_equal_pfa, "fair", options=focused),
+        board.text(detection.operating_table, "point", kind="panel"),
+    )
+    return View.of(board, Box("stack", toolbar(board, _controls), figures))
+
+
+def _controls(state: State) -> list[Control]:
+    discretes = control("with_discretes", label="Discretes", disabled=not state["discretes"])
+    return [
+        control("detector"),
+        focus_select(state),
+        control("swerling", label="Target"),
+        discretes,
+    ]
+
+
+def _at_target(state: State) -> Call:
+    scene = apart_from(state, "snr_db", "pfa")
+    return call(monte_carlo, scene, trials=state["trials"], estimators=state.estimators)
+
+
+def _everywhere(state: State) -> Call:
+    scene = apart_from(state, "snr_db", "angle", "doppler", "swerling")
+    return call(false_alarm_map, scene, state["trials"], state.focus)

@@ -1,0 +1,34 @@
+"""The first screen: one draw, at a glance."""
+
+from functools import partial
+
+from ....core import scnr_cut
+from ...board import Board
+from ...calls import call
+from ...figures import angle_doppler, detection, overview, scnr, spectrum
+from ...session import Session
+from ...views import View
+from ...widgets.components import Box
+from ..scenario_controls import place_target
+from .shared import apart_from, one_draw
+
+
+def view(session: Session) -> View:
+    board = Board(session, "overview")
+    board.instant("draw", one_draw)
+    board.instant(
+        "cut",
+        lambda state: call(
+            scnr_cut, apart_from(state, "snr_db", "pfa"), "doppler", state.estimators
+        ),
+    )
+    figures = Box(
+        "grid",
+        board.card(spectrum.eigenvalues, "draw"),
+        board.card(angle_doppler.interference, "draw", on_tap=partial(place_target, session)),
+        board.card(scnr.scnr_profile, "cut"),
+        board.card(detection.pd_surface, "draw"),
+    )
+    sentence = board.text(overview.sentence, "draw", kind="headline")
+    tiles = board.text(overview.tiles, "draw", kind="tiles")
+    return View.of(board, Box("stack overview", sentence, tiles, figures))

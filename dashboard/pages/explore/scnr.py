@@ -1,0 +1,84 @@
+"""The SCNR tab: the loss against n, Doppler and angle, and what the filter does."""
+
+from functools import partial
+
+from ....core import beam_pattern, mean_scnr, monte_carlo, predict_scnr, scnr_cut, summarise_trials
+from ....core.limits import MAX_SAMPLES
+from ....core.scene.scenario import Scenario
+from ....core.studies.timing import paper_counts
+from ...board import Board
+from ...calls import Call, Result, call
+from ...figures import angle_doppler, scnr
+from ...session import Session
+from ...state import State
+from ...views import View
+from ...widgets.components import Box
+from ...widgets.controls import control
+from ..scenario_controls import focus_select, place_target
+from .shared import apart_from, focused, one_draw, toolbar
+
+
+def view(session: Session) -> View:
+    board = Board(session, "scnr")
+    board.instant("draw", one_draw)
+    board.instant("beam", lambda state: call(beam_pattern, _scene(state), state.estimators))
+    for axis in ("doppler", "angle"):
+        board.instant(f"{axis}_cut", partial(_cut, axis))
+    board.instant("theory", _theory)
+    board.simulated(
+        "mean", lambda state: call(mean_scnr, _scene(state), state["trials"], state.estimators)
+    )
+    board.simulated("runs", _against_n)
+    board.instant("summary", lambda state: call(summarise_trials, Result("runs")))
+
+    def reduced(state: State) -> dict[str, str]:
+        return {"reduction": state["reduction"]}
+
+    tap = partial(place_target, session)
+    figures = Box(
+        "grid",
+        board.card(scnr.scnr_against_n, "theory", "summary"),
+        board.card(scnr.gap_against_n, "summary"),
+        board.card(scnr.scnr_profile, "doppler_cut", "mean", options=reduced),
+        board.card(scnr.gap_against_doppler, "mean", options=reduced),
+        board.card(scnr.scnr_profile, "angle_cut", "mean", options=reduced),
+        board.card(angle_doppler.scnr_map, "draw", "mean", options=focused, on_tap=tap),
+        board.card(scnr.scnr_bounds, "theory", "summary", options=focused),
+        board.card(scnr.mvdr_against_n, "summary"),
+        board.card(angle_doppler.beam, "beam", options=focused, on_tap=tap, kind="wide"),
+    )
+    tools = toolbar(board, lambda state: [control("reduction"), focus_select(state)])
+    return View.of(board, Box("stack", tools, figures))
+
+
+def _scene(state: State) -> Scenario:
+    return apart_from(state, "snr_db", "pfa")
+
+
+def _cut(axis: str, state: State) -> Call:
+    return call(scnr_cut, _scene(state), axis, state.estimators)
+
+
+def _counts(s: Scenario) -> list[int]:
+    """The paper's sample counts, and the user's own."""
+    return sorted({*paper_counts(s), s.n})
+
+
+def _theory(state: State) -> Call:
+    counts = _counts(state.scenario)
+    ratio = (counts[-1] / counts[0]) ** (1 / 24)
+    fine = sorted({min(round(counts[0] * ratio**step), MAX_SAMPLES) for step in range(25)})
+    return call(predict_scnr, _scene(state), tuple(fine), state.estimators)
+
+
+def _against_n(state: State) -> Call:
+    counts = tuple(_counts(state.scenario))
+    return call(
+        monte_carlo,
+        _scene(state),
+        counts,
+        state["trials"],
+        state.estimators,
+        detectors=(),
+        bounds=True,
+    )

@@ -1,0 +1,32 @@
+"""The seven main controls, with all other settings folded below them."""
+
+from functools import partial
+
+from ....core.scene.fields import GROUPS
+from ...session import Session
+from ...state import State
+from ...widgets.components import Box
+from ...widgets.controls import Control, button, control, fold
+from ...widgets.form import settings_form
+from ..scenario_controls import MAIN, estimator_checks, new_draw, scenario_slider, scenario_upload
+
+
+def sidebar(session: Session) -> Box:
+    form = settings_form(session, _controls, actions={"draw": partial(new_draw, session)})
+    return Box("sidebar", form, scenario_upload(session))
+
+
+def _controls(state: State) -> list[Control]:
+    def group(name: str) -> list[Control]:
+        return [control(field) for field in GROUPS[name]]
+
+    return [
+        control("preset"),
+        *(scenario_slider(state, name) for name in MAIN),
+        button("draw", "New draw", "Fresh training samples, from the next seed.", primary=True),
+        fold("Estimators", estimator_checks(state), *group("processing")),
+        fold("Radar", *group("radar")),
+        fold("Clutter", *group("clutter")),
+        fold("Training data", *group("training")),
+        fold("Title and seed", control("title"), control("seed")),
+    ]

@@ -1,0 +1,36 @@
+"""The bar on every page: navigation, sharing and theme."""
+
+from ..session import Session
+from ..views import View
+from ..widgets.controls import button, control, menu
+from ..widgets.form import Form, settings_form
+
+
+def header(session: Session, pages: View) -> Form:
+    browser = session.browser
+
+    def follow_theme() -> None:
+        browser.theme = session.state["theme"]
+
+    follow_theme()
+    session.watch(follow_theme)
+    controls = [
+        control("page", kind="tabs"),
+        menu(
+            "Share",
+            button(
+                "link", "Copy the link", "It holds every setting, so it gives the same numbers."
+            ),
+            button("python", "Copy as Python", "A script that repeats what is on screen."),
+            button("save", "Save the scenario", "A TOML file that you can edit and open again."),
+        ),
+        control("theme", kind="segments"),
+    ]
+    actions = {
+        "link": browser.offer_link,
+        "python": lambda: browser.offer_copy("This screen, in Python", pages.script()),
+        "save": lambda: browser.download(
+            "scenario.toml", session.state.scenario.to_toml().encode()
+        ),
+    }
+    return settings_form(session, controls, "row bar", actions)

@@ -1,0 +1,69 @@
+"""The scenario's controls, for any page that shows some of them."""
+
+from pathlib import Path
+
+from ...core.estimators.registry import ESTIMATORS, why_unusable
+from ...core.scene.fields import FIELDS
+from ...core.scene.scenario import Scenario
+from ...core.scene.specs import Number
+from ...core.scene.toml_format import MAX_BYTES
+from ..session import Session
+from ..state import State
+from ..widgets.controls import Control, control, slider
+from ..widgets.upload import Upload
+
+MAIN = ("n", "gamma", "noise_power", "doppler", "angle", "snr_db", "pfa")
+
+
+def scenario_slider(state: State, name: str) -> Control:
+    """A slider over the range of this field that is worth dragging through."""
+    s = state.scenario
+    ranges = {
+        "n": {"low": max(s.p / 8, 2), "high": 16 * s.p, "log": True, "step": 0.01},
+        "gamma": {"low": 1 / 16, "high": min(8, s.p / 2), "log": True, "step": 0.01},
+        "noise_power": {
+            "low": s.reference_noise / 100,
+            "high": s.reference_noise * 1e4,
+            "log": True,
+            "step": 0.05,
+        },
+        "doppler": {"unit": "× PRF"},
+        "snr_db": {"low": -10, "high": 30},
+        "pfa": {"low": 1e-5, "high": 0.1, "log": True, "step": 0.125},
+    }
+    return slider(name, **ranges.get(name, {}))  # type: ignore[arg-type]
+
+
+def estimator_checks(state: State) -> Control:
+    """Those that do not hold at this n are greyed out, with the reason."""
+    s = state.scenario
+    options = [
+        [name, entry.label, f"Needs n ≥ p: {entry.singular_reason}." if unusable else ""]
+        for name, entry in ESTIMATORS.items()
+        for unusable in [why_unusable(name, s.p, s.effective_n)]
+    ]
+    return control("estimators", options=options)
+
+
+def focus_select(state: State) -> Control:
+    """Chooses among the estimators on show."""
+    return control("focus", options=[[e, ESTIMATORS[e].label, ""] for e in state.estimators])
+
+
+def new_draw(session: Session) -> None:
+    seed = FIELDS["seed"]
+    assert isinstance(seed, Number)
+    session.set(seed=(session.state.scenario.seed + 1) % (int(seed.high) + 1))
+
+
+def place_target(session: Session, angle: float, doppler: float) -> None:
+    """For a click on an angle-Doppler picture."""
+    if abs(angle) <= 90 and abs(doppler) <= 0.5:
+        session.set(angle=round(angle), doppler=round(doppler, 2) + 0.0)
+
+
+def scenario_upload(session: Session) -> Upload:
+    def open_file(paths: list[Path]) -> None:
+        session.set(scenario=Scenario.load(paths[0]))
+
+    return Upload(session, "Open a scenario file…", open_file, limit=MAX_BYTES, kind="compact")

@@ -1,0 +1,1 @@
+"""The page's building blocks: boxes, text, controls, uploads and live plots."""

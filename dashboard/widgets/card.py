@@ -1,0 +1,95 @@
+"""A live figure with its title, legend, caption, formula and downloads."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import panel as pn
+import param
+import xarray as xr
+from panel.custom import Child
+
+from ...core.studies.results import netcdf_bytes
+from ..figures import export, markup
+from ..figures.chart import Chart, Figure
+from ..jobs import Latest
+from ..session import Session
+from .components import Component, renderer
+from .plot import Plot
+
+
+class Card(Component):
+    plot = Child()
+    texts = param.Dict({})
+    _esm = renderer("card")
+
+    def __init__(
+        self,
+        session: Session,
+        figure: Figure,
+        on_tap: Callable[[float, float], None] | None = None,
+        kind: str = "",
+    ) -> None:
+        texts = {"title": figure.title, "caption": figure.caption, "message": "Computing…"}
+        super().__init__(f"card {kind} {'tappable' if on_tap else ''}", texts=texts)
+        self._session, self._figure, self._on_tap = session, figure, on_tap
+        self._drawn: Plot | None = None
+        self._shown: tuple[Chart, xr.Dataset | None] | None = None
+        self._downloads = Latest(session)
+        self.on_message = self._download
+
+    def prepare(self, chart: Chart, data: xr.Dataset | None = None) -> Callable[[], None]:
+        """Do the slow part, in any thread. The function returned shows the chart, on the loop.
+
+        ``data`` is what the netCDF download holds.
+        """
+        plot = self._drawn
+        if plot is None or plot.structure != chart.structure:
+            plot = Plot(chart, self._tap if self._on_tap else None)
+        return partial(self._show, plot, chart, data)
+
+    def clear(self, message: str) -> None:
+        """Take the numbers away, but leave the axes, so that nothing jumps."""
+        if self._drawn:
+            self._drawn.clear()
+        self._shown = None
+        self.texts = self.texts | {"message": message, "basis": "", "caption": self._figure.caption}
+
+    def _show(self, plot: Plot, chart: Chart, data: xr.Dataset | None) -> None:
+        if plot is self._drawn:
+            plot.push(chart)
+        else:
+            plot.figure.update(name=self._figure.name, sizing_mode="stretch_both")
+            self._drawn = plot
+            self.plot = pn.pane.Bokeh(plot.figure, margin=0, sizing_mode="stretch_both")
+        self._shown = chart, data
+        self.texts = {
+            "title": chart.title,
+            "basis": chart.basis,
+            "legend": str(markup.legend(chart)),
+            "caption": chart.caption,
+            "formula": chart.formula,
+            "message": chart.message,
+            "netcdf": data is not None,
+        }
+
+    def _tap(self, x: float, y: float) -> None:
+        with self._session.acting():
+            if self._on_tap:
+                self._on_tap(x, y)
+
+    def _download(self, message: dict[str, Any]) -> None:
+        if self._shown is None:
+            self._session.tell("This figure has nothing to download yet.", "note")
+            return
+        chart, data = self._shown
+        writers = {
+            "png": partial(export.to_picture, chart, "png"),
+            "svg": partial(export.to_picture, chart, "svg"),
+            "csv": partial(export.to_csv, chart),
+        }
+        if data is not None:
+            writers["nc"] = partial(netcdf_bytes, data)
+        if (kind := message.get("download")) in writers:
+            save = partial(self._session.browser.download, f"{self._figure.name}.{kind}")
+            self._downloads.run(writers[kind], save)

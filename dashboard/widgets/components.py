@@ -1,0 +1,74 @@
+"""Panel components around native HTML elements. Their browser halves are in ``assets``.
+
+Native controls work from the keyboard and with screen readers, and unlike Bokeh's layouts these
+components do not lay the whole page out again when a line of text changes.
+"""
+
+import base64
+from collections.abc import Callable
+from typing import Any
+
+import param
+from markupsafe import escape
+from panel.custom import Children, JSComponent
+
+
+def renderer(name: str) -> str:
+    """The module of a component: its function is loaded once, with the page."""
+    return f"export const render = window.clutterscope.{name}"
+
+
+class Component(JSComponent):
+    """A component with CSS classes ``kind``, whose browser half can send messages."""
+
+    def __init__(self, kind: str = "", **params: Any) -> None:
+        super().__init__(css_classes=kind.split(), margin=0, sizing_mode=None, **params)
+        self.on_message: Callable[[dict[str, Any]], None] | None = None
+
+    def _handle_msg(self, data: Any) -> None:
+        if self.on_message and isinstance(data, dict):
+            self.on_message(data)
+
+
+class Box(Component):
+    """Children in a layout that the stylesheet gives its ``kind``, such as ``grid`` or ``row``."""
+
+    items = Children()
+    _esm = renderer("box")
+
+    def __init__(self, kind: str, *items: Any) -> None:
+        super().__init__(kind, items=list(items))
+
+
+class Text(Component):
+    """HTML. Set it with ``show``, which escapes anything that is not ``Markup``."""
+
+    html = param.String()
+    _esm = renderer("text")
+
+    def __init__(self, content: str = "", kind: str = "") -> None:
+        super().__init__(kind, html=str(escape(content)))
+
+    def show(self, content: str) -> None:
+        self.html = str(escape(content))
+
+
+class Browser(Component):
+    """What only the browser can do: address bar, theme, messages, downloads and dialogs."""
+
+    query = param.String()
+    theme = param.String("auto")
+    notice = param.Dict({})
+    busy = param.List([], doc="Names of the boards that are computing.")
+    _esm = renderer("browser")
+
+    def download(self, filename: str, content: bytes) -> None:
+        self._send_msg({"download": filename, "content": base64.b64encode(content).decode()})
+
+    def offer_copy(self, title: str, text: str) -> None:
+        """Open a dialog with the text, and a button that copies it."""
+        self._send_msg({"title": title, "copy": text})
+
+    def offer_link(self) -> None:
+        """The same dialog with the page's address, which only the browser knows in full."""
+        self._send_msg({"title": "Link to this screen", "copy": None})

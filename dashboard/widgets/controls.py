@@ -1,0 +1,51 @@
+"""Descriptions of controls, derived from the specs that also validate their values."""
+
+from typing import Any
+
+from ...core.scene.specs import Choice, Number, Spec, Switch
+from ..options import Several
+from ..state import SPECS
+
+Control = dict[str, Any]
+
+
+def control(name: str, spec: Spec | None = None, **changes: Any) -> Control:
+    """The control that suits a setting: a text box, select, switch or set of check boxes.
+
+    ``changes`` override entries: ``label``, ``options`` ([value, label, why it is disabled]), or
+    ``kind``, which may also be ``tabs`` or ``segments`` for a choice.
+    """
+    spec = spec or SPECS[name]
+    made: Control = {"name": name, "kind": "text", "label": spec.label, "help": spec.help}
+    if isinstance(spec, Number):
+        made |= {"kind": "number", "unit": spec.unit, "step": spec.step, "whole": spec.whole}
+        made |= {"low": spec.low, "high": spec.high}
+    elif isinstance(spec, Choice):
+        made["kind"] = "checks" if isinstance(spec, Several) else "select"
+        made["options"] = [[str(value), label, ""] for value, label in spec.options.items()]
+    elif isinstance(spec, Switch):
+        made["kind"] = "switch"
+    return made | changes
+
+
+def slider(name: str, spec: Spec | None = None, **changes: Any) -> Control:
+    """A slider with a box for a typed value, which may lie beyond the slider's ends.
+
+    ``low`` and ``high`` move those ends; ``log=True`` makes ``step`` a step of log₁₀.
+    """
+    return control(name, spec, kind="slider", **changes)
+
+
+def button(name: str, label: str, help: str = "", **changes: Any) -> Control:
+    """``primary=True`` makes it stand out. ``key="ArrowRight"`` makes that key press it too."""
+    return {"name": name, "kind": "button", "label": label, "help": help} | changes
+
+
+def fold(label: str, *controls: Control) -> Control:
+    """Controls that are folded away until asked for."""
+    return {"name": label, "kind": "fold", "label": label, "controls": list(controls)}
+
+
+def menu(label: str, *controls: Control) -> Control:
+    """Buttons in a drop-down menu."""
+    return fold(label, *controls) | {"kind": "menu"}

@@ -1,0 +1,72 @@
+"""A group of controls. Values travel as text, and the server alone decides what is valid."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import param
+
+from ..session import Session
+from ..state import SPECS, State, parse
+from .components import Component, renderer
+from .controls import Control
+
+
+class Form(Component):
+    """Controls whose values the caller keeps.
+
+    ``on_change(name, text, final)`` hears each change, and buttons with empty text. ``final`` is
+    False during a drag. If it raises, the page shows the message and the control springs back.
+    """
+
+    controls = param.List([])
+    values = param.Dict({}, doc="Each control's value, as text.")
+    handled = param.Integer(0, doc="The last message seen; the browser ignores older echoes.")
+    _esm = renderer("form")
+
+    def __init__(
+        self,
+        session: Session,
+        controls: list[Control],
+        on_change: Callable[[str, str, bool], None],
+        kind: str = "stack",
+    ) -> None:
+        super().__init__(f"form {kind}", controls=controls)
+
+        def hear(message: dict[str, Any]) -> None:
+            with session.acting():
+                self.handled = int(message["serial"])
+                on_change(str(message["name"]), str(message["text"]), bool(message["final"]))
+
+        self.on_message = hear
+
+
+def settings_form(
+    session: Session,
+    controls: list[Control] | Callable[[State], list[Control]],
+    kind: str = "stack",
+    actions: Mapping[str, Callable[[], None]] | None = None,
+) -> Form:
+    """A form that sets the session's state and follows it. ``actions`` serves its buttons."""
+
+    def change(name: str, text: str, final: bool) -> None:
+        if actions and name in actions:
+            actions[name]()
+        else:
+            session.set(final=final, **{name: parse(name, text)})
+
+    def follow() -> None:
+        state = session.state
+        now = controls(state) if callable(controls) else controls
+        if now != form.controls:
+            form.controls = now
+        form.values = {name: state.text(name) for name in _names(now) if name in SPECS}
+
+    form = Form(session, [], change, kind)
+    follow()
+    session.watch(follow)
+    return form
+
+
+def _names(controls: list[Control]) -> Iterator[str]:
+    for each in controls:
+        yield from _names(each["controls"]) if "controls" in each else [each["name"]]

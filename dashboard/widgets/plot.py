@@ -1,0 +1,56 @@
+"""A chart rendered once through HoloViews, into which later charts' columns are pushed."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from bokeh.events import Tap
+
+from ..figures.chart import Chart, Image
+
+
+class Plot:
+    """Build it in any thread; once its ``figure`` is on a page, use it on the event loop alone."""
+
+    def __init__(self, chart: Chart, on_tap: Callable[[float, float], None] | None = None) -> None:
+        from ..figures import rendering  # HoloViews then loads while the browser does.
+
+        self._source_data = rendering.source_data
+        self.structure = chart.structure
+        self.figure = rendering.to_bokeh(chart)
+        self._renderers = list(self.figure.renderers)
+        self._pushed: list[dict[str, Any]] = [{} for _ in chart.layers]
+        self._limits: dict[str, tuple[float, float]] = {}
+        if on_tap:
+            self.figure.on_event(Tap, lambda event: on_tap(event.x, event.y))
+        self.push(chart)
+
+    def push(self, chart: Chart) -> None:
+        """Only what changed is sent, so that only those plots are painted again."""
+        for i, (layer, renderer) in enumerate(zip(chart.layers, self._renderers, strict=True)):
+            data = self._source_data(layer)
+            if not _same(data, self._pushed[i]):
+                renderer.data_source.data = self._pushed[i] = data
+            if isinstance(layer, Image):
+                low, high = map(float, layer.limits)
+                renderer.glyph.color_mapper.update(low=low, high=high)
+        for name, shown in (("x", self.figure.x_range), ("y", self.figure.y_range)):
+            low, high = map(float, chart.limits(name))
+            before = self._limits.get(name)
+            if before != (low, high):
+                self._limits[name] = low, high
+                zoomed = before and not np.allclose(before, (shown.start, shown.end), atol=0)
+                ends = {} if zoomed else {"start": low, "end": high}
+                shown.update(reset_start=low, reset_end=high, **ends)
+
+    def clear(self) -> None:
+        for i, renderer in enumerate(self._renderers):
+            if self._pushed[i]:
+                renderer.data_source.data = {name: [] for name in self._pushed[i]}
+                self._pushed[i] = {}
+
+
+def _same(new: dict[str, Any], old: dict[str, Any]) -> bool:
+    return new.keys() == old.keys() and all(
+        np.array_equal(values, old[name], equal_nan=name != "text") for name, values in new.items()
+    )
