@@ -14,6 +14,7 @@ from .studies.maps import false_alarm_map, mean_scnr
 from .studies.monte_carlo import monte_carlo
 from .studies.operating_point import operating_point
 from .studies.prediction import predict_scnr
+from .studies.recorded.estimates import fit_recording
 from .studies.recorded.held_out import compare_held_out
 from .studies.recorded.injection import inject_target
 from .studies.recorded.model_check import check_model
@@ -37,6 +38,7 @@ __all__ = [
     "estimate",
     "explore",
     "false_alarm_map",
+    "fit_recording",
     "inject_target",
     "leaderboard",
     "load_cube",

@@ -1,4 +1,4 @@
-"""Array types, and the conversion between ratios and decibels."""
+"""Array types, and small conversions: ratios and decibels, one value and a list."""
 
 from typing import Any
 
@@ -22,3 +22,8 @@ def from_db(decibels: Any) -> Any:
 def power(amplitude: Any) -> Any:
     """|amplitude|², without the square root that ``abs`` would take."""
     return amplitude.real**2 + amplitude.imag**2
+
+
+def as_list(values: Any) -> list[Any]:
+    """Several values as a list, and a single one, text included, as a list of one."""
+    return list(values) if np.iterable(values) and not isinstance(values, str) else [values]

@@ -12,6 +12,7 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among ``known``, with the nearest one as a suggestion."""
     names = list(known)
     shown = str(name)[:60]
-    nearest = get_close_matches(shown.lower(), names, n=1)
+    lowered = {option.lower(): option for option in names}
+    nearest = [lowered[match] for match in get_close_matches(shown.lower(), lowered, n=1)]
     remedy = f"Did you mean '{nearest[0]}'?" if nearest else f"Choose one of: {', '.join(names)}."
     return InputError(f"Unknown {kind} '{shown}'. {remedy}")

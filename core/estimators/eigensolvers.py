@@ -3,9 +3,13 @@
 from typing import Protocol
 
 import numpy as np
-from scipy.linalg import LinAlgError, eig_banded, eigh_tridiagonal, eigvals_banded, lapack
+from scipy.linalg import eig_banded, eigh_tridiagonal, eigvals_banded, lapack
 
 from ..arrays import ComplexArray, FloatArray
+from . import unlocked_lapack
+
+# Inverse iteration orthogonalises each vector against its neighbours, which many do not repay.
+_MOST_BY_ITERATION = 128
 
 
 class Eigensolver(Protocol):
@@ -27,17 +31,14 @@ class Dense:
     def __init__(self, lower: ComplexArray) -> None:
         """Reads the lower triangle, and overwrites it if it is in Fortran order."""
         p = len(lower)
-        packed, self._diagonal, self._off, self._tau, _ = lapack.zhetrd(
-            lower, lower=1, lwork=32 * p, overwrite_a=1
-        )
-        # The reflectors are packed[1:, :-1]. Starting one entry later in memory gives LAPACK that
-        # block without a copy; the surplus last row is cleared so that it acts on nothing.
-        flat = packed.reshape(-1, order="F")
-        self._reflectors = flat[1 : 1 + p * (p - 1)].reshape((p, p - 1), order="F")
-        self._reflectors[-1] = 0
-        # zunmqr sets these to 1 while it works; with 1 there already, threads can share them.
-        np.fill_diagonal(self._reflectors, 1)
-        rising = lapack.dsterf(self._diagonal, self._off)[0] if p > 1 else self._diagonal
+        self._reflectors = np.require(lower, complex, ["F", "W"])
+        self._diagonal, self._off, self._tau = np.empty(p), np.empty(p - 1), np.empty(p, complex)
+        outputs, work = (self._diagonal, self._off, self._tau), np.empty(16 * p, complex)
+        unlocked_lapack.call("zhetrd", "L", p, self._reflectors, p, *outputs, work, len(work))
+        # zunmtr sets these to 1 while it works; with 1 there already, threads can share them.
+        np.fill_diagonal(self._reflectors[1:], 1)
+        rising = self._diagonal.copy()
+        unlocked_lapack.call("dsterf", p, rising, self._off.copy())
         self.values = rising[::-1]
 
     @property
@@ -45,14 +46,9 @@ class Dense:
         return self._reflectors.nbytes
 
     def leading(self, count: int) -> ComplexArray:
-        p = len(self.values)
-        if p == 1:
-            return np.ones((1, 1), complex)
         return self._rotate(self._tridiagonal_vectors(count)[:, ::-1], "N")
 
     def times(self, x: ComplexArray) -> ComplexArray:
-        if len(x) == 1:
-            return self.values * x
         y = self._rotate(x, "C")
         product = self._diagonal[:, None] * y
         product[1:] += self._off[:, None] * y[:-1]
@@ -61,28 +57,27 @@ class Dense:
 
     def _rotate(self, x: ComplexArray | FloatArray, transpose: str) -> ComplexArray:
         """Qx ("N") or Qᴴx ("C"), where the matrix is QTQᴴ."""
-        columns = x.shape[1]
+        p, columns = len(self.values), x.shape[1]
+        rotated = np.empty((p, columns), complex, order="F")
+        rotated[...] = x
         # A small workspace makes LAPACK skip the blocking, which few columns do not repay.
-        workspace = 64 * (columns + 65) if columns > 4 else columns
-        rolled = np.asfortranarray(np.roll(x, -1, axis=0), dtype=complex)
-        rolled = lapack.zunmqr("L", transpose, self._reflectors, self._tau, rolled, workspace, 1)[0]
-        return np.roll(rolled, 1, axis=0)
+        work = np.empty(64 * (columns + 65) if columns > 4 else columns + 1, complex)
+        operands = self._reflectors, p, self._tau, rotated, p, work, len(work)
+        unlocked_lapack.call("zunmtr", "L", "L", transpose, p, columns, *operands)
+        return rotated
 
     def _tridiagonal_vectors(self, count: int) -> FloatArray:
-        p = len(self.values)
-        if 4 * count < p:
-            try:
-                return eigh_tridiagonal(
-                    self._diagonal,
-                    self._off,
-                    select="i",
-                    select_range=(p - count, p - 1),
-                    lapack_driver="stemr",
-                    check_finite=False,
-                )[1]
-            except LinAlgError:
-                pass  # stemr gives up on rare clusters; divide and conquer does not.
-        return eigh_tridiagonal(self._diagonal, self._off, check_finite=False)[1]
+        """The last ``count`` eigenvectors of T, by inverse iteration where they are few."""
+        p, norm = len(self.values), np.abs(self.values).max()
+        if norm and 0 < count <= min(p // 4, _MOST_BY_ITERATION):
+            rising, one_block = self.values[:count][::-1], (np.ones(p, int), np.full(p, p))
+            vectors, failures = lapack.dstein(
+                self._diagonal / norm, self._off / norm, rising / norm, *one_block
+            )
+            if not failures:
+                return vectors
+        vectors = eigh_tridiagonal(self._diagonal, self._off, check_finite=False)[1]
+        return vectors[:, p - count :]
 
 
 class Banded:

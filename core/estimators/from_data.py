@@ -43,7 +43,7 @@ def estimate(
         raise InputError(f"loading_db must be between -100 and 100, not {loading_db!r}.")
     matrix = snapshot_matrix(snapshots)
     p, n = matrix.shape
-    select(method, p, 2 * n if forward_backward else n)
+    select([method], p, 2 * n if forward_backward else n)
     return fit(spectrum_of(matrix, forward_backward), method, Tuning(loss, loading_db))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from ..arrays import as_list
 from ..errors import InputError, unknown_name
 from .classical import fml, loading, sample
 from .ledoit_wolf import ledoit_wolf
@@ -87,7 +88,7 @@ def select(methods: str | Iterable[str] | None, p: int, n: int) -> tuple[str, ..
     """The methods asked for, checked. None stands for those of the defaults that hold."""
     if methods is None:
         return tuple(name for name in DEFAULT_ESTIMATORS if not why_unusable(name, p, n))
-    names = tuple(dict.fromkeys([methods] if isinstance(methods, str) else methods))
+    names = as_list(methods)
     if not names:
         raise InputError(f"No estimator was named. Choose from: {', '.join(ESTIMATORS)}.")
     for name in names:
@@ -95,12 +96,12 @@ def select(methods: str | Iterable[str] | None, p: int, n: int) -> tuple[str, ..
             raise InputError(
                 f"{reason} Use more snapshots, fewer channels or pulses, or shrinkage."
             )
-    return names
+    return tuple(dict.fromkeys(names))
 
 
 def fit(spectrum: Spectrum, method: str, tuning: Tuning | None = None) -> Estimate:
     """Run one estimator on a spectrum."""
-    select(method, spectrum.p, spectrum.n)
+    select([method], spectrum.p, spectrum.n)
     if spectrum.nonzero[-1] <= 0:
         raise InputError(
             "The smallest sample eigenvalue is lost in rounding, beside the largest. "

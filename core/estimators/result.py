@@ -27,8 +27,9 @@ class Filter:
     gains: FloatArray
     rest: float
 
-    @property
+    @cached_property
     def vectors(self) -> ComplexArray:
+        """Kept, because the spectrum may pick other phases when it is asked for more vectors."""
         return self.spectrum.vectors(len(self.gains))
 
     def apply(self, x: ComplexArray) -> ComplexArray:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import ComplexArray, FloatArray, power
+from ..arrays import ComplexArray, FloatArray, as_list, power
 from ..errors import unknown_name
 from ..estimators.result import Estimate, Filter
 from ..estimators.shrinkage import best_fit
@@ -72,13 +72,16 @@ def amf(estimate: Estimate, looks: Looks) -> Statistic:
 
 @dataclass(frozen=True)
 class Detector:
+    """``spectrum_only``: it reads nothing of an estimate but the sample spectrum behind it."""
+
     function: Callable[[Estimate, Looks], Statistic]
     label: str
+    spectrum_only: bool = False
 
 
 DETECTORS: dict[str, Detector] = {
     "lr-anmf": Detector(lr_anmf, "LR-ANMF"),
-    "lr-anmf-corrected": Detector(lr_anmf_corrected, "Corrected LR-ANMF"),
+    "lr-anmf-corrected": Detector(lr_anmf_corrected, "Corrected LR-ANMF", spectrum_only=True),
     "amf": Detector(amf, "AMF"),
 }
 
@@ -87,8 +90,8 @@ def select_detectors(detectors: str | Iterable[str] | None) -> tuple[str, ...]:
     """The detectors asked for, checked. None stands for all."""
     if detectors is None:
         return tuple(DETECTORS)
-    names = tuple(dict.fromkeys([detectors] if isinstance(detectors, str) else detectors))
+    names = as_list(detectors)
     for name in names:
-        if name not in DETECTORS:
+        if not isinstance(name, str) or name not in DETECTORS:
             raise unknown_name("detector", name, DETECTORS)
-    return names
+    return tuple(dict.fromkeys(names))

@@ -1,8 +1,9 @@
 """The kinds of scenario field. Each checks a value, and reads and writes it as one line of text."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import islice
 from numbers import Real
 from typing import Any
 
@@ -11,8 +12,12 @@ import numpy as np
 from ..errors import InputError, unknown_name
 
 
-def _shown(value: Any) -> str:
-    text = repr(value.item() if isinstance(value, np.generic) else value)
+def shown(value: Any) -> str:
+    """A value, short enough to stand in a message."""
+    try:
+        text = repr(value.item() if isinstance(value, np.generic) else value)
+    except ValueError:  # Python refuses to print an integer of thousands of digits.
+        return "a number that large"
     return text if len(text) <= 40 else text[:39] + "…"
 
 
@@ -50,7 +55,7 @@ class Number(Spec):
         ):
             kind = "a whole number" if self.whole else "a number"
             span = f"from {self.low:.10g} to {self.high:.10g} {self.unit}".rstrip()
-            raise InputError(f"{name} must be {kind} {span}, not {_shown(value)}.")
+            raise InputError(f"{name} must be {kind} {span}, not {shown(value)}.")
         return int(float(value)) if self.whole else float(value)
 
     def parse(self, name: str, text: str) -> Any:
@@ -68,7 +73,7 @@ class Number(Spec):
 class Switch(Spec):
     def check(self, name: str, value: Any) -> bool:
         if not isinstance(value, bool | np.bool_):
-            raise InputError(f"{name} must be true or false, not {_shown(value)}.")
+            raise InputError(f"{name} must be true or false, not {shown(value)}.")
         return bool(value)
 
     def parse(self, name: str, text: str) -> bool:
@@ -97,9 +102,10 @@ class Choice(Spec):
 
     def check(self, name: str, value: Any) -> Any:
         by_text = {str(option): option for option in self.options}
-        if str(value) not in by_text:
-            raise unknown_name(name, value, by_text)
-        return by_text[str(value)]
+        text = str(value) if isinstance(value, str) else shown(value)
+        if text not in by_text:
+            raise unknown_name(name, text, by_text)
+        return by_text[text]
 
 
 @dataclass(frozen=True)
@@ -110,11 +116,11 @@ class Numbers(Spec):
     most: int
 
     def check(self, name: str, value: Any) -> tuple[Any, ...]:
-        if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
-            raise InputError(f"{name} must be a list, not {_shown(value)}.")
-        entries = list(value)
+        if isinstance(value, str | Mapping) or not np.iterable(value):
+            raise InputError(f"{name} must be a list, not {shown(value)}.")
+        entries = list(islice(value, self.most + 1))
         if len(entries) > self.most:
-            raise InputError(f"{name} has {len(entries)} entries; the limit is {self.most}.")
+            raise InputError(f"{name} has too many entries; the limit is {self.most}.")
         return tuple(self.item.check(f"Each of {name}", entry) for entry in entries)
 
     def parse(self, name: str, text: str) -> tuple[Any, ...]:
@@ -133,6 +139,8 @@ class Record(Spec):
     columns: Mapping[str, Number]
 
     def check(self, name: str, value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            value = value.tolist()
         if isinstance(value, Mapping):
             for key in value.keys() - self.columns.keys():
                 raise unknown_name(f"{self.label} key", key, self.columns)
@@ -148,7 +156,7 @@ class Record(Spec):
 
     def _pair(self, name: str, parts: Any) -> list[tuple[str, Number, Any]]:
         if not isinstance(parts, list | tuple) or len(parts) != len(self.columns):
-            raise InputError(f"{name} needs {':'.join(self.columns)}, not {_shown(parts)}.")
+            raise InputError(f"{name} needs {':'.join(self.columns)}, not {shown(parts)}.")
         return [
             (f"A {self.label}'s {key}", spec, part)
             for (key, spec), part in zip(self.columns.items(), parts, strict=True)

@@ -9,7 +9,7 @@ import tomli_w
 
 from ..errors import InputError, unknown_name
 from .fields import FIELDS, GROUPS
-from .specs import Number, Numbers, Record
+from .specs import Number, Numbers, Record, shown
 
 FORMAT_VERSION = 1
 MAX_BYTES = 2**20
@@ -55,8 +55,8 @@ def read(content: str | bytes) -> dict[str, Any]:
     version = document.pop("format", FORMAT_VERSION)
     if version != FORMAT_VERSION:
         raise InputError(
-            f"It has format {version!r}, and this Clutterscope reads format {FORMAT_VERSION}. "
-            "Upgrade Clutterscope to open it."
+            f"It has format {shown(version)}, and this Clutterscope reads format "
+            f"{FORMAT_VERSION}. Upgrade Clutterscope to open it."
         )
     values: dict[str, Any] = {}
     for outer, entry in document.items():

@@ -1,6 +1,7 @@
 """One draw of training data, seen by each estimator."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -20,6 +21,14 @@ from .assumptions import outside_the_paper
 from .draw import draw_key, draw_of, grid_of
 from .labels import ANGLES, DOPPLERS, PFAS, SNRS_DB, axes, labelled, provenance
 from .sampler import target_of, tuning_of
+
+
+class _Shared(NamedTuple):
+    """The part that does not depend on the target, with its size: a Dataset is slow to weigh."""
+
+    variables: dict[str, xr.Variable]
+    coords: xr.Coordinates
+    nbytes: int
 
 
 @one_thread()
@@ -61,13 +70,10 @@ def explore(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
     left_out = DEFAULT_ESTIMATORS if estimators is None else ()
     notes = outside_the_paper(s) + [warning for e in estimates for warning in e.warnings]
     notes += filter(None, (why_unusable(name, s.p, s.effective_n) for name in left_out))
-    result = shared.assign(moved)
-    result.attrs = provenance("explore", s, notes)
-    return result
+    return xr.Dataset(shared.variables | moved, shared.coords, provenance("explore", s, notes))
 
 
-def _of_draw(s: Scenario, names: tuple[str, ...]) -> xr.Dataset:
-    """The part that does not depend on the target."""
+def _of_draw(s: Scenario, names: tuple[str, ...]) -> _Shared:
     draw, grid = draw_of(s), grid_of(s)
     truth, spectrum = draw.truth, draw.spectrum
     estimates, seconds = zip(*(draw.timed_estimate(s, name) for name in names), strict=True)
@@ -110,7 +116,8 @@ def _of_draw(s: Scenario, names: tuple[str, ...]) -> xr.Dataset:
         snr_db=SNRS_DB,
         pfa=PFAS,
     )
-    return xr.Dataset(variables, coords)
+    size = sum(variable.nbytes for variable in variables.values())
+    return _Shared(variables, xr.Coordinates(coords), size)
 
 
 def grid_optimum(s: Scenario) -> FloatArray:

@@ -1,6 +1,6 @@
 """Many training draws, each seen by every estimator, so that comparisons are paired."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from math import prod
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..arrays import FloatArray, from_db
+from ..arrays import FloatArray, as_list, from_db
 from ..errors import InputError
 from ..estimators.registry import fit, select
 from ..limits import MAX_ARRAY_BYTES
@@ -94,7 +94,7 @@ class Experiment:
         detectors: Iterable[str] | None = None,
         bounds: bool = False,
     ) -> "Experiment":
-        asked = [s.n] if n is None else n if np.iterable(n) and not isinstance(n, str) else [n]
+        asked = as_list(s.n if n is None else n)
         sized = {case.n: case for case in (s.replace(n=count) for count in asked)}
         if not sized:
             raise InputError("n is an empty list. Give at least one sample count.")
@@ -123,13 +123,16 @@ class Experiment:
         numbers = np.empty(self.shape)
         for column, n in enumerate(self.counts):
             spectrum = self.sampler.spectrum(trial, n)
+            known: dict[Hashable, tuple[FloatArray, FloatArray]] = {}
             for row, name in enumerate(self.estimators):
                 estimate = fit(spectrum, name, tuning)
                 adapted = Response(estimate.inverse, self.target)
-                laws = [
-                    DETECTORS[detector].function(estimate, self.target).law(truth)
-                    for detector in self.detectors
-                ]
+                laws = []
+                for detector in map(DETECTORS.__getitem__, self.detectors):
+                    key = detector, estimate.spectrum if detector.spectrum_only else estimate
+                    if key not in known:
+                        known[key] = detector.function(estimate, self.target).law(truth)
+                    laws.append(known[key])
                 numbers[row, column] = [
                     normalised_scnr(adapted, truth, best)[0],
                     estimate.rank,

@@ -4,6 +4,7 @@ from math import prod
 from os import PathLike
 from pathlib import Path
 
+import h5py
 import numpy as np
 import xarray as xr
 
@@ -12,6 +13,7 @@ from ..estimators.registry import ESTIMATORS
 from ..limits import MAX_ARRAY_BYTES
 from ..metrics.detectors import DETECTORS
 from ..recordings.export import encode
+from ..recordings.formats import hdf5
 from .labels import RESULT_FORMAT, scenario_of
 
 _FOREIGN = "It is not a Clutterscope result. Choose a netCDF file that Clutterscope wrote."
@@ -76,10 +78,6 @@ def load_result(
 
 
 def _check_header(path: Path, study: str | None, max_bytes: int) -> None:
-    import h5py  # Slow to import, and only files need it.
-
-    from ..recordings.formats import hdf5
-
     with hdf5.open_file(path) as file:
         nodes = [file, *(member for _, member in hdf5.members(file))]
         # Clutterscope stores plain arrays. Links and external storage could name any path on this
@@ -135,6 +133,7 @@ def _check_content(result: xr.Dataset) -> None:
         if (
             values is None
             or values.dims != dims
+            or not all(isinstance(values.attrs.get(key), str) for key in ("long_name", "units"))
             or values.dtype.kind not in "if"
             or not (values.size and np.isfinite(values).all())
         ):

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.linalg import lapack
 
 from ..arrays import ComplexArray
 from ..errors import InputError
+from ..estimators import unlocked_lapack
 from ..estimators.eigensolvers import Banded, Dense
 from ..estimators.result import Tuning
 from ..estimators.spectrum import Spectrum, scatter
@@ -88,8 +88,8 @@ class Sampler:
         # zlauum forms UUᴴ at a third of the cost of a general product; U is L with both axes
         # reversed. Reversing the result back turns its upper triangle into the lower one.
         upper = np.multiply(factor[::-1, ::-1], 1 / np.sqrt(n), order="F")
-        product = lapack.zlauum(upper, lower=0, overwrite_c=1)[0]
-        factor[...] = product[::-1, ::-1]
+        unlocked_lapack.call("zlauum", "U", p, upper, p)
+        factor[...] = upper[::-1, ::-1]
         return Spectrum(Dense(factor), n, snapshots=source)
 
     def spectrum_of(self, snapshots: ComplexArray) -> Spectrum:

@@ -26,7 +26,8 @@ def shrunk_spike_law(
     ----------
     spike : (r,) true eigenvalues over the noise power, all above 1 + √gamma.
     """
-    step = 1e-4 * (spike - 1 - sqrt(gamma))
+    # A wide step, because some shrinkers are found numerically and carry rounding of their own.
+    step = 1e-2 * (spike - 1 - sqrt(gamma))
     rise = optimal_value(loss, spike + step, gamma) - optimal_value(loss, spike - step, gamma)
     stretch = 1 - gamma / (spike - 1) ** 2
     spread = spike * np.abs(rise) / (2 * step * np.sqrt(n * stretch))
