@@ -1,0 +1,93 @@
+"""Each place where the product departs from the paper: simulation sides with the product."""
+
+import numpy as np
+from pytest import approx
+from scipy.optimize import brentq
+from support import paper
+from support.draws import mean_of, white
+
+from clutterscope.core import Scenario, estimate, explore, monte_carlo, shrinker
+from clutterscope.core.arrays import to_db
+from clutterscope.core.estimators.registry import fit
+from clutterscope.core.metrics.looks import Looks
+from clutterscope.core.metrics.response import Response
+from clutterscope.core.metrics.scnr import normalised_scnr, optimum
+from clutterscope.core.studies.sampler import Sampler
+from clutterscope.core.studies.summaries import summarise_trials
+from clutterscope.core.theory.detection import detection_rate
+from clutterscope.core.theory.fluctuations import shrunk_spike_law
+
+
+def test_theorem_1_has_no_factor_2_for_complex_data():
+    s, trials = Scenario(channels=10, pulses=10, n=400, spikes=[6]), 800
+    sampler = Sampler.of(s)
+    shrunk = shrinker("stein", s.gamma)([sampler.spectrum(k, s.n).values[0] for k in range(trials)])
+    limit, spread = shrunk_spike_law(np.array([6.0]), s.gamma, s.n)
+    assert limit[0] == mean_of(shrunk)
+    assert s.n * spread[0] ** 2 == approx(23.4, abs=0.05)
+    simulated = approx(s.n * shrunk.var(), rel=4 * np.sqrt(2 / trials))
+    assert simulated == 23.4
+    assert simulated != 45.9
+
+
+def test_theorem_3_as_printed_is_3_db_optimistic():
+    count, snr, pfa = 20_000, 10, 1e-3
+    crossed = np.abs(np.sqrt(snr) + white(np.random.default_rng(0), count)) ** 2 > -np.log(pfa)
+    assert detection_rate(1, 1, snr, pfa) == approx(0.810, abs=5e-4)
+    assert detection_rate(1, 1, snr, pfa) == mean_of(crossed)
+    assert detection_rate(1, 1, 2 * snr, pfa) == approx(0.997, abs=5e-4)
+
+
+def test_inside_the_clutter_the_tilt_enters_squared_and_false_alarms_rise():
+    def share(doppler):
+        return abs(paper.steering(1, 16, 0, doppler).mean()) ** 2
+
+    doppler = brentq(lambda f: share(f) - 0.9, 0, 0.05)
+    s = Scenario(spikes=[10], angle=0, doppler=doppler)
+    s2 = 1 - paper.squared_cosine(10, s.gamma)
+    printed, squared = (1 + 9 * s2**k * 0.9 / (0.1 + 0.9 * s2) for k in (1, 2))
+    result = monte_carlo(
+        s, trials=200, estimators="shrinkage-debiased", detectors="lr-anmf", workers=1
+    )
+    assert explore(s).theory_kappa == approx(squared)
+    assert squared == mean_of(result.kappa.values.ravel(), slack=1 / s.n)
+    assert printed > 3 * squared
+    assert result.false_alarm_rate.sel(pfa=1e-3) > 2.5e-3
+
+
+def test_shrinkage_and_rcml_el_are_close_but_not_identical():
+    sampler = Sampler.of(Scenario(channels=16, pulses=16, n=512, spikes=np.geomspace(1e4, 10, 25)))
+    # Targets in random directions, which have their share in every spike.
+    looks = Looks.of(np.exp(2j * np.pi * np.random.default_rng(0).random((256, 100))))
+    best, rows = optimum(sampler.truth, looks), []
+    for trial in range(30):
+        spectrum = sampler.spectrum(trial, 512)
+        for e in (fit(spectrum, "shrinkage"), fit(spectrum, "rcml-el")):
+            rho = normalised_scnr(Response(e.inverse, looks), sampler.truth, best).mean()
+            rows.append((e.rank, e.noise_power, to_db(rho)))
+    rank, noise, loss = np.reshape(rows, (30, 2, 3)).T
+    assert np.median(rank, axis=1).tolist() == [25, 23]
+    assert mean_of(noise[0], slack=0.005) == 1.10
+    assert (mean_of(loss[0], slack=0.01), mean_of(loss[1], slack=0.01)) == (-0.23, -0.46)
+
+
+def test_mvdr_variance_is_off_by_the_noise_error_far_from_clutter_and_low_inside_it():
+    def ratios(s):
+        result = monte_carlo(s, trials=8, detectors=[], workers=1)
+        noise = result.noise_power.mean("trial") / s.noise_power
+        return summarise_trials(result).mvdr_ratio.values.ravel(), noise.values.ravel()
+
+    variance, noise = ratios(Scenario.preset("ward"))
+    assert variance == approx([1.24, 0.89], abs=0.02)
+    assert variance == approx(noise, abs=0.01)
+    inside, _ = ratios(Scenario.preset("coastal").replace(angle=9, doppler=0.06))
+    assert inside.max() < 0.9
+
+
+def test_the_sign_of_the_steering_phase_changes_no_result():
+    snapshots = white(np.random.default_rng(0), 12, 30) + np.outer(
+        paper.steering(3, 4, 10, 0.1), 3 * white(np.random.default_rng(1), 30)
+    )
+    a, mirrored = paper.steering(3, 4, 20, 0.2), paper.steering(3, 4, -20, -0.2)
+    assert mirrored == approx(a.conj())
+    assert estimate(snapshots.conj()).solve(mirrored) == approx(estimate(snapshots).solve(a).conj())
