@@ -1,5 +1,6 @@
 """From a file and reading options to a labelled cube."""
 
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -17,9 +18,9 @@ from .covariance import read_covariance
 from .faults import sound_gates
 from .formats import open_recording
 from .known_layouts import LIGHT_SPEED, Recognised, recognise
-from .options import ReadingOptions, option_text
+from .options import MAX_AXES, ReadingOptions, option_text
 from .selection import selected_indices
-from .shaping import arrange, plan_layout
+from .shaping import arrange, plan_layout, unpacked_shape
 
 HALF_WAVE = 0.5
 
@@ -43,7 +44,7 @@ def load_cube(path: str | PathLike[str], **options: Any) -> xr.DataArray:
     range_fft, as_int16, drop_bad_gates : switches, as on the command line.
     spacing : the element spacing in wavelengths.
     covariance : n, where the array is a ready covariance matrix. The result is then that
-        (row, column) matrix, with the attribute ``n``.
+        (row, column) matrix, with the attribute ``n``, for ``fit_recording``.
     """
     reading = ReadingOptions.from_keywords(options)
     return read_recording(open_recording(path, reading), reading)
@@ -68,6 +69,22 @@ def read_recording(contents: Contents, options: ReadingOptions) -> xr.DataArray:
         "warnings": "\n".join(warnings),
     }
     return recording
+
+
+def stored_axes(
+    contents: Contents, options: ReadingOptions
+) -> tuple[tuple[int, ...], tuple[str, ...]]:
+    """The lengths that ``axes`` has to name, and their names: empty where those are unclear."""
+    options = recognise(contents, options).options
+    if options.covariance:
+        return (), ()
+    variable = choose_variable(contents, options)[0]
+    variable.check_readable()
+    shape = unpacked_shape(variable, options)[0][:MAX_AXES]
+    try:
+        return shape, plan_layout(variable, replace(options, frame=None)).axes
+    except InputError:
+        return shape, ("",) * len(shape)
 
 
 def remarks(labelled: xr.DataArray | xr.Dataset, kind: str) -> list[str]:
@@ -112,7 +129,7 @@ def _read_cube(
     spacing = options.spacing or known.spacing or in_file or HALF_WAVE
     if spacing < 0:
         raise InputError(f"The file gives an element spacing of {spacing:g}. Give --spacing.")
-    attrs = {"element_spacing": spacing, "axes": ",".join(layout.axes)}
+    attrs = {"element_spacing": spacing}
     cube = xr.DataArray(values, coords, CUBE_AXES, "cube", attrs)
     cube, dropped = sound_gates(cube, options.drop_bad_gates)
     return cube, list(layout.notes), warnings + dropped

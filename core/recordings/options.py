@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
+from decimal import Decimal
 from math import isfinite
 from typing import Any
 
@@ -173,7 +174,13 @@ def flag(name: str) -> str:
 
 
 def option_text(value: Any) -> str:
-    """An option's value as it would be typed."""
+    """An option's value as an engineer would type it, with every digit kept: 500e3, 100e-6."""
     if isinstance(value, tuple):
         return ",".join(map(option_text, value))
-    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    if not isinstance(value, float):
+        return str(value)
+    if value == 0 or 1e-3 <= abs(value) < 1e4:
+        return repr(value).removesuffix(".0")
+    exact = Decimal(repr(value))
+    exponent = exact.adjusted() // 3 * 3
+    return f"{exact.scaleb(-exponent).normalize():f}e{exponent}"

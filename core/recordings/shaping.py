@@ -35,7 +35,7 @@ def plan_layout(variable: Variable, options: ReadingOptions) -> Layout:
     """The layout that the options and the file's own names give."""
     if variable.size == 0:
         raise InputError(f"{variable} is empty. Choose another with --variable.")
-    shape, pair_first = _unpacked_shape(variable, options)
+    shape, pair_first = unpacked_shape(variable, options)
     dims = () if options.shape else variable.dims
     axes, notes = name_axes(shape, variable.is_complex or pair_first, dims, options.axes)
     if pair_first:
@@ -51,7 +51,8 @@ def plan_layout(variable: Variable, options: ReadingOptions) -> Layout:
     return Layout(shape, axes, pair_first, tuple(notes))
 
 
-def _unpacked_shape(variable: Variable, options: ReadingOptions) -> tuple[tuple[int, ...], bool]:
+def unpacked_shape(variable: Variable, options: ReadingOptions) -> tuple[tuple[int, ...], bool]:
+    """The lengths after ``shape``, and whether real values must first be paired to fit them."""
     if options.shape is None:
         return variable.shape, False
     wanted = abs(prod(options.shape))

@@ -14,6 +14,7 @@ from ...core.studies.recorded.estimates import fit_recording
 from ...core.studies.recorded.held_out import compare_held_out
 from ...core.studies.recorded.pictures import range_doppler, strongest_mover
 from ...core.studies.recorded.recording import Recording
+from ...core.studies.recorded.scan import DEFAULT_GUARD
 from . import recording_arguments as shared
 
 
@@ -32,6 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--angle", type=float, default=0.0, metavar="DEG", help=f"degrees, {look}")
     parser.add_argument(
         "--doppler", type=float, default=0.25, metavar="F", help=f"cycles per pulse, {look}"
+    )
+    parser.add_argument(
+        "--guard", type=int, default=DEFAULT_GUARD, help="the least gap in gates for --compare"
     )
     shared.add_recording_arguments(parser)
 
@@ -96,6 +100,7 @@ def _held_out(recording: Recording, args: argparse.Namespace) -> dict[str, dict[
             angle=args.angle,
             doppler=args.doppler,
             estimators=args.method,
+            guard=args.guard,
             progress=progress,
         )
     return {

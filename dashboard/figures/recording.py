@@ -1,0 +1,180 @@
+"""Figures of a recording."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...core.arrays import to_db
+from ...core.studies.recorded.scan import peak
+from . import words
+from .axes import ANGLE, DOPPLER, level
+from .chart import Axis, Band, Chart, Image, Layer, Line, Points, figure
+from .style import AMBER, GREY, INK, TARGET, Style, detector_label, estimator_label, estimator_style
+
+# A screen has no more pixels than this, so longer records show the strongest of each few gates.
+_MOST_COLUMNS = 2500
+_TEST_TARGET = Style(AMBER, width=2.5, marker="cross", size=11)
+
+
+def _over_gates(values: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
+    """Evenly spaced gates and the values there, with NaN where gates were left out."""
+    gates = values["range"].values
+    step = int(np.gcd.reduce(np.diff(gates)))
+    step *= -(-((gates[-1] - gates[0]) // step + 1) // _MOST_COLUMNS)
+    columns = (gates - gates[0]) // step
+    pooled = np.full((columns[-1] + 1, *values.shape[:-1]), np.nan)
+    np.fmax.at(pooled, columns, values.values.T)
+    return gates[0] + step * np.arange(len(pooled)), pooled.T
+
+
+def _gate_axis(result: xr.Dataset) -> Axis:
+    gates, label = result["range"].values, "Range gate"
+    if "range_km" in result.coords:
+        label += " ({:.1f} to {:.1f} km)".format(*result["range_km"].values[[0, -1]])
+    return Axis(label, (gates[0] - 0.5, gates[-1] + 0.5))
+
+
+def _span(decibels: np.ndarray) -> tuple[float, float]:
+    low = 5 * np.floor(np.nanquantile(decibels, 0.2) / 5)
+    high = max(5 * np.ceil(np.nanmax(decibels) / 5), low + 5)
+    return max(low, high - 120), high
+
+
+@figure(
+    "Range-Doppler map",
+    "Clutter is a bright band along range; a mover is a spot beside it.",
+    "P(f, g) = mean over channels of |Σₖ hₖ y(k, g) exp(−j2πkf)|²\nh: a Hann taper of unit energy",
+)
+def range_doppler_map(
+    picture: xr.Dataset, doppler: float = np.nan, test_gate: int | None = None
+) -> Chart:
+    """From ``range_doppler``, with the scanned Doppler and any test target marked."""
+    gates, values = _over_gates(picture["power"])
+    decibels = to_db(values)
+    image = Image(
+        "Power (dB)", gates, picture["doppler"].values, z=decibels, limits=_span(decibels)
+    )
+    layers = [image, level("Scanned Doppler", gates, doppler, TARGET.but(width=1, dash="short"))]
+    if test_gate is not None:
+        layers.append(Points("Test target", test_gate, doppler, _TEST_TARGET))
+    return Chart(_gate_axis(picture), DOPPLER, layers)
+
+
+@figure(
+    "Angle-Doppler picture",
+    "Bright is the interference that the estimate has learnt.",
+    "P(θ, f) = p / (σ̂² · aᴴR̄⁻¹a)\na = a_angle ⊗ a_doppler",
+)
+def angle_doppler_map(picture: xr.Dataset, look: tuple[float, float] | None = None) -> Chart:
+    """From ``angle_doppler``. ``look`` is the angle and Doppler to mark."""
+    decibels = to_db(picture["power"].values.T)
+    # A narrow ridge peaks in a few cells, which would leave the rest of it dark.
+    top = max(5 * np.ceil(np.quantile(decibels, 0.999) / 5), 5)
+    x, y = picture["angle"].values, picture["doppler"].values
+    layers: list[Layer] = [
+        Image("Power over noise (dB)", x, y, z=decibels, limits=(0, top)),
+        Points("Scanned here", *(look or (np.nan, np.nan)), TARGET),
+    ]
+    return Chart(ANGLE, DOPPLER, layers, estimator_label(picture.attrs["estimator"]))
+
+
+@figure(
+    "Spectrum",
+    "Each estimator redraws the sample eigenvalues; a flat floor is its noise power.",
+    "S = YYᴴ/n = Σ dᵢ vᵢvᵢᴴ\nR̄ = Σ eᵢ vᵢvᵢᴴ",
+)
+def recorded_spectrum(fits: xr.Dataset) -> Chart:
+    """From ``fit_recording``."""
+    index = fits["index"].values
+
+    def decibels(values: Any) -> np.ndarray:
+        return np.where(values > 0, to_db(values), np.nan)
+
+    sample = decibels(fits["sample_eigenvalue"].values)
+    layers: list[Layer] = [
+        Points("Sample eigenvalues", index, sample, Style(GREY, size=5, alpha=0.8))
+    ]
+    found = []
+    for name in fits["estimator"].values:
+        one, label = fits.sel(estimator=name), estimator_label(name)
+        layers.append(Line(label, index, decibels(one["eigenvalue"].values), estimator_style(name)))
+        if one["finds_rank"]:
+            noise = words.number(to_db(one["noise_power"]), ".1f")
+            found.append(f"{label}: rank {int(one['rank'])}, noise {noise} dB.")
+    ticks = {
+        float(k): str(k) for d in (1, 10, 100, 1000) for k in (d, 2 * d, 5 * d) if k <= len(index)
+    }
+    return Chart(
+        Axis("Eigenvalue number, largest first", (0.9, 1.1 * len(index)), log=True, ticks=ticks),
+        Axis("Power (dB)"),
+        layers,
+        f"p = {len(index)}, n = {int(fits['n'])}",
+        caption=" ".join(found),
+    )
+
+
+@figure(
+    "Range scan",
+    "Each gate is tested with a filter trained on all others but its guards. "
+    "A target stands above the dotted threshold.",
+    "AMF: T = |aᴴR̄⁻¹y|² / (aᴴR̄⁻¹a)\nLR-ANMF: T = |aᴴΠ̂y|² / (σ̂²‖Π̂a‖²)\n"
+    "Unadapted: T = |aᴴy|² / (σ̂²‖a‖²)\nThreshold from theory: −ln Pfa\n"
+    "From the data: −ln Pfa × upper quartile of T / ln 4",
+)
+def range_scan(picture: xr.Dataset, scanned: xr.Dataset | None = None, why: str = "") -> Chart:
+    """From ``scan`` of several methods. Until it is there, ``range_doppler`` gives the axis."""
+    x_axis, y_label = _gate_axis(picture), "Statistic (dB)"
+    if scanned is None:
+        return Chart(
+            x_axis,
+            Axis(y_label, (-10, 30)),
+            [Line("", [np.nan], np.nan, legend=False)],
+            message=why,
+        )
+    gates, before = _over_gates(to_db(scanned["unadapted"]))
+    after = to_db(scanned["statistic"])
+    low = 5 * np.floor(float(after.median("range").min()) / 5) - 10
+    high = 5 * np.ceil(
+        max(np.nanmax(before), after.max(), to_db(scanned["threshold"]).max()) / 5 + 0.3
+    )
+    top, guard = after["range"][after[0].values.argmax()].item(), scanned.attrs["guard"] + 0.5
+    layers: list[Layer] = [
+        Band(
+            "Guards",
+            [top - guard, top + guard],
+            low,
+            Style(GREY),
+            upper=high,
+            legend=True,
+        ),
+        Line("Unadapted", gates, before, Style(GREY, width=1, alpha=0.8)),
+    ]
+    for row, name in enumerate(scanned["estimator"].values):
+        style, label = estimator_style(name), estimator_label(name)
+        thin = style.but(width=0.55 * style.width, dash="short" if row else "solid")
+        threshold = to_db(scanned["threshold"][row].item())
+        layers += [
+            Line(label, *_over_gates(after[row]), thin),
+            level(
+                f"{label} threshold",
+                gates,
+                threshold,
+                style.but(dash="dotted", width=1.5),
+                legend=False,
+            ),
+        ]
+    rows, columns = np.nonzero(scanned["detected"].values)
+    marks = scanned["range"].values[columns], after.values[rows, columns]
+    layers.append(Points("Detection", *marks, Style(INK, width=1.5, marker="ring", size=10)))
+    basis = (
+        f"{detector_label(scanned.attrs['detector'])} at "
+        f"{words.number(scanned.attrs['angle'], 'g')}°, "
+        f"Doppler {words.number(scanned.attrs['doppler'], '.3g')}"
+    )
+    origin = "set from the data" if scanned["threshold_from_data"].any() else "from theory"
+    caption = (
+        f"A target stands above the dotted threshold, which is {origin}. "
+        f"Unadapted, the peak is at gate {peak(scanned, 'unadapted')['gate']}."
+    )
+    return Chart(x_axis, Axis(y_label, (low, float(high))), layers, basis, caption=caption)

@@ -1,0 +1,116 @@
+"""The file that is being opened, beside the last recording that opened well."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ....core.errors import InputError
+from ....core.limits import MAX_PAGE_DIMENSION
+from ....core.recordings import Contents, ReadingOptions, open_recording, read_recording
+from ....core.recordings.loading import stored_axes
+from ....core.studies.recorded.recording import Recording
+from ....sample_data import make_cube as sample
+from ...jobs import Latest
+from ...session import Session, explain
+
+_BUSY = "recording"
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """A file with reading options, and how far that got.
+
+    Attributes
+    ----------
+    shape, axes : of the chosen array as it is stored. A name is empty while it is unknown.
+    """
+
+    path: Path
+    options: ReadingOptions
+    contents: Contents | None = None
+    shape: tuple[int, ...] = ()
+    axes: tuple[str, ...] = ()
+    recording: Recording | None = None
+    problem: str = ""
+
+
+class Opening:
+    """Options can be wrong on the way to being right, so ``draft`` keeps them while ``opened``
+    stays on screen."""
+
+    def __init__(self, session: Session, on_change: Callable[[], None]) -> None:
+        self._session, self._on_change, self._job = session, on_change, Latest(session)
+        self.draft = Attempt(sample.PATH, ReadingOptions(chirp=sample.CHIRP))
+        self.opened: Attempt | None = None
+
+    @property
+    def is_sample(self) -> bool:
+        return self.draft.path == sample.PATH
+
+    def open_sample(self) -> None:
+        self._try(Attempt(sample.PATH, ReadingOptions(chirp=sample.CHIRP)))
+
+    def open_upload(self, paths: list[Path]) -> None:
+        described = [path for path in paths if path.suffix.lower() == ".sigmf-meta"]
+        if len(paths) > 1 and len(described) != 1:
+            raise InputError("Drop one recording at a time. Only SigMF comes as two files.")
+        self._try(Attempt((described or paths)[0], ReadingOptions()))
+
+    def change(self, **options: Any) -> None:
+        if "variable" in options:
+            options |= dict.fromkeys(("shape", "axes", "frame"))
+        elif "shape" in options:
+            options |= dict.fromkeys(("axes", "frame"))
+        # The sample type and the offset are all that the list of variables depends on.
+        listed = None if {"dtype", "offset"} & set(options) else self.draft.contents
+        changed = replace(self.draft.options, **options)
+        axes = changed.axes if changed.axes and len(changed.axes) == len(self.draft.shape) else None
+        self._try(
+            replace(self.draft, options=changed, contents=listed, axes=axes or self.draft.axes)
+        )
+
+    def name_axis(self, axis: int, name: str) -> None:
+        """Among three axes or fewer, one that had this name takes the other's old one."""
+        names = list(self.draft.axes)
+        if name and name in names and len(names) <= 3:
+            names[names.index(name)] = names[axis]
+        names[axis] = name
+        if not name or all(names):
+            self.change(axes=names if name else None)
+        else:
+            self.draft = replace(self.draft, axes=tuple(names))
+            self._on_change()
+
+    def _try(self, draft: Attempt) -> None:
+        self.draft = replace(draft, recording=None)
+        self._mark_busy(True)
+        self._job.run(partial(_attempt, self.draft), self._finished)
+        self._on_change()
+
+    def _finished(self, result: Attempt) -> None:
+        if (result.path, result.options) == (self.draft.path, self.draft.options):
+            self.draft = result
+            self.opened = result if result.recording else self.opened
+            self._on_change()
+            self._mark_busy(False)
+
+    def _mark_busy(self, busy: bool) -> None:
+        browser = self._session.browser
+        browser.busy = [name for name in browser.busy if name != _BUSY] + [_BUSY] * busy
+
+
+def _attempt(draft: Attempt) -> Attempt:
+    result = Attempt(draft.path, draft.options)
+    try:
+        contents = draft.contents or open_recording(draft.path, draft.options)
+        result = replace(result, contents=contents)
+        shape, axes = stored_axes(contents, draft.options)
+        result = replace(result, shape=shape, axes=axes)
+        data = read_recording(contents, draft.options)
+        if draft.path == sample.PATH:
+            data.attrs["source"] = "the simulated sample cube"
+        return replace(result, recording=Recording.of(data, MAX_PAGE_DIMENSION))
+    except Exception as error:
+        return replace(result, problem=explain(error))

@@ -1,0 +1,94 @@
+"""What leaves the page: the commands and the script that repeat it, and its files."""
+
+from dataclasses import fields
+
+import xarray as xr
+
+from ....core.errors import InputError
+from ....core.recordings import export
+from ....core.recordings.options import option_text
+from ....core.studies.recorded.estimates import fit_recording
+from ....core.studies.recorded.recording import Recording
+from ...commands.recording_arguments import command_line
+from ...figures.recording_tables import detection_rows
+from .opening import Attempt
+from .settings import Settings
+
+FILES = {
+    "estimate.nc": "Estimate as netCDF",
+    "estimate.mat": "Estimate as MAT",
+    "estimate.npz": "Estimate as NumPy",
+    "detections.csv": "Detections as CSV",
+}
+_DETECTION_COLUMNS = (
+    "estimator", "gate", "range_km", "statistic_db", "over_threshold_db", "threshold_from",
+)  # fmt: skip
+# The file travels to the browser in one message.
+_MOST_BYTES = 100 * 10**6
+
+
+def commands(opened: Attempt, settings: Settings) -> list[str]:
+    """One ``scan`` for each estimator, and the ``estimate`` that gives the rest."""
+    name, reading = opened.path.name, opened.options.arguments()
+    methods = [word for method in settings.estimators for word in ("--method", method)]
+    if not (opened.recording and opened.recording.has_gates):
+        return [command_line("estimate", name, [*reading, *methods])]
+    reading += ["--angle", option_text(settings.angle), "--doppler", option_text(settings.doppler)]
+    changed = {
+        option: [f"--{option}", option_text(getattr(settings, option))]
+        for option in ("guard", "detector", "pfa")
+        if getattr(settings, option) != getattr(Settings, option)
+    }
+    more = [word for words in changed.values() for word in words]
+    if settings.inject:
+        more += ["--inject", option_text((settings.gate, settings.snr_db))]
+    return [
+        *(
+            command_line("scan", name, [*reading, "--method", m, *more])
+            for m in settings.estimators
+        ),
+        command_line(
+            "estimate", name, [*reading, *methods, "--compare", *changed.get("guard", [])]
+        ),
+    ]
+
+
+def script(opened: Attempt, settings: Settings) -> str:
+    """Python that makes the same numbers. Users' text enters only as string literals."""
+
+    def written(keywords: dict[str, object]) -> str:
+        return "".join(f", {name}={value!a}" for name, value in keywords.items())
+
+    given = {f.name: getattr(opened.options, f.name) for f in fields(opened.options)}
+    changed = {f.name: given[f.name] for f in fields(opened.options) if given[f.name] != f.default}
+    lines = [
+        "import clutterscope.core as cs",
+        "",
+        f"cube = cs.load_cube({opened.path.name!a}{written(changed)})",
+        f"fits = cs.fit_recording(cube, {settings.estimators!a})",
+        "print(fits, fits.warnings)",
+    ]
+    if opened.recording and opened.recording.has_gates:
+        if settings.inject:
+            lines.append(f"cube = cs.inject_target(cube{written(settings.test_target)})")
+        lines += [f"scanned = cs.scan(cube{written(settings.scanning)})", "print(scanned)"]
+    return "\n".join([*lines, ""])
+
+
+def file_content(
+    name: str, recording: Recording, settings: Settings, scanned: xr.Dataset | None
+) -> bytes:
+    """One of ``FILES``."""
+    if name == "detections.csv":
+        if scanned is None:
+            raise InputError("There are no detections to save until a scan has finished.")
+        return export.encode_table(detection_rows(scanned), _DETECTION_COLUMNS)
+    size = 16 * recording.spectrum.p**2 * (len(settings.estimators) + 1)
+    if size > _MOST_BYTES:
+        raise InputError(
+            f"This estimate takes {size / 1e6:,.0f} MB, too much to send from the page. "
+            f"Run the estimate command below with -o {name}."
+        )
+    look = (settings.angle, settings.doppler) if recording.has_gates else None
+    result = fit_recording(recording, settings.estimators, matrices=True, look=look)
+    return export.encode(result, name.removeprefix("estimate"))

@@ -1,0 +1,133 @@
+"""The Recordings page in Chromium: from a dropped file to a detection."""
+
+import io
+import shlex
+import tempfile
+from pathlib import Path
+from uuid import uuid4
+
+import h5py
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from recording_commands import run_json
+from recording_files import FMCW, MOUNTAIN_TOP, NO_CUBE, cluttered, measured, write_sigmf
+from scipy.io import loadmat
+from support.screen import Screen
+
+from clutterscope.core import estimate, load_cube, scan
+from clutterscope.core.arrays import to_db
+from clutterscope.sample_data import make_cube as sample
+
+
+@pytest.fixture
+def page(screen):
+    return screen.open("page=recordings")
+
+
+def drop(screen, *paths):
+    screen.page.locator('input[type="file"]').set_input_files(paths)
+    expect(screen.page.get_by_role("heading", name=f"In {paths[0].name}")).to_be_visible()
+    return screen.settle()
+
+
+def apply(screen, words):
+    screen.page.get_by_role("button", name=f"Apply {words}").click()
+    return screen.settle()
+
+
+def problem(screen):
+    return screen.page.locator(".attention").get_by_role("alert")
+
+
+def scanned(screen):
+    return screen.simulated().columns("range_scan", "Shrinkage")
+
+
+def peak_gate(screen):
+    columns = scanned(screen)
+    return columns["x"][columns["y"].argmax()]
+
+
+def test_it_opens_on_the_sample_and_its_command_repeats_a_test_target(page, capsys, monkeypatch):
+    cube = load_cube(sample.PATH, chirp=sample.CHIRP)
+    expected = scan(cube, angle=sample.TARGET_ANGLE, doppler=sample.TARGET_DOPPLER)["statistic"]
+    np.testing.assert_allclose(scanned(page)["y"], to_db(expected), atol=1e-6)
+    expect(page.card("Detections")).to_contain_text(str(sample.TARGET_GATE))
+
+    page.page.mouse.click(*page.place_of("angle_doppler_map", -40, 0.3))
+    page.until(lambda: page.value("angle") == "-40")
+    page.press("inject").type("gate", 77).type("snr_db", 30)
+    assert peak_gate(page) == 77
+    line = page.page.locator(".repeat pre").inner_text().splitlines()[0]
+    monkeypatch.chdir(sample.PATH.parent)
+    (found, *_) = run_json(capsys, *shlex.split(line)[1:])["detections"]
+    assert (found["gate"], found["statistic_db"]) == (77, pytest.approx(scanned(page)["y"].max()))
+
+    assert b"shrinkage,77," in page.download(page.control("detections.csv"))[1]
+    saved = loadmat(io.BytesIO(page.download(page.control("estimate.mat"))[1]))
+    np.testing.assert_allclose(saved["eigenvalue"][0], estimate(cube).eigenvalues)
+
+
+def test_bad_files_are_explained_as_text_and_the_last_good_one_stays(page, tmp_path):
+    def spectrum():
+        return page.columns("recorded_spectrum", "Shrinkage")["y"]
+
+    before, hostile = spectrum(), "<img src=x onerror=alert(1)>"
+    cube = cluttered()
+    cube[2] = 0
+    np.savez(tmp_path / "two.npz", **{hostile: cube, "other": cube})
+    drop(page, tmp_path / "two.npz")
+    expect(problem(page)).to_contain_text(hostile)
+    expect(page.page.locator("main img")).to_have_count(0)
+    page.choose("variable", hostile)
+    expect(problem(page)).to_contain_text("Channel 2 is dead")
+    np.testing.assert_array_equal(spectrum(), before)
+    apply(page, "--channels 0:2,3")
+    np.testing.assert_allclose(spectrum(), to_db(estimate(cube[[0, 1, 3]]).eigenvalues))
+    page.choose("axis-0", "pulse")
+    assert [page.value(f"axis-{k}") for k in range(3)] == ["pulse", "channel", "range"]
+
+    with h5py.File(tmp_path / "link.h5", "w") as file:
+        file["cube"] = h5py.ExternalLink(sample.PATH, "cube")
+    drop(page, tmp_path / "link.h5")
+    expect(problem(page)).to_contain_text("never followed")
+
+    counts = np.round(100 * cluttered(spikes=(50,)))
+    meta = write_sigmf(tmp_path / "pair", counts)
+    drop(page, meta, meta.with_suffix(".sigmf-data"))
+    np.testing.assert_allclose(spectrum(), to_db(estimate(counts).eigenvalues))
+
+
+def test_the_real_recordings_give_their_known_answers(screen):
+    paths = [measured(name) for name in (MOUNTAIN_TOP, FMCW, NO_CUBE)]
+    page = screen.open("page=recordings")
+    apply(drop(page, paths[0]), "--chirp").type("angle", 14).type("doppler", 0.25)
+    assert peak_gate(page) == 146
+    expect(page.page.locator(".headline")).to_contain_text("gate 146 (151.5 km), margin 16")
+    expect(page.card("Does the model fit?")).to_contain_text("Correlated gates")
+    expect(page.card("Detections")).to_contain_text("Threshold set from the data")
+
+    expect(problem(drop(page, paths[1]))).to_contain_text("cannot be guessed")
+    page.press("range_fft").press("as_int16")
+    apply(page, "--axes pulse,channel,range")
+    image = page.columns("range_doppler_map", "Power (dB)")["image"].reshape(128, 128)
+    image[62:67] = -np.inf
+    assert np.unravel_index(image.argmax(), image.shape) == (64 + 7, 60)
+    expect(page.card("Does the model fit?")).to_contain_text("n < p")
+
+    expect(problem(drop(page, paths[2]))).to_contain_text("holds no array that could be")
+    expect(page.card(f"In {NO_CUBE}")).to_contain_text("complex_array")
+
+
+def test_an_upload_is_deleted_when_its_tab_closes(browser, server, screen, tmp_path):
+    def copies():
+        return list(Path(tempfile.gettempdir()).glob(f"clutterscope-*/{name}"))
+
+    name = f"{uuid4().hex}.npy"
+    np.save(tmp_path / name, cluttered())
+    tab = Screen(browser, server.url)
+    drop(tab.open("page=recordings"), tmp_path / name)
+    assert len(copies()) == 1
+    tab.close()
+    screen.until(lambda: not copies(), seconds=60)
