@@ -1,13 +1,13 @@
 """Every estimator on the same training draws, placed by SCNR loss."""
 
+import os
 from collections.abc import Iterable
 from functools import partial
-from time import perf_counter
+from time import perf_counter, thread_time
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
-from scipy.special import stdtrit
 
 from ..arrays import ComplexArray, FloatArray, to_db
 from ..errors import InputError
@@ -19,6 +19,7 @@ from ..metrics.response import Response
 from ..metrics.scnr import normalised_scnr, optimum
 from ..scene.scenario import Scenario
 from .assumptions import outside_the_paper
+from .intervals import errors_for_95
 from .labels import axes, labelled, provenance
 from .moments import RunningMean
 from .parallel import TRIALS, OnProgress, run_trials
@@ -26,6 +27,8 @@ from .sampler import MAX_DRAWN_VALUES, Sampler, tuning_of
 
 _TIMED_TRIALS = 3
 _ROUNDING = 1e-9
+# Processor time is not disturbed by other work, but Windows counts it in steps of 16 ms.
+_clock = perf_counter if os.name == "nt" else thread_time
 
 
 def leaderboard(
@@ -91,8 +94,7 @@ def _table(
     names: tuple[str, ...], scores: RunningMean, gaps: RunningMean, seconds: FloatArray
 ) -> xr.Dataset:
     (scnr, rank, noise), (scnr_error, rank_error, noise_error) = scores.mean, scores.error
-    # Student's t, for the first few trials. One trial has no interval, and so separates nobody.
-    t = stdtrit(scores.count - 1, 0.975) if scores.count > 1 else np.nan
+    t = errors_for_95(scores.count)  # One trial has no interval, and so separates nobody.
     apart = np.abs(gaps.mean) > t * gaps.error + _ROUNDING
     own = np.where([ESTIMATORS[name].finds_rank for name in names], 1, np.nan)
     first = scnr.argmax()
@@ -151,10 +153,10 @@ def _trial(
         spectra, shared = _unshared(drawn, names)
     columns = []
     for name, spectrum in zip(names, spectra, strict=True):
-        start = perf_counter()
+        start = _clock()
         estimate = fit(spectrum, name, tuning_of(s))
         response = Response(estimate.inverse, looks)
-        seconds = shared + perf_counter() - start
+        seconds = shared + _clock() - start
         scnr = normalised_scnr(response, truth, best)[0]
         columns.append([scnr, estimate.rank, estimate.noise_power / truth.noise_power, seconds])
     return np.transpose(columns)
@@ -163,9 +165,9 @@ def _trial(
 def _unshared(drawn: Spectrum, names: tuple[str, ...]) -> tuple[list[Spectrum], float]:
     """A spectrum each, so that none finds its eigenvectors ready, and what the eigenvalues took."""
     matrix = np.asfortranarray(drawn.times(np.eye(drawn.p, dtype=complex)))
-    start = perf_counter()
+    start = _clock()
     solver = Dense(matrix)
-    seconds = perf_counter() - start
+    seconds = _clock() - start
     source = None
     if drawn.snapshots and any(ESTIMATORS[name].needs_snapshots for name in names):
         source = partial(np.asarray, drawn.snapshots())  # Drawing them is not the method's time.

@@ -1,0 +1,38 @@
+"""Simulated means in their 95% bands, and a logarithmic axis for losses of very unequal size."""
+
+import numpy as np
+import xarray as xr
+
+from ...core.arrays import FloatArray
+from ...core.studies.intervals import errors_for_95
+from .chart import Axis, Band, Layer, Line
+from .style import Style
+
+PLAIN_LOG_TICKS = {k * 10.0**e: f"{k * 10.0**e:g}" for e in range(-3, 6) for k in (1, 3)}
+LOG_LOSS = Axis("SCNR loss (dB)", log=True, include=(0.3, 1), ticks=PLAIN_LOG_TICKS)
+
+
+def margin(result: xr.Dataset, name: str) -> FloatArray:
+    """Half the 95% interval of a variable; NaN after a single trial."""
+    return errors_for_95(result.attrs["trials"]) * result[f"{name}_error"].values
+
+
+def interval(result: xr.Dataset, name: str, most: float = 1) -> FloatArray:
+    """A positive mean and the two ends of its interval, stacked."""
+    return _around(result[name].values, margin(result, name), most)
+
+
+def paired_ratio(result: xr.Dataset, reference: FloatArray) -> FloatArray:
+    """The same for ``scnr`` over the reference from which ``gap`` is measured."""
+    return _around(result.scnr.values / reference, margin(result, "gap") / reference, np.inf)
+
+
+def banded(label: str, style: Style, x: FloatArray, rows: FloatArray) -> list[Layer]:
+    """A curve in its band, from rows as ``interval`` gives them."""
+    low, high = np.sort(rows[1:], axis=0)
+    return [Band(f"{label}, 95% band", x, low, style, upper=high), Line(label, x, rows[0], style)]
+
+
+def _around(mean: FloatArray, half: FloatArray, most: float) -> FloatArray:
+    half = np.nan_to_num(half)
+    return np.stack([mean, np.maximum(mean - half, mean / 10), np.minimum(mean + half, most)])

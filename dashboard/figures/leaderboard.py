@@ -1,0 +1,135 @@
+"""The leaderboard's sentence, table and figures, from ``leaderboard``."""
+
+import numpy as np
+import xarray as xr
+from markupsafe import Markup
+
+from ...core.arrays import FloatArray
+from ...core.estimators.registry import ESTIMATORS
+from . import markup, words
+from .axes import basis_of
+from .bands import LOG_LOSS, PLAIN_LOG_TICKS
+from .chart import Axis, Chart, Layer, Line, Points, figure
+from .overview import NEGLIGIBLE_DB
+from .style import estimator_label, estimator_style
+
+_FORMULA = "loss = −10 log₁₀(mean ρ)\nρ = (aᴴR̄⁻¹a)² / (aᴴR⁻¹a · aᴴR̄⁻¹RR̄⁻¹a)"
+_LOSS_RANGE_DB = 0.001, 100
+_NONE = "–"
+
+
+def _placed(board: xr.Dataset) -> xr.Dataset:
+    return board.isel(estimator=board.reason.values == "")
+
+
+def _steady_order(board: xr.Dataset) -> list[str]:
+    """The registry's order, so that a figure holds still while the trials reshuffle the places."""
+    placed = _placed(board).estimator.values
+    return [name for name in ESTIMATORS if name in placed]
+
+
+def _on_log_axis(board: xr.Dataset, name: str, *variables: str) -> FloatArray:
+    return np.clip([float(board[v].sel(estimator=name)) for v in variables], *_LOSS_RANGE_DB)
+
+
+@figure(
+    "SCNR loss",
+    "Further left is better. Bars are 95% intervals; the scale is logarithmic.",
+    _FORMULA,
+)
+def loss_intervals(board: xr.Dataset) -> Chart:
+    names, layers = _steady_order(board)[::-1], list[Layer]()
+    for row, name in enumerate(names):
+        label, style = estimator_label(name), estimator_style(name)
+        loss, *ends = _on_log_axis(board, name, "loss_db", "loss_low_db", "loss_high_db")
+        layers += [
+            Line(
+                f"{label}, 95% interval", ends, row, style.but(dash="solid", width=2), legend=False
+            ),
+            Points(label, loss, row, style.but(size=9), legend=False),
+        ]
+    rows = Axis(
+        "Estimator", (-0.6, len(names) - 0.4), ticks=dict(enumerate(map(estimator_label, names)))
+    )
+    return Chart(LOG_LOSS, rows, layers, basis_of(board))
+
+
+@figure(
+    "Loss against computing time", "Lower left is better. Both scales are logarithmic.", _FORMULA
+)
+def loss_against_time(board: xr.Dataset) -> Chart:
+    layers = [
+        Points(
+            estimator_label(name),
+            1e3 * float(board.seconds.sel(estimator=name)),
+            _on_log_axis(board, name, "loss_db"),
+            estimator_style(name).but(size=10),
+        )
+        for name in _steady_order(board)
+    ]
+    return Chart(
+        Axis("Time (ms)", log=True, ticks=PLAIN_LOG_TICKS), LOG_LOSS, layers, basis_of(board)
+    )
+
+
+def standings(board: xr.Dataset) -> Markup:
+    placed = _placed(board)
+    rows = [_row(placed, i) for i in range(placed.sizes["estimator"])]
+    header = ["Estimator", "Place", "Loss (dB)", "95% interval", "Behind the first (dB)"]
+    header += [f"Rank (true {int(board.true_rank)})", "Noise error", "Time"]
+    title = "Leaderboard at the target"
+    body = markup.table(title, header, rows) + markup.join(
+        Markup('<p class="caption"><b>{} is left out:</b> {}</p>').format(
+            estimator_label(name), why
+        )
+        for name, why in zip(board.estimator.values, board.reason.values.tolist(), strict=True)
+        if why
+    )
+    caption = (
+        "All see the same draws, so differences are more exact than losses; = marks a tie at 95%. "
+        "Time is for one core, from the sample covariance through its eigenvalues to the filter."
+    )
+    return markup.titled(title, basis_of(board), body, caption)
+
+
+def _row(board: xr.Dataset, i: int) -> list[str]:
+    one = board.isel(estimator=i)
+    shared = int((board.place == one.place).sum()) > 1
+    margin = float(one.behind_high_db - one.behind_low_db) / 2
+    interval = behind = _NONE
+    if np.isfinite(one.loss_high_db):
+        interval = f"{words.number(one.loss_low_db.item(), '.3f')} to {one.loss_high_db.item():.3f}"
+    if i and np.isfinite(margin):
+        behind = f"{words.number(one.behind_db.item(), '.4f')} ± {margin:.4f}"
+    return [
+        markup.estimator_key(one.estimator.item()),
+        f"{'=' if shared else ''}{int(one.place)}",
+        words.number(one.loss_db.item(), ".3f"),
+        interval,
+        behind,
+        words.number(one["rank"].item(), ".1f") if one.finds_rank else _NONE,
+        words.number(one.noise_error.item(), "+.1%") if one.finds_rank else _NONE,
+        words.duration(one.seconds.item()),
+    ]
+
+
+def _listed(names: np.ndarray) -> str:
+    *most, last = map(estimator_label, names)
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def verdict(board: xr.Dataset) -> Markup:
+    placed = _placed(board)
+    names, first = placed.estimator.values, placed.place.values == 1
+    close = ~first & (placed.behind_db.values < NEGLIGIBLE_DB)
+    loss = words.number(float(placed.loss_db[0]))
+    if board.attrs["trials"] == 1:
+        sentence = "One trial cannot tell the estimators apart."
+    elif first.sum() > 1:
+        sentence = f"{_listed(names[first])} tie for first place, with a loss of {loss} dB."
+    else:
+        sentence = f"{_listed(names[first])} is first, with a loss of {loss} dB."
+    if close.any():
+        verb = "is" if close.sum() == 1 else "are"
+        sentence += f" {_listed(names[close])} {verb} less than {NEGLIGIBLE_DB} dB behind."
+    return markup.headline(sentence, " ".join(board.attrs["notes"].splitlines()))

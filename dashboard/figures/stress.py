@@ -1,0 +1,185 @@
+"""How loss, detection and rank change along a stress study's sweep.
+
+Each takes the result of any study in ``core.stress`` but ``tracking``. That of ``discretes`` is
+shown for one ``place``, over the number at the greatest strength, or over strength for one number.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+import xarray as xr
+from markupsafe import Markup
+
+from ...core.arrays import FloatArray, to_db
+from ...core.studies.labels import scenario_of
+from . import markup, words
+from .axes import PD, basis_of, level
+from .bands import PLAIN_LOG_TICKS, banded, interval, margin, paired_ratio
+from .chart import Axis, Chart, Layer, Line, Points, figure
+from .style import detector_label, estimator_label, estimator_style
+
+# Each swept dimension's axis label, and its value in a sentence.
+_SWEPT = {
+    "discretes": ("Number of discretes", "{} discretes"),
+    "power_db": ("Strength of each discrete (dB)", "discretes of {} dB"),
+    "gates": ("Training gates that hold the target", "the target in {} training gates"),
+    "heavy_tails": ("Variance of the clutter's power", "a texture variance of {}"),
+    "clutter_motion": ("Internal motion (m/s)", "{} m/s of internal motion"),
+    "mismatch": ("RMS phase error (°)", "{}° of channel mismatch"),
+    "gate_correlation": ("Correlation of neighbouring gates", "a gate correlation of {}"),
+}
+_WHERE = {"training": " in training", "test": " in the test cell", "both": " in training and test"}
+_RATES = (
+    "Pfa = exp(−δ/κ), with δ = −ln(nominal Pfa)\nκ is the statistic's true mean without a target.\n"
+    "Pd and Pfa are exact for each training draw, and averaged over\n"
+    "the draws and, with heavy tails, over the test cell's clutter power."
+)
+_LEAST_RATE = 1e-12
+
+
+def _swept(result: xr.Dataset, place: str) -> tuple[xr.Dataset, str]:
+    if "place" in result.dims:
+        held = "discretes" if result.sizes["discretes"] == 1 else "power_db"
+        result = result.sel(place=place).isel({held: -1})
+    return result, next(dim for dim in _SWEPT if dim in result.dims)
+
+
+def _chart(
+    result: xr.Dataset,
+    dim: str,
+    y: Axis,
+    rows: FloatArray,
+    shown: Iterable[bool] | bool = True,
+    reference: tuple[str, float] | None = None,
+    **texts: str,
+) -> Chart:
+    """``rows`` is (3, estimator, level)."""
+    x, log = result[dim].values.astype(float), dim == "gates"
+    if log:
+        x, rows = x[x > 0], rows[..., x > 0]
+    layers: list[Layer] = [level(reference[0], x, reference[1])] if reference and len(x) else []
+    for i in np.flatnonzero(np.broadcast_to(np.array(shown), rows.shape[1])):
+        name = result.estimator.values[i]
+        label, style = estimator_label(name), estimator_style(name)
+        layers += banded(label, style, x, rows[:, i])
+        layers.append(Points(label, x, rows[0, i], style, legend=False))
+    axis = Axis(_SWEPT[dim][0], log=True, ticks=PLAIN_LOG_TICKS)
+    if not log:
+        edge = 0.03 * (np.ptp(x) or 1)
+        axis = Axis(axis.label, (x[0] - edge, x[-1] + edge))
+    return Chart(axis, y, layers or [Line("", [], [], legend=False)], basis_of(result), **texts)
+
+
+@figure(
+    "SCNR loss",
+    "Lower is better: 0 dB is a radar that knows the test cell's covariance. Bands are 95%.",
+    "loss = −10 log₁₀(mean ρ)\nρ = (aᴴR̄⁻¹a)² / (aᴴR⁻¹a · aᴴR̄⁻¹RR̄⁻¹a), with the test cell's R",
+)
+def stress_loss(result: xr.Dataset, place: str = "both") -> Chart:
+    result, dim = _swept(result, place)
+    y = Axis("SCNR loss (dB)", (0, None), include=(0.1,))
+    return _chart(result, dim, y, -to_db(interval(result, "scnr")))
+
+
+@figure(
+    "Paired difference",
+    "",
+    "difference = 10 log₁₀(mean ρ / mean ρ of the first estimator), on the same draws",
+)
+def stress_gap(result: xr.Dataset, place: str = "both") -> Chart:
+    result, dim = _swept(result, place)
+    first, *others = result.estimator.values
+    return _chart(
+        result,
+        dim,
+        Axis("SCNR difference (dB)", include=(-0.005, 0.005)),
+        to_db(paired_ratio(result, result.scnr.values[0])),
+        result.estimator.values != first,
+        ("No difference", 0),
+        caption=f"Below zero, {estimator_label(first)} is ahead. A band that covers zero is a tie.",
+        message="" if others else "Choose a second estimator to compare.",
+    )
+
+
+@figure("Detection probability", "", _RATES)
+def stress_pd(result: xr.Dataset, place: str = "both", detector: str = "lr-anmf") -> Chart:
+    result, dim = _swept(result.sel(detector=detector), place)
+    snr = words.number(scenario_of(result).snr_db, "g")
+    return _chart(
+        result,
+        dim,
+        PD,
+        interval(result, "pd"),
+        title=f"Detection probability: {detector_label(detector)}",
+        caption=f"At an SNR of {snr} dB. It is worth little where the false-alarm rate has risen.",
+    )
+
+
+@figure("Achieved false-alarm rate", "Above the dashed line, the detector fires too often.", _RATES)
+def stress_pfa(result: xr.Dataset, place: str = "both", detector: str = "lr-anmf") -> Chart:
+    result, dim = _swept(result.sel(detector=detector), place)
+    pfa = scenario_of(result).pfa
+    return _chart(
+        result,
+        dim,
+        Axis("Achieved Pfa", log=True, include=(pfa / 10, min(10 * pfa, 1))),
+        np.maximum(interval(result, "false_alarm_rate"), _LEAST_RATE),
+        reference=(f"Nominal, {words.rate(pfa)}", pfa),
+        title=f"Achieved false-alarm rate: {detector_label(detector)}",
+    )
+
+
+@figure("Clutter rank found", "Each direction taken for clutter costs training samples.")
+def stress_rank(result: xr.Dataset, place: str = "both") -> Chart:
+    result, dim = _swept(result, place)
+    own = result.finds_rank.values
+    return _chart(
+        result,
+        dim,
+        Axis("Mean rank", (0, None), include=(1,)),
+        interval(result, "rank", np.inf),
+        own,
+        message="" if own.any() else "None of these estimators has a rank of its own.",
+    )
+
+
+def ends_table(result: xr.Dataset, place: str = "both", detector: str = "lr-anmf") -> Markup:
+    """The numbers at the two ends of the sweep."""
+    result, dim = _swept(result.sel(detector=detector), place)
+    ends = result.isel({dim: [0, -1]})
+    rows = [
+        [
+            markup.estimator_key(name),
+            " → ".join(map(words.number, -to_db(ends.scnr.values[i]))),
+            " → ".join(f"{pd:.0%}" for pd in ends.pd.values[i]),
+            " → ".join(map(words.rate, ends.false_alarm_rate.values[i])),
+        ]
+        for i, name in enumerate(ends.estimator.values)
+    ]
+    first, last = (words.number(value, "g") for value in ends[dim].values)
+    title = "From " + _SWEPT[dim][1].format(f"{first} to {last}")
+    body = markup.table(title, ["Estimator", "Loss (dB)", "Pd", "Achieved Pfa"], rows)
+    before, after = map(words.number, -to_db(ends.optimum.values))
+    caption = f"On top of this, the interference costs even the best filter {before} → {after} dB."
+    return markup.titled(title, basis_of(result), body, caption)
+
+
+def stress_sentence(result: xr.Dataset, place: str = "both", detector: str = "lr-anmf") -> str:
+    result, dim = _swept(result.sel(detector=detector), place)
+    start, end = result.isel({dim: 0}), result.isel({dim: -1})
+    labels = [estimator_label(name) for name in result.estimator.values]
+    loss, gap = -to_db(end.scnr.values), end.gap.values
+    stress = _SWEPT[dim][1].format(words.number(float(end[dim]), "g"))
+    sentence = (
+        f"With {stress}{_WHERE[place] if 'place' in result.coords else ''}, {labels[0]} loses "
+        f"{words.number(loss[0])} dB in place of {words.number(-to_db(float(start.scnr[0])))}, "
+        f"at an achieved Pfa of {words.rate(float(end.false_alarm_rate[0]))}."
+    )
+    if len(labels) == 1 or result.attrs["trials"] == 1:
+        return sentence
+    rival = 1 + int(gap[1:].argmax())
+    lead = abs(loss[0] - loss[rival])
+    verdict = f"is {lead:.{2 if lead > 0.1 else 3}f} dB {'better' if gap[rival] > 0 else 'worse'}"
+    if abs(gap[rival]) <= margin(end, "gap")[rival] or lead < 0.0005:
+        verdict = "ties with it"
+    return f"{sentence} {labels[rival]}{', the best of the rest,' * (len(labels) > 2)} {verdict}."

@@ -1,0 +1,141 @@
+"""The Stress tab: one study at a time of what the paper's model leaves out."""
+
+from typing import Any
+
+import xarray as xr
+from markupsafe import Markup
+
+from ....core import stress
+from ....core.studies.stress.departures import why_meaningless
+from ...board import Board
+from ...calls import Call, call
+from ...figures import markup, tracking
+from ...figures import stress as figures
+from ...session import Session
+from ...state import State
+from ...views import View
+from ...widgets.components import Box
+from ...widgets.controls import Control, control
+from ...widgets.form import settings_form
+from .shared import apart_from
+
+_ABOUT = {
+    "discretes": "Point reflectors at random angles and Dopplers, outside the target's main lobe.",
+    "target_leak": "The target's echo is in some training gates, so the filter learns to null it.",
+    "heavy_tails": "The clutter's power varies from gate to gate, in training data and test cell.",
+    "clutter_motion": "Wind spreads the clutter in Doppler, which widens its ridge.",
+    "channel_mismatch": "Each channel's phase error varies with direction, which raises the rank.",
+    "correlated_gates": "Neighbouring gates are alike, so n snapshots are worth fewer than n.",
+    "tracking": "The tracker lets old snapshots fade, and follows only the leading eigenvectors.",
+}
+_COUNTS, _POWERS_DB = (0, 1, 2, 4, 8, 16), (0, 10, 20, 30, 40, 50)
+# Fields that a study sets itself or does not use.
+_IGNORED = {
+    "heavy_tails": ("heavy_tails",),
+    "clutter_motion": ("clutter_motion",),
+    "channel_mismatch": ("mismatch",),
+    "correlated_gates": ("gate_correlation",),
+    "tracking": ("snr_db", "pfa", "swerling"),
+}
+
+
+def view(session: Session) -> View:
+    board = Board(session, "stress")
+    board.simulated("sweep", _sweep)
+    board.simulated("stream", _stream)
+
+    def placed(state: State) -> dict[str, Any]:
+        return {"place": state["place"]}
+
+    def detected(state: State) -> dict[str, Any]:
+        return placed(state) | {"detector": state["detector"]}
+
+    sweep = Box(
+        "stack",
+        board.text(_sweep_headline, "sweep", options=detected, kind="headline"),
+        Box(
+            "grid",
+            board.card(figures.stress_loss, "sweep", options=placed),
+            board.card(figures.stress_gap, "sweep", options=placed),
+            board.card(figures.stress_pd, "sweep", options=detected),
+            board.card(figures.stress_pfa, "sweep", options=detected),
+            board.card(figures.stress_rank, "sweep", options=placed),
+            board.text(figures.ends_table, "sweep", options=detected, kind="panel"),
+        ),
+    )
+    stream = Box(
+        "stack",
+        board.text(_stream_headline, "stream", kind="headline"),
+        Box(
+            "grid",
+            board.card(tracking.loss_over_time, "stream", kind="wide"),
+            board.card(tracking.gap_over_time, "stream", kind="wide"),
+        ),
+    )
+    refusal = board.text(
+        markup.headline, options=lambda state: {"sentence": _why_not(state)}, kind="headline"
+    )
+
+    def follow() -> None:
+        state = session.state
+        sweep.visible, stream.visible = bool(_sweep(state)), bool(_stream(state))
+        refusal.visible = bool(_why_not(state))
+
+    follow()
+    session.watch(follow)
+    tools = Box("toolbar", settings_form(session, _controls, "row"), board.simulations.bar)
+    return View.of(board, Box("stack", tools, refusal, sweep, stream))
+
+
+def _controls(state: State) -> list[Control]:
+    if state["study"] == "tracking":
+        drift = control("drift", disabled=not state["terrain"])
+        return [control("study"), control("new_jammer_db"), drift, control("runs")]
+    own = []
+    if state["study"] == "discretes":
+        own = [
+            "place",
+            "across",
+            "discrete_db" if state["across"] == "number" else "discrete_count",
+        ]
+    return [control(name) for name in ("study", *own, "detector", "trials")]
+
+
+def _why_not(state: State) -> str:
+    return why_meaningless(state["study"], state.scenario)
+
+
+def _sweep(state: State) -> Call | None:
+    study = state["study"]
+    if study == "tracking" or _why_not(state):
+        return None
+    levels = {}
+    if study == "discretes" and state["across"] == "number":
+        levels = {"counts": _COUNTS, "powers_db": state["discrete_db"]}
+    elif study == "discretes":
+        levels = {"counts": state["discrete_count"], "powers_db": _POWERS_DB}
+    scene = apart_from(state, *_IGNORED.get(study, ()))
+    return call(
+        getattr(stress, study), scene, **levels, trials=state["trials"], estimators=state.estimators
+    )
+
+
+def _stream(state: State) -> Call | None:
+    if state["study"] != "tracking":
+        return None
+    scene = apart_from(state, *_IGNORED["tracking"])
+    changes = {"jammer_db": state["new_jammer_db"], "drift": state["drift"]}
+    return call(stress.tracking, scene, state["runs"], state.estimators, **changes)
+
+
+def _headline(sentence: str, result: xr.Dataset) -> Markup:
+    notes = _ABOUT[result.attrs["study"]], *result.attrs["notes"].splitlines()
+    return markup.headline(sentence, " ".join(notes))
+
+
+def _sweep_headline(result: xr.Dataset, place: str, detector: str) -> Markup:
+    return _headline(figures.stress_sentence(result, place, detector), result)
+
+
+def _stream_headline(result: xr.Dataset) -> Markup:
+    return _headline(tracking.tracking_sentence(result), result)
