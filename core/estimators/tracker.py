@@ -1,7 +1,6 @@
 """Shrinkage on a stream: old snapshots fade, and only the leading eigenvectors are followed."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
@@ -9,14 +8,14 @@ import numpy as np
 import xarray as xr
 from scipy.linalg import LinAlgError, blas
 
-from ..arrays import ComplexArray, FloatArray
+from ..arrays import ComplexArray
 from ..blas import one_thread
 from ..errors import InputError, unknown_name
 from ..limits import MAX_DIMENSION
-from ..theory import fluctuations, marchenko_pastur
-from ..theory.forgetting import FadingLaw, effective_n, factor_for, total_weight
+from ..theory.forgetting import factor_for, total_weight
 from ..theory.losses import LOSSES, optimal_value
 from .eigensolvers import Dense
+from .fading_floor import FadingFloor
 from .from_data import CUBE_DIMS
 from .result import Estimate, Tuning
 from .spectrum import Spectrum
@@ -80,7 +79,7 @@ class Tracker:
         kept /= total_weight(self.forgetting, count)
         old = self._state[0] if self._state else np.zeros((p, p), complex, order="F")
         lower = blas.zherk(1.0, new, beta=kept, c=old, lower=1)
-        floor = _Floor.of(lower, self.forgetting, count, self.forward_backward)
+        floor = FadingFloor.of(lower, self.forgetting, count, self.forward_backward)
 
         followed = None
         if self._state and kept > 0.5:
@@ -94,7 +93,7 @@ class Tracker:
         self.decompositions += followed is None
         return estimate
 
-    def _shrink(self, lower: ComplexArray, subspace: Subspace, floor: "_Floor") -> Estimate:
+    def _shrink(self, lower: ComplexArray, subspace: Subspace, floor: FadingFloor) -> Estimate:
         rank, noise = floor.fit(subspace.values)
         if noise <= np.finfo(float).eps * floor.trace / floor.p:
             raise InputError(
@@ -114,48 +113,8 @@ class Tracker:
         return Estimate(spectrum, eigenvalues, rank, noise, warnings)
 
 
-@dataclass(frozen=True)
-class _Floor:
-    """Finds rank and noise power from the trace and the leading eigenvalues: there is no median."""
-
-    p: int
-    n: float
-    trace: float
-    law: FadingLaw
-    quantile: float
-
-    @classmethod
-    def of(cls, lower: ComplexArray, factor: float, count: int, mirrored: bool) -> "_Floor":
-        p, copies = len(lower), 2 if mirrored else 1
-        return cls(
-            p,
-            copies * effective_n(factor, count),
-            float(np.trace(lower).real),
-            FadingLaw(p / copies, factor, count),
-            fluctuations.TRACY_WIDOM_99_REAL if mirrored else fluctuations.TRACY_WIDOM_99_COMPLEX,
-        )
-
-    @property
-    def most(self) -> int:
-        """As for Algorithm 1's median, half the eigenvalues must be noise."""
-        return min(self.p, round(self.n)) // 2
-
-    def fit(self, values: FloatArray) -> tuple[int, float]:
-        """The largest r whose eigenvalue stands above the noise that those after it imply."""
-        p, n = self.p, self.n
-        ranks = np.arange(min(len(values), self.most) + 1)
-        rest = self.trace - np.cumsum(np.append(0, values[: ranks[-1]]))
-        noise = rest / ((p - ranks) * (1 - ranks / n))
-        laws = [fluctuations.edge_scaling(p - r, round(n) - r) for r in range(len(ranks))]
-        centre, scale = np.transpose(laws)
-        widening = self.law.edge / marchenko_pastur.edges(p / n)[1]
-        edge = noise * widening * (centre + self.quantile * scale) / round(n)
-        rank = int(ranks[1:][values[: ranks[-1]] > edge[1:]].max(initial=0))
-        return rank, float(noise[rank])
-
-
 def _follow(
-    lower: ComplexArray, vectors: ComplexArray, images: ComplexArray, floor: _Floor
+    lower: ComplexArray, vectors: ComplexArray, images: ComplexArray, floor: FadingFloor
 ) -> Subspace | None:
     """The refined pairs, or None if a fresh decomposition is the better way."""
     for _ in range(_MAX_STEPS):
@@ -173,7 +132,7 @@ def _follow(
     return None
 
 
-def _decompose(lower: ComplexArray, floor: _Floor) -> Subspace:
+def _decompose(lower: ComplexArray, floor: FadingFloor) -> Subspace:
     solver = Dense(lower.copy(order="F"))
     width = min(floor.fit(solver.values)[0] + _SPARE, floor.p)
     values, vectors = solver.values[:width], solver.leading(width)[:, :width]
