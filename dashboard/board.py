@@ -145,7 +145,7 @@ class Board:
             if not (known and known[0] == each and _identical(known[1], inputs)):
                 known = self._memo[name] = each, inputs, each.run(results)
             results[name] = known[2]
-        updates = []
+        updates: list[Any] = []
         for output in self._outputs:
             inputs = [results[name] for name in output.sources]
             chosen = output.options(state) if output.options else {}

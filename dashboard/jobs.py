@@ -25,10 +25,6 @@ class Latest:
         self._running = False
         self._waiting: Callable[[], None] | None = None
 
-    @property
-    def idle(self) -> bool:
-        return not self._running
-
     def run(
         self,
         work: Callable[[], Any],

@@ -1,16 +1,19 @@
 """The state of the screens beside the scenario. Each name is a key of the link, so it is kept."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..core.errors import InputError
 from ..core.estimators.registry import DEFAULT_ESTIMATORS, ESTIMATORS
 from ..core.limits import MAX_TRIALS
 from ..core.metrics.detectors import DETECTORS
-from ..core.scene.specs import Choice, Number, Spec
+from ..core.scene.specs import Choice, Number, Spec, Text
+from ..core.studies.plan import DEFAULT_LOSS_DB, LOSS
 from ..core.studies.spike_law import MAX_SPIKES
 from ..core.studies.stress.changing_scene import DRIFT, JAMMER
 from ..core.studies.stress.contamination import COUNT, PLACES, POWER
+from ..core.studies.verdicts import DEFAULT_PD, PD
+from .pinned import Pinned
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,14 @@ STUDIES = {
     "correlated_gates": "Correlated gates",
     "tracking": "Tracking a changing scene",
 }
+SLIDES = (
+    "The whole brief",
+    "What the radar sees",
+    "What a clutter filter changes",
+    "Which method meets the requirements?",
+    "What shrinkage gains, and what it costs",
+    "The conclusion",
+)
 _ESTIMATOR_LABELS = {name: entry.label for name, entry in ESTIMATORS.items()}
 
 OPTIONS: dict[str, Option] = {
@@ -93,9 +104,18 @@ OPTIONS: dict[str, Option] = {
     "drift": Option(DRIFT, 2.0),
     "runs": Option(Number("Runs", "Streams to average over.", 2, MAX_TRIALS, whole=True), 8),
     "entrants": choice("Compare", "", {"all": "All estimators", "chosen": "The chosen ones"}),
+    "required_percent": Option(
+        Number("Find the target", PD.help, 100 * PD.low, 100 * PD.high, "%"),
+        100 * DEFAULT_PD,
+    ),
+    "required_loss_db": Option(replace(LOSS, label="Signal lost, at most"), DEFAULT_LOSS_DB),
+    "pinned": Option(Pinned("Pinned scenario", "The one to compare with."), None),
+    "slide": choice("Presenter's step", "", dict(enumerate(SLIDES))),
     "spike": choice(
         "Spike to test",
         "Which spike Theorem 1 is tested on, largest first.",
         {number: str(number) for number in range(1, MAX_SPIKES + 1)},
     ),
+    "lesson": Option(Text("Lesson", "The name of its file, without number and ending."), ""),
+    "lesson_settings": Option(Text("Lesson settings", "What was moved: n:64,seed:2.", 600), ""),
 }

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from functools import partial
 from threading import Event
@@ -9,6 +10,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
+from bokeh.events import DocumentReady
 from panel.io.state import set_curdoc
 
 from ..core.errors import InputError
@@ -37,6 +39,10 @@ class Session:
         self._cleanups: list[Callable[[], None]] = []
         self._good = State().scenario
         self.browser.query = link.encode(state)
+        # Work starts at once, but its results wait: Bokeh can lose or reorder the changes that
+        # are made while the browser is still fetching the document.
+        self._ready: Future[None] = Future()
+        document.on_event(DocumentReady, self._connected)
 
     def watch(self, callback: Callable[[], None]) -> None:
         """Call it after every change of ``state``."""
@@ -78,6 +84,13 @@ class Session:
 
     def post(self, callback: Callable[..., None], *args: Any) -> None:
         """From any thread: run the callback on the event loop, unless the tab has closed."""
+        self._ready.add_done_callback(lambda _: self._schedule(callback, args))
+
+    def _connected(self, event: object) -> None:
+        if not self._ready.done():
+            self._ready.set_result(None)
+
+    def _schedule(self, callback: Callable[..., None], args: tuple[Any, ...]) -> None:
         # A document that is destroyed in between has no callbacks left to add to.
         with suppress(AttributeError, RuntimeError):
             if not self.closed.is_set():

@@ -4,7 +4,7 @@ Building HoloViews objects takes too long to follow a slider, so a figure functi
 ``Chart``. That is rendered through HoloViews once, and afterwards only its columns are pushed.
 """
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
@@ -32,7 +32,7 @@ class Axis:
     limits: tuple[float | None, float | None] = (None, None)
     log: bool = False
     include: tuple[float, ...] = ()
-    ticks: Mapping[float, str] | None = None
+    ticks: Mapping[Any, str] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +105,7 @@ class Labels(Layer):
 class Image(Layer):
     """Values z (len(y), len(x)) on evenly spaced x and y. ``name`` titles the colour bar.
 
-    ``palette`` is sea, viridis, magma, or diverging (blue through white to red). ``smooth`` is for a
+    ``palette`` is sea, viridis, magma, or diverging (blue, white, red). ``smooth`` is for a
     continuous function on a coarse grid: it is interpolated for display, and exported as it is.
     """
 
@@ -155,7 +155,7 @@ class Chart:
     message: str = ""
 
     @property
-    def structure(self) -> Hashable:
+    def structure(self) -> tuple[Any, ...]:
         """Equal for two charts that differ only in what can be pushed into a drawn plot."""
         axes = [(a.label, a.log, tuple((a.ticks or {}).items())) for a in (self.x, self.y)]
         layers = [(type(k), k.name, k.style, getattr(k, "palette", "")) for k in self.layers]

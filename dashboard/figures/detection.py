@@ -7,6 +7,7 @@ import xarray as xr
 from contourpy import contour_generator
 from markupsafe import Markup
 
+from ...core.metrics.detectors import DETECTORS
 from ...core.studies.labels import PFA_DECADES, scenario_of
 from ...core.studies.summaries import Z95
 from . import markup, words
@@ -64,7 +65,7 @@ def pd_surface(draw: xr.Dataset, theory: bool = False) -> Chart:
         spot = points[[np.nanargmin(height)]] if len(points) else points
         side = 1.3 if value > 0.5 else -1.3
         layers += [
-            Line(f"Pd {value}", *points.T, Style(color, width=1.25), legend=False),
+            Line(f"Pd {value}", points[:, 0], points[:, 1], Style(color, width=1.25), legend=False),
             Labels(
                 "Contours",
                 spot[:, 0] + side,
@@ -113,10 +114,11 @@ def achieved_pfa(draw: xr.Dataset, curves: xr.Dataset | None = None) -> Chart:
     """From ``explore`` and ``detection_curves``."""
     pfa = draw.pfa.values
     layers: list[Layer] = [Line("As promised", pfa, pfa, REFERENCE)]
-    for name in () if curves is None else curves.detector.values:
-        assert curves is not None
-        mean = curves.false_alarm_rate.sel(detector=name).values
-        error = Z95 * curves.false_alarm_rate_error.sel(detector=name).values
+    for name in DETECTORS if curves is None else curves.detector.values:
+        mean = error = np.full(len(pfa), np.nan)
+        if curves is not None:
+            mean = curves.false_alarm_rate.sel(detector=name).values
+            error = Z95 * curves.false_alarm_rate_error.sel(detector=name).values
         style, label = detector_style(name), detector_label(name)
         low = np.maximum(mean - error, mean / 10)
         layers += [
@@ -149,7 +151,7 @@ def pd_at_equal_pfa(fair: xr.Dataset, estimator: str = "") -> Chart:
     return Chart(SNR, PD, layers, basis_of(fair), caption=caption)
 
 
-@figure("Detection probability against training samples", "", _LAW)
+@figure("Detection probability against training samples", "One curve a detector.", _LAW)
 def pd_against_n(result: xr.Dataset) -> Chart:
     """From ``monte_carlo``, at the grid point nearest to its scenario's SNR and Pfa."""
     s, n = scenario_of(result), result.n.values

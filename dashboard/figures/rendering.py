@@ -7,6 +7,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 from bokeh import models, palettes
+from bokeh.models.annotations.legends import ColorBar
 from holoviews.plotting.bokeh import BokehRenderer, OverlayPlot
 
 from .chart import Axis, Band, Bars, Chart, Image, Labels, Layer, Line, Points
@@ -121,7 +122,7 @@ def source_data(layer: Layer) -> dict[str, Any]:
         }
     if isinstance(layer, Band):
         x = columns["x"]
-        return {"x": np.append(x, x[::-1]), "y": np.append(columns["y"], columns["upper"][::-1])}
+        return {"x": np.append(x, x[::-1]), "y": np.append(columns["upper"], columns["y"][::-1])}
     if isinstance(layer, Bars):
         edges = layer.edges()
         return {"left": edges[:-1], "right": edges[1:], "top": columns["y"]}
@@ -208,7 +209,7 @@ def _finish_bokeh(x: Axis, y: Axis, layers: list[tuple[type, str]], plot: Any, _
             },
         )
     for bar in fig.right:
-        if isinstance(bar, models.ColorBar):
+        if isinstance(bar, ColorBar):
             bar.update(
                 bar_line_color=None,
                 major_tick_line_color=None,

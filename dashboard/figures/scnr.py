@@ -102,7 +102,7 @@ def scnr_bounds(
 ) -> Chart:
     """From ``predict_scnr`` and ``summarise_trials`` of a run with ``bounds=True``."""
     name = estimator or str(prediction.estimator.values[0])
-    n, style = prediction.n.values, estimator_style(name)
+    n = prediction.n.values
     x, bound, _ = _simulated(summary, "scnr_bound", name)
     asymptotic = prediction.asymptotic_bound.sel(estimator=name).values
     layers = [

@@ -8,7 +8,6 @@ import secrets
 import signal
 import sys
 import webbrowser
-from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from threading import Thread
@@ -31,8 +30,7 @@ def serve(address: str, port: int, allowed: list[str], logins: str | None, brows
         raise InputError(f"--port must be from 0 to 65535, not {port}.")
     options = _login_options(logins) if logins else {}
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(name)s: %(message)s")
-    with suppress(KeyboardInterrupt):
-        asyncio.run(_run(address, port, allowed, options, browse))
+    asyncio.run(_run(address, port, allowed, options, browse))
     print("Clutterscope has stopped.")
 
 
@@ -42,14 +40,11 @@ async def _run(
     server = _listen(address, port, allowed, options)
     host = "127.0.0.1" if address in ("0.0.0.0", "::", "") else address
     url = f"http://{f'[{host}]' if ':' in host else host}:{server.port}/"
-    if not is_loopback(address) and not options:
-        print(
-            f"Warning: there is no login. Anyone who can reach {address or 'this machine'} can use "
-            "this server and upload files to it. See --basic-auth.",
-            file=sys.stderr,
-        )
+    if warning := exposure_warning(address, login=bool(options)):
+        print(warning, file=sys.stderr)
     stopping, loop = asyncio.Event(), asyncio.get_running_loop()
-    signal.signal(signal.SIGTERM, lambda *_: loop.call_soon_threadsafe(stopping.set))
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, lambda *_: loop.call_soon_threadsafe(stopping.set))
     server.start()
     print(f"Clutterscope is at {url} (Ctrl-C stops it)", flush=True)
     if browse:
@@ -62,10 +57,19 @@ async def _run(
         server.unlisten()
 
 
+def exposure_warning(address: str, login: bool) -> str:
+    if is_loopback(address) or login:
+        return ""
+    return (
+        f"Warning: there is no login. Anyone who can reach {address or 'this machine'} can use "
+        "this server and upload files to it. See --basic-auth."
+    )
+
+
 def _listen(address: str, port: int, allowed: list[str], options: dict[str, Any]) -> Any:
     try:
         server = get_server(
-            {"/": app.create},
+            {"/": app.create},  # type: ignore[dict-item]  # It fills the document itself.
             address=address,
             port=port,
             websocket_origin=[*allowed, *(f"{name}:443" for name in allowed if ":" not in name)],
@@ -82,7 +86,8 @@ def _listen(address: str, port: int, allowed: list[str], options: dict[str, Any]
                 "Stop that one, or choose another port with --port."
             ) from None
         raise InputError(
-            f"Cannot listen on {address}, port {port}: {error.strerror}. Check --address and --port."
+            f"Cannot listen on {address}, port {port}: {error.strerror}. "
+            "Check --address and --port."
         ) from None
     # Bokeh offers no public way to its Tornado application, and the guard must precede every route.
     server._tornado.add_handlers(".*", [Rule(Foreign(address, allowed), Refusal)])  # noqa: SLF001

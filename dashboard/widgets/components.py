@@ -49,7 +49,7 @@ class Text(Component):
     def __init__(self, content: str = "", kind: str = "") -> None:
         super().__init__(kind, html=str(escape(content)))
 
-    def show(self, content: str) -> None:
+    def show(self, content: str) -> None:  # type: ignore[override]
         self.html = str(escape(content))
 
 

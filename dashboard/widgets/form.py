@@ -18,7 +18,7 @@ class Form(Component):
     False during a drag. If it raises, the page shows the message and the control springs back.
     """
 
-    controls = param.List([])
+    controls = param.List([])  # type: ignore[assignment]
     values = param.Dict({}, doc="Each control's value, as text.")
     handled = param.Integer(0, doc="The last message seen; the browser ignores older echoes.")
     _esm = renderer("form")

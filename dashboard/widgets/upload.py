@@ -89,7 +89,7 @@ class Upload(Component):
     def _check(self, size: int) -> None:
         if size > self._limit:
             raise InputError(
-                f"The upload is {size / 1e6:,.0f} MB, and the limit is {self._limit / 1e6:,.0f} MB. "
+                f"The upload is {size / 1e6:,.0f} MB; the limit is {self._limit / 1e6:,.0f} MB. "
                 "Open larger files from the command line or from Python."
             )
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 HOW_TO_GET_ONE = """The browser tests need Chromium, and none was found. Do one of these:
-  sudo apt-get install chromium                      (Debian; the package's name is the same on Fedora)
+  sudo apt-get install chromium                      (Debian; on Fedora, dnf install chromium)
   .venv/bin/python -m playwright install chromium    (any system with internet access)
   export CHROMIUM=/path/to/chrome                    (a Chrome, Edge or Chromium that you have)"""
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "msedge")

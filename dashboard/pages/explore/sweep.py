@@ -78,6 +78,6 @@ def _about(result: xr.Dataset, name: str) -> Markup:
     s = scenario_of(result)
     return markup.headline(
         f"{name}: {words.count(result.sizes['trial'], 'trial')} at "
-        f"{words.count(result.sizes['n'], 'sample count')}, of the scenario “{s.title}” (p = {s.p}).",
+        f"{words.count(result.sizes['n'], 'sample count')}, of “{s.title}” (p = {s.p}).",
         f"These figures show the file, not the controls. Made with {result.attrs['versions']}.",
     )

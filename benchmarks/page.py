@@ -1,0 +1,128 @@
+"""The page in Chromium, against a bare Panel page that only pushes the same arrays."""
+
+import pickle
+import sys
+import tempfile
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+from typing import Any
+
+from playwright.sync_api import sync_playwright
+
+from clutterscope.core import Scenario, explore, scnr_cut
+from clutterscope.dashboard.figures import angle_doppler, detection, scnr, spectrum
+from clutterscope.dashboard.figures.chart import Chart
+from clutterscope.dashboard.figures.rendering import source_data
+from tests.support import chromium
+from tests.support.serving import SERVE, serving
+
+from .ratio import Ratio, versus
+
+MOVES, LAUNCHES = 20, 5
+
+_PLOTS = "[...Bokeh.index.all_views()].filter((view) => view.model.renderers)"
+_PAINTED = f"""() => {{
+  const plots = window.Bokeh?.index ? {_PLOTS} : []
+  return plots.length === 4 && plots.every((view) => view.has_finished())
+}}"""
+# From the key press that moves the slider, to the frame after the last changed plot is painted.
+_STOPWATCH = f"""() => {{
+  window.lap = {{waiting: new Set()}}
+  document.addEventListener("keydown", () => Object.assign(lap, {{start: performance.now(), end: 0}}), true)
+  for (const view of {_PLOTS}) {{
+    for (const each of view.model.renderers) {{
+      each.data_source.properties.data.change.connect(() => lap.waiting.add(view))
+    }}
+    view.repainted.connect(() => {{
+      if (lap.waiting.delete(view) && !lap.waiting.size) setTimeout(() => (lap.end = performance.now()))
+    }})
+  }}
+}}"""
+
+
+def _charts(s: Scenario) -> list[Chart]:
+    draw = explore(s)
+    return [
+        spectrum.eigenvalues.chart(draw),
+        angle_doppler.interference.chart(draw),
+        scnr.scnr_profile.chart(scnr_cut(s)),
+        detection.pd_surface.chart(draw),
+    ]
+
+
+def _record(path: Path) -> None:
+    """The overview's arrays for each step of the two sliders."""
+
+    def frame(s: Scenario) -> list[list[dict[str, Any]]]:
+        return [[source_data(layer) for layer in chart.layers] for chart in _charts(s)]
+
+    s, steps = Scenario.preset(), range(1, MOVES + 1)
+    plots = [
+        {
+            "figure": {
+                "x_axis_label": chart.x.label,
+                "y_axis_label": chart.y.label,
+                "x_axis_type": "log" if chart.x.log else "linear",
+                "x_range": chart.limits("x"),
+                "y_range": chart.limits("y"),
+            },
+            "layers": [(type(layer).__name__, layer.style.color) for layer in chart.layers],
+        }
+        for chart in _charts(s)
+    ]
+    moved = s.replace(angle=s.angle + MOVES)
+    recorded = {
+        "plots": plots,
+        "start": frame(s),
+        "angle": [frame(s.replace(angle=s.angle + step)) for step in steps],
+        "n": [frame(moved.replace(n=round(s.n * 10 ** (step / 100)))) for step in steps],
+    }
+    path.write_bytes(pickle.dumps(recorded))
+
+
+def _visit(browser: Any, command: list[str], sliders: dict[str, int]) -> dict[str, list[float]]:
+    """Launch a server, wait for its plots, and step its sliders, which are given by position."""
+    page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
+    start = perf_counter()
+    with serving(command=command) as server:
+        page.goto(server.url)
+        page.wait_for_function(_PAINTED, polling=20)
+        seconds = {"launch": [perf_counter() - start]}
+        page.wait_for_timeout(500)
+        page.evaluate(_STOPWATCH)
+        for name, position in sliders.items():
+            page.get_by_role("slider").nth(position).focus()
+            seconds[name] = []
+            for _ in range(MOVES):
+                page.keyboard.press("ArrowRight")
+                page.wait_for_timeout(350)
+                page.wait_for_function("lap.end > 0")
+                seconds[name].append(page.evaluate("lap.end - lap.start") / 1e3)
+        page.context.close()
+    return seconds
+
+
+def measure() -> list[Ratio]:
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        frames = Path(folder, "frames")
+        _record(frames)
+        bare = [sys.executable, str(Path(__file__).with_name("bare_page.py")), str(frames)]
+        rivals = [(SERVE, {"angle": 4, "n": 0}), (bare, {"angle": 0, "n": 1})]
+        browser, times = chromium.launch(playwright), [{}, {}]
+        for launch in range(LAUNCHES):
+            for taken, (command, sliders) in zip(times, rivals, strict=True):
+                for name, seconds in _visit(
+                    browser, command, sliders if launch < 2 else {}
+                ).items():
+                    taken.setdefault(name, []).extend(seconds)
+    rows = (
+        ("angle", "Slider to paint, target move", 1.5, 1.1),
+        ("n", "Slider to paint, move of n", 2.5, 1.7),
+        ("launch", "Launch to first painted plots", 2, 1.3),
+    )
+    return [
+        Ratio(work, ours / theirs, must, aim, True, versus(ours, theirs))
+        for name, work, must, aim in rows
+        for ours, theirs in [[median(taken[name]) for taken in times]]
+    ]

@@ -1,0 +1,91 @@
+"""A browser tab without the browser: it speaks Bokeh's protocol to a server on loopback.
+
+Twenty Chromiums would measure the client's cores and not the server.
+"""
+
+import asyncio
+import json
+import re
+from itertools import count
+from time import perf_counter
+from typing import Any
+
+from tornado.httpclient import AsyncHTTPClient
+from tornado.websocket import websocket_connect
+
+_PATIENCE_SECONDS = 120
+
+
+class Student:
+    """``shown`` is the n in the overview's sentence; ``errors`` holds each message on the page."""
+
+    def __init__(self) -> None:
+        self.shown, self.text, self.errors = 0, "", list[str]()
+        self._serial, self._news = count(1), asyncio.Event()
+        self._sidebar = ""
+
+    async def open(self, url: str) -> "Student":
+        page = (await AsyncHTTPClient().fetch(url, request_timeout=_PATIENCE_SECONDS)).body.decode()
+        token = re.findall(r'"token":"([^"]+)"', page)[0]
+        address = url.replace("http", "ws", 1).partition("?")[0] + "ws"
+        self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        self._reader = asyncio.create_task(self._read())
+        self._send("PULL-DOC-REQ", {})
+        await self.until(lambda: self._sidebar)
+        self._event("document_ready", {})
+        return self
+
+    async def close(self) -> None:
+        self._socket.close()
+        await self._reader
+
+    def move(self, name: str, value: object, final: bool = True) -> None:
+        data = {"name": name, "text": str(value), "final": final, "serial": next(self._serial)}
+        self._event("data_event", {"model": {"id": self._sidebar}, "data": _map(data)})
+
+    async def timed_move(self, n: int) -> float:
+        start = perf_counter()
+        self.move("n", n)
+        await self.until(lambda: self.shown == n)
+        return perf_counter() - start
+
+    async def until(self, condition: Any) -> None:
+        async with asyncio.timeout(_PATIENCE_SECONDS):
+            while not condition():
+                self._news.clear()
+                await self._news.wait()
+
+    async def _read(self) -> None:
+        while (message := await self._socket.read_message()) is not None:
+            if isinstance(message, bytes):
+                continue
+            if message.startswith('{"doc"'):
+                self._sidebar = _find_sidebar(json.loads(message))
+            for found in re.findall(r"In this draw of ([\d,]+) samples", message):
+                self.shown = int(found.replace(",", ""))
+            if '"ERROR"' in message or '["kind","error"]' in message:
+                self.errors.append(message[:300])
+            self.text = message if "Monte Carlo" in message else self.text
+            self._news.set()
+
+    def _event(self, name: str, values: dict[str, Any]) -> None:
+        event = {"type": "event", "name": name, "values": _map(values)}
+        sent = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}
+        self._send("PATCH-DOC", {"events": [sent]})
+
+    def _send(self, kind: str, content: dict[str, Any]) -> None:
+        for part in ({"msgid": str(next(self._serial)), "msgtype": kind}, {}, content):
+            self._socket.write_message(json.dumps(part))
+
+
+def _map(values: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "map", "entries": list(values.items())}
+
+
+def _find_sidebar(node: Any) -> str:
+    """The id of the form that holds the scenario's sliders."""
+    if isinstance(node, dict):
+        if node.get("attributes", {}).get("css_classes") == ["form", "stack"]:
+            return node["id"]
+        node = list(node.values())
+    return next(filter(None, map(_find_sidebar, node)), "") if isinstance(node, list) else ""

@@ -1,0 +1,136 @@
+"""The threads are real; a queue stands in for the event loop, so the order is the test's."""
+
+from queue import Empty, Queue
+from threading import Event
+
+import pytest
+from bokeh.document import Document
+
+from clutterscope.core import InputError
+from clutterscope.core.studies.parallel import Progress
+from clutterscope.dashboard.board import Board
+from clutterscope.dashboard.calls import call
+from clutterscope.dashboard.jobs import Latest
+from clutterscope.dashboard.session import Session
+from clutterscope.dashboard.state import State
+
+
+class Tab(Session):
+    def __init__(self):
+        super().__init__(Document(), State())
+        self.posted = Queue()
+
+    def post(self, callback, *args):
+        self.posted.put((callback, args))
+
+    def run_until(self, condition):
+        while not condition():
+            callback, args = self.posted.get(timeout=60)
+            callback(*args)
+
+    def idle(self):
+        self.run_until(lambda: not self.browser.busy)
+
+
+@pytest.fixture
+def tab():
+    session = Tab()
+    yield session
+    session.close()
+
+
+def test_the_latest_request_wins_and_is_never_lost(tab):
+    job, release, shown = Latest(tab), Event(), []
+    job.run(lambda: release.wait() and 0, shown.append)
+    for value in range(1, 50):
+        job.run(lambda value=value: value, shown.append)
+    release.set()
+    tab.run_until(lambda: 49 in shown)
+    assert shown == [0, 49]
+
+
+def test_only_a_visible_board_computes_and_only_what_changed(tab):
+    board, computed = Board(tab, "test"), []
+
+    def study(value):
+        computed.append(value)
+        return str(value)
+
+    board.instant("value", lambda state: call(study, state["n"]))
+    text = board.text(str, "value")
+    tab.set(n=600)
+    board.set_visible(True)
+    tab.idle()
+    tab.set(angle=5)
+    tab.idle()
+    board.set_visible(False)
+    tab.set(n=700)
+    assert (computed, text.html) == ([600], "600")
+
+
+@pytest.mark.parametrize("error", [InputError("Too strong."), ZeroDivisionError("Too strong.")])
+def test_a_failure_is_told_and_undone_and_the_next_change_works(tab, error):
+    def study(n):
+        if n == 13:
+            raise error
+        return str(n)
+
+    board = Board(tab, "test")
+    board.instant("value", lambda state: call(study, state["n"]))
+    text = board.text(str, "value")
+    board.set_visible(True)
+    for n, expected in ((600, 600), (13, 600), (700, 700)):
+        tab.set(n=n)
+        tab.idle()
+        assert (tab.state["n"], text.html) == (expected, str(expected))
+    assert "Too strong." in tab.browser.notice["text"]
+
+
+def endless(started, ended):
+    def study(n, progress):
+        started.set()
+        try:
+            while True:
+                progress(Progress(2, 10, lambda: f"trials at {n}"))
+                ended.wait(0.01)
+        finally:
+            if n == 1024:
+                ended.set()
+
+    return study
+
+
+def simulating(tab):
+    started, ended = Event(), Event()
+    board, study = Board(tab, "test"), endless(started, ended)
+    board.simulated("runs", lambda state: call(study, state["n"]))
+    text = board.text(str, "runs")
+    board.set_visible(True)
+    assert started.wait(60)
+    return board, text, ended
+
+
+def test_trials_of_older_settings_are_never_shown(tab):
+    board, text, ended = simulating(tab)
+    tab.run_until(lambda: board.simulations.runs["runs"].result)  # Its drawing is now under way.
+    seen = []
+    text.param.watch(lambda event: seen.append(event.new), "html")
+    tab.set(n=600)
+    tab.run_until(lambda: text.html == "trials at 600")
+    assert "trials at 1024" not in seen
+    assert ended.wait(60)
+
+
+@pytest.mark.parametrize("how", ["cancel", "hide", "close"])
+def test_a_simulation_stops_when_no_one_is_waiting_for_it(tab, how):
+    board, _, ended = simulating(tab)
+    stop = {"cancel": board.simulations.cancel, "close": tab.close}
+    stop.get(how, lambda: board.set_visible(False))()
+    assert ended.wait(60)
+
+
+def test_a_closed_tab_starts_no_work(tab):
+    tab.close()
+    Latest(tab).run(lambda: 1, print)
+    with pytest.raises(Empty):
+        tab.posted.get(timeout=0.2)
