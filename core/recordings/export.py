@@ -69,6 +69,11 @@ def check_destination(path: str | PathLike[str], overwrite: bool) -> Path:
     path = Path(path)
     if path.suffix.lower() not in (*ARRAY_SUFFIXES, ".csv"):
         raise InputError(f"Cannot tell a format from {path.name}. End it .nc, .mat, .npz or .csv.")
+    return check_place(path, overwrite)
+
+
+def check_place(path: Path, overwrite: bool) -> Path:
+    """The same for a file of any format."""
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(f"{path} is not a file in an existing folder. Choose another name.")
     if path.exists() and not overwrite:
@@ -83,6 +88,6 @@ def save(path: str | PathLike[str], content: bytes, *, overwrite: bool = False) 
         with TemporaryDirectory(dir=path.parent, prefix=".clutterscope-") as folder:
             draft = Path(folder) / "draft"
             draft.write_bytes(content)
-            os.replace(draft, check_destination(path, overwrite))
+            os.replace(draft, check_place(path, overwrite))
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}.") from None

@@ -1,6 +1,7 @@
 """From a file and reading options to a labelled cube."""
 
 from dataclasses import replace
+from math import prod
 from os import PathLike
 from typing import Any
 
@@ -12,7 +13,7 @@ from ..errors import InputError
 from .axes import CUBE_AXES
 from .choice import choose_variable
 from .compression import compress, range_fft
-from .contents import Contents, Variable
+from .contents import Contents, Variable, check_size
 from .counts import restore_sign, unsigned_warning
 from .covariance import read_covariance
 from .faults import sound_gates
@@ -97,6 +98,7 @@ def _read_cube(
 ) -> tuple[xr.DataArray, list[str], list[str]]:
     options = known.options
     layout = plan_layout(variable, options)
+    check_size(str(variable), 16 * prod(layout.shape) // layout.length("iq"))
     channels = selected_indices(options.channels, layout.length("channel"), "channels")
     pulses = selected_indices(options.pulses, layout.length("pulse"), "pulses")
     stored = arrange(variable.values(), layout, options)

@@ -34,10 +34,11 @@ def sentence(data: xr.DataArray, check: xr.Dataset, scanned: xr.Dataset | None) 
     first = scanned.isel(estimator=0)
     top, found = peak(first), len(detections(first))
     margin = "" if top["margin_db"] is None else f", margin {top['margin_db']:.1f} dB"
+    angle, doppler = (words.number(scanned.attrs[name], ".4g") for name in ("angle", "doppler"))
     lead = (
-        f"{estimator_label(first['estimator'].item())} makes "
-        f"{words.count(found, 'detection') if found else 'no detection'}; "
-        f"its peak is at {_place(top)}{margin}."
+        f"{estimator_label(first['estimator'].item())}: "
+        f"{words.count(found, 'detection') if found else 'no detection'} at {angle}°, "
+        f"Doppler {doppler}. Peak at {_place(top)}{margin}."
     )
     return markup.headline(lead, about)
 

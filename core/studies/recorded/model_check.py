@@ -10,7 +10,7 @@ from scipy.special import polygamma
 from ...arrays import power
 from ...estimators.rcml import expected_log_ratio
 from ...estimators.registry import fit
-from ...estimators.shrinkage import best_fit
+from ...estimators.shrinkage import best_fit, median_fit
 from ...estimators.spectrum import Spectrum
 from ...limits import SPIKED_RANK_FRACTION
 from ..labels import labelled
@@ -57,7 +57,7 @@ def _of_gates(recording: Recording) -> Iterator[Finding]:
     rho, _, effective_n = gate_correlation(snapshots)
     holds = effective_n >= LEAST_INDEPENDENT_SHARE * n
     words = (
-        f"Neighbouring gates look independent (correlation {rho:.2f})."
+        f"No clear correlation between gates ({rho:.2f} between neighbours)."
         if holds
         else f"Correlated gates: neighbours correlate at {rho:.2f}, so the {n} gates are worth an "
         f"effective n of about {effective_n:.0f}. The estimators take them as independent, and "
@@ -105,6 +105,8 @@ def _of_spectrum(spectrum: Spectrum) -> Iterator[Finding]:
     )
     yield Finding("flat noise floor", holds, spread, words)
 
+    # Algorithm 1's is the rank on show, but at a small p noise alone often lifts it.
+    rank = min(rank, median_fit(spectrum)[0])
     holds = rank <= max(SPIKED_RANK_FRACTION * p, 1)
     words = (
         f"The clutter has a low rank: {rank} of p = {p}."

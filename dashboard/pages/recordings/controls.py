@@ -18,7 +18,7 @@ from .settings import SPECS, Settings
 # Each reading option's label, and what stands in its empty box.
 READING = {
     "variable": ("Variable", ""),
-    "chirp": ("Chirp: bandwidth, duration, rate", "Hz,s,Hz as in 500e3,100e-6,1e6"),
+    "chirp": ("Chirp (Hz, s, samples/s)", "none, or 500e3,100e-6,1e6"),
     "range_fft": ("Range FFT (FMCW)", ""),
     "as_int16": ("Unsigned counts are int16", ""),
     "channels": ("Channels", "all, or as in 0:3,4:8"),
@@ -63,7 +63,7 @@ def reading_controls(draft: Attempt) -> list[Control]:
         {
             "name": f"axis-{k}",
             "kind": "select",
-            "label": f"Axis {k}: {length:,} long",
+            "label": f"Axis {k} ({length:,})",
             "options": names,
         }
         for k, length in enumerate(draft.shape)
@@ -123,6 +123,8 @@ def look_controls(settings: Settings, recording: Recording | None) -> list[Contr
         [name, entry.label, settings.why_not(name, recording) if recording else ""]
         for name, entry in ESTIMATORS.items()
     ]
+    if recording and not recording.has_gates:
+        return [plain("estimators", options=estimators)]
     return [
         slider("angle", SPECS["angle"]),
         slider("doppler", SPECS["doppler"]),

@@ -46,7 +46,7 @@ class RecordingsPage:
         self._attention = Box("attention", self._message, self._fixes)
         drop = Upload(
             session,
-            "Drop a recording, or choose one",
+            "Drop or choose a file",
             self._opening.open_upload,
             hint=f"MAT, NumPy, HDF5, netCDF, SigMF, I/Q or CSV, to {MAX_UPLOAD_BYTES // 10**6} MB",
             several=True,
@@ -67,10 +67,10 @@ class RecordingsPage:
 
     def set_visible(self, visible: bool) -> None:
         self._visible = visible
-        self._results.board.set_visible(visible)
         if visible:
             self._follow()
         else:
+            self._results.board.set_visible(False)
             self._scanning.rest()
 
     def script(self) -> str:

@@ -41,7 +41,11 @@ class Results:
 
         def panel(table: Callable[..., str], source: str) -> Any:
             return board.text(
-                lambda _, result, why: table(result, why), "cube", source, options=why, kind="panel"
+                lambda _, result, why: table(result, why),
+                "cube",
+                source,
+                options=why,
+                kind="panel estimators",
             )
 
         self.headline = board.text(
@@ -80,6 +84,7 @@ class Results:
             self.held_out,
         ):
             part.visible = recording.has_gates
+        self.board.set_visible(True)
         self.board.refresh()
 
     def _if_gates(self, study: Call) -> Call | None:
