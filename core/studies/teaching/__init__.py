@@ -1,0 +1,1 @@
+"""Small studies that each isolate one effect, for the lessons."""

@@ -1,0 +1,29 @@
+"""The curve on which RCML-EL chooses its rank."""
+
+import numpy as np
+import xarray as xr
+
+from ...blas import one_thread
+from ...estimators.rcml import expected_log_ratio, log_ratio_by_rank
+from ...scene.scenario import Scenario
+from ..draw import draw_of
+from ..labels import axes, labelled, provenance
+
+RIVALS = ("shrinkage", "rcml-el")
+
+
+@one_thread()
+def likelihood_by_rank(s: Scenario) -> xr.Dataset:
+    """This draw's log likelihood ratio for each rank kept, at RCML-EL's final noise power."""
+    draw = draw_of(s)
+    spectrum, estimates = draw.spectrum, [draw.estimate(s, name) for name in RIVALS]
+    ratios = log_ratio_by_rank(spectrum.values, estimates[-1].noise_power)
+    expected = expected_log_ratio(spectrum.p, spectrum.n, spectrum.real)
+    variables = {
+        "log_ratio": labelled("kept", ratios, "Log likelihood ratio"),
+        "expected": labelled("", expected, "Mean log likelihood ratio of the true covariance"),
+        "rank": labelled("estimator", [e.rank for e in estimates], "Clutter rank found"),
+    }
+    coords = axes(estimator=list(RIVALS))
+    coords["kept"] = labelled("kept", np.arange(len(ratios)), "Eigenvalues kept as clutter")
+    return xr.Dataset(variables, coords, provenance("likelihood_by_rank", s))

@@ -1,0 +1,46 @@
+"""The distribution of a detector's statistic, without and with the target."""
+
+import numpy as np
+import xarray as xr
+
+from ...arrays import from_db, to_db
+from ...blas import one_thread
+from ...metrics.detectors import DETECTORS, select_detectors
+from ...metrics.looks import Looks
+from ...scene.scenario import Scenario
+from ...theory.detection import detection_rate, false_alarm_rate
+from ..draw import draw_of
+from ..labels import labelled, provenance
+from ..sampler import target_of
+
+_STEP_DB = 0.1
+
+
+@one_thread()
+def statistic_laws(
+    s: Scenario, estimator: str = "shrinkage", detector: str = "lr-anmf"
+) -> xr.Dataset:
+    """Densities of 10 log₁₀ T over test cells, exact for this draw of the training data."""
+    (name,), draw = select_detectors(detector), draw_of(s)
+    trained = DETECTORS[name].function(draw.estimate(s, estimator), Looks.of(target_of(s)))
+    (kappa,), (gain,) = trained.law(draw.truth)
+    snr, threshold = from_db(s.snr_db), to_db(-np.log(s.pfa))
+    # A grid through the threshold, so that the area beyond it starts exactly there.
+    top = max(to_db(kappa * (1 + gain * snr)) + 12, 25)
+    level = threshold + _STEP_DB * np.arange(-450, (top - threshold) // _STEP_DB)
+    edges = from_db(np.append(level, level[-1] + _STEP_DB) - _STEP_DB / 2)
+    # A Pfa of 1/e is a threshold of 1, so dividing kappa by each edge puts the threshold there.
+    above = detection_rate(kappa / edges, gain, np.array([[0], [snr]]), 1 / np.e, s.swerling)
+    variables = {
+        "density": labelled("target level", -np.diff(above) / _STEP_DB, "Density", "1/dB"),
+        "threshold": labelled("", threshold, "Threshold", "dB"),
+        "pd": labelled(
+            "", detection_rate(kappa, gain, snr, s.pfa, s.swerling), "Detection probability"
+        ),
+        "false_alarm_rate": labelled("", false_alarm_rate(kappa, s.pfa), "Achieved Pfa"),
+    }
+    coords = {
+        "target": labelled("target", ["absent", "present"], "Target"),
+        "level": labelled("level", level, "Detector output", "dB"),
+    }
+    return xr.Dataset(variables, coords, provenance("statistic_laws", s) | {"detector": name})
