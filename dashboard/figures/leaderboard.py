@@ -63,9 +63,9 @@ def loss_against_time(board: xr.Dataset) -> Chart:
             estimator_label(name),
             1e3 * float(board.seconds.sel(estimator=name)),
             _on_log_axis(board, name, "loss_db"),
-            estimator_style(name).but(size=10),
+            estimator_style(name).but(size=10 if i else 17),  # Others often land on the first.
         )
-        for name in _steady_order(board)
+        for i, name in enumerate(_steady_order(board))
     ]
     return Chart(
         Axis("Time (ms)", log=True, ticks=PLAIN_LOG_TICKS), LOG_LOSS, layers, basis_of(board)

@@ -115,7 +115,7 @@ def stress_pd(result: xr.Dataset, place: str = "both", detector: str = "lr-anmf"
     )
 
 
-@figure("Achieved false-alarm rate", "Above the dashed line, the detector fires too often.", _RATES)
+@figure("Achieved false-alarm rate", "Above the grey line, the detector fires too often.", _RATES)
 def stress_pfa(result: xr.Dataset, place: str = "both", detector: str = "lr-anmf") -> Chart:
     result, dim = _swept(result.sel(detector=detector), place)
     pfa = scenario_of(result).pfa
@@ -125,7 +125,7 @@ def stress_pfa(result: xr.Dataset, place: str = "both", detector: str = "lr-anmf
         Axis("Achieved Pfa", log=True, include=(pfa / 10, min(10 * pfa, 1))),
         np.maximum(interval(result, "false_alarm_rate"), _LEAST_RATE),
         reference=(f"Nominal, {words.rate(pfa)}", pfa),
-        title=f"Achieved false-alarm rate: {detector_label(detector)}",
+        title=f"Achieved Pfa: {detector_label(detector)}",
     )
 
 
@@ -172,7 +172,8 @@ def stress_sentence(result: xr.Dataset, place: str = "both", detector: str = "lr
     stress = _SWEPT[dim][1].format(words.number(float(end[dim]), "g"))
     sentence = (
         f"With {stress}{_WHERE[place] if 'place' in result.coords else ''}, {labels[0]} loses "
-        f"{words.number(loss[0])} dB in place of {words.number(-to_db(float(start.scnr[0])))}, "
+        f"{words.number(loss[0])} dB instead of {words.number(-to_db(float(start.scnr[0])))}; "
+        f"Pd is {float(end.pd[0]):.0%} "
         f"at an achieved Pfa of {words.rate(float(end.false_alarm_rate[0]))}."
     )
     if len(labels) == 1 or result.attrs["trials"] == 1:

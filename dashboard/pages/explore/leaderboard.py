@@ -19,7 +19,7 @@ def view(session: Session) -> View:
         "stack",
         toolbar(board, lambda state: [control("entrants")]),
         board.text(verdict, "board", kind="headline"),
-        board.text(standings, "board", kind="panel"),
+        board.text(standings, "board", kind="panel standings"),
         Box("grid", board.card(loss_intervals, "board"), board.card(loss_against_time, "board")),
     )
     return View.of(board, layout)

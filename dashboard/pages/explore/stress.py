@@ -59,8 +59,8 @@ def view(session: Session) -> View:
             board.card(figures.stress_gap, "sweep", options=placed),
             board.card(figures.stress_pd, "sweep", options=detected),
             board.card(figures.stress_pfa, "sweep", options=detected),
-            board.card(figures.stress_rank, "sweep", options=placed),
-            board.text(figures.ends_table, "sweep", options=detected, kind="panel"),
+            board.card(figures.stress_rank, "sweep", options=placed, kind="wide"),
+            board.text(figures.ends_table, "sweep", options=detected, kind="panel standings wide"),
         ),
     )
     stream = Box(

@@ -1,12 +1,15 @@
 import numpy as np
 import pytest
+import xarray as xr
 from pytest import approx
 
 from clutterscope.core import Scenario, leaderboard, stress
+from clutterscope.core.studies.results import netcdf_bytes
 from clutterscope.dashboard.figures import leaderboard as standings
 from clutterscope.dashboard.figures import stress as figures
 from clutterscope.dashboard.figures import tracking
 from clutterscope.dashboard.figures.chart import Line
+from clutterscope.dashboard.figures.export import to_picture
 from clutterscope.dashboard.options import STUDIES
 
 SMALL = Scenario(channels=4, pulses=6, n=48, terrain=True, cnr_db=20, scene_width=30, patches=21)
@@ -50,6 +53,17 @@ def test_the_sentence_calls_a_gap_inside_its_error_a_tie():
     result = stress.heavy_tails(SMALL, [0, 2], 8, ["shrinkage", "sample"], workers=1)
     assert "dB worse" in figures.stress_sentence(result)
     assert "ties with it" in figures.stress_sentence(result.assign(gap_error=abs(result.gap)))
+
+
+def test_every_result_and_figure_can_be_downloaded(tmp_path):
+    for result, figure in (
+        (stress.discretes(SMALL, trials=2, workers=1), figures.stress_pfa),
+        (stress.tracking(SMALL, 1, workers=1), tracking.loss_over_time),
+        (leaderboard(SMALL.replace(n=12), 2, workers=1), standings.loss_intervals),
+    ):
+        (tmp_path / "result.nc").write_bytes(netcdf_bytes(result))
+        assert xr.load_dataset(tmp_path / "result.nc", engine="h5netcdf").equals(result)
+        assert b"<svg" in to_picture(figure.chart(result), "svg")
 
 
 def test_tracking_marks_only_the_changes_that_happen():
