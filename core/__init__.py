@@ -13,6 +13,7 @@ from .studies.leaderboard import leaderboard
 from .studies.maps import false_alarm_map, mean_scnr
 from .studies.monte_carlo import monte_carlo
 from .studies.operating_point import operating_point
+from .studies.plan import plan
 from .studies.prediction import predict_scnr
 from .studies.recorded.estimates import fit_recording
 from .studies.recorded.held_out import compare_held_out
@@ -46,6 +47,7 @@ __all__ = [
     "mean_scnr",
     "monte_carlo",
     "operating_point",
+    "plan",
     "predict_scnr",
     "scan",
     "scnr_cut",

@@ -1,0 +1,76 @@
+"""One estimator's mean SCNR loss at one n, from no more draws than the question needs."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import svd
+
+from ..arrays import ComplexArray, to_db
+from ..errors import InputError
+from ..estimators.eigensolvers import Known
+from ..estimators.registry import fit, lookup
+from ..estimators.spectrum import Spectrum
+from ..metrics.looks import Looks
+from ..metrics.response import Response
+from ..metrics.scnr import normalised_scnr, optimum
+from .moments import RunningMean
+from .sampler import Sampler, tuning_of
+
+_FIRST_TRIALS = 6
+# Fewer draws than this do not show their own spread well enough to call a match.
+_TRIALS_TO_MATCH = 16
+
+
+class Loss(NamedTuple):
+    """The loss of a mean SCNR, and its standard error, in dB."""
+
+    db: float
+    error: float = 0.0
+
+    @classmethod
+    def of(cls, mean: float, error: float) -> "Loss":
+        return cls(float(0 - to_db(mean)), float(10 / np.log(10) * error / mean) if mean else 0.0)
+
+
+def simulate_loss(
+    draw: Callable[[range, Callable[[int, float], None]], None],
+    request: float,
+    tolerance: float,
+    most: int,
+) -> Loss:
+    """Draw until the loss is clearly not the request, or is known to within the tolerance.
+
+    ``draw(trials, record)`` calls ``record(trial, scnr)`` for each of the trials.
+    """
+    scnr, goal = RunningMean(), _FIRST_TRIALS
+    while True:
+        draw(range(scnr.count, min(goal, most)), lambda trial, value: scnr.add(value))
+        loss = Loss.of(scnr.mean, scnr.error)
+        apart = abs(loss.db - request) > tolerance + 3 * loss.error
+        known = scnr.count >= _TRIALS_TO_MATCH and loss.error <= 0.75 * tolerance
+        if apart or known or scnr.count >= most:
+            return loss
+        goal = max(goal * 3 // 2, _TRIALS_TO_MATCH)
+
+
+def scnr_of_trial(sampler: Sampler, target: ComplexArray, name: str, n: int, trial: int) -> float:
+    """The ``target_scnr`` of ``monte_carlo``; 0 for a draw that leaves the method no filter."""
+    s, looks = sampler.scenario, Looks.of(target)
+    if 4 * n <= s.p and not s.forward_backward and not lookup(name).needs_snapshots:
+        spectrum = _thin_spectrum(sampler.snapshots(trial, n))
+    else:
+        spectrum = sampler.spectrum(trial, n)
+    try:
+        adapted = Response(fit(spectrum, name, tuning_of(s)).inverse, looks)
+    except InputError:  # Near n = p, strong clutter can drown the smallest eigenvalue in rounding.
+        return 0.0
+    return float(normalised_scnr(adapted, sampler.truth, optimum(sampler.truth, looks))[0])
+
+
+def _thin_spectrum(snapshots: ComplexArray) -> Spectrum:
+    """For n ≪ p the snapshots' own SVD costs O(pn²), against O(p³) for that of S."""
+    p, n = snapshots.shape
+    vectors, singular, _ = svd(snapshots, full_matrices=False, check_finite=False)
+    padded = np.pad(vectors, ((0, 0), (0, p - n)))
+    return Spectrum(Known(np.pad(singular**2 / n, (0, p - n)), padded), n)
