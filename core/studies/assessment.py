@@ -1,0 +1,115 @@
+"""The three methods of the brief on the same training draws: at the target, by speed, and timed."""
+
+import os
+import time
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from scipy.linalg import lapack
+
+from ..arrays import FloatArray
+from ..estimators.eigensolvers import Dense
+from ..estimators.registry import fit, why_unusable
+from ..estimators.spectrum import Spectrum
+from ..metrics.detectors import amf
+from ..metrics.scnr import optimum
+from ..scene.interference import truth_of
+from ..scene.scenario import Scenario
+from ..scene.sources import doppler_per_speed, ridge_doppler
+from .assumptions import outside_the_paper
+from .cuts import cut_looks
+from .draw import draw_of
+from .labels import axes, labelled, provenance
+from .parallel import TRIALS, OnProgress, run_trials
+from .plan import METHODS
+from .sampler import Sampler, target_of, tuning_of
+
+DEFAULT_TRIALS = 32
+# The first trial is left out, so that a look at one draw stays quick.
+_TIMED = range(1, 6)
+_SPEEDS = 32
+# A thread's own time leaves out other work on the core, but on Windows it ticks too coarsely.
+_clock = time.perf_counter if os.name == "nt" else time.thread_time
+
+
+def assess(
+    s: Scenario,
+    trials: int = DEFAULT_TRIALS,
+    *,
+    workers: int | None = None,
+    progress: OnProgress | None = None,
+) -> xr.Dataset:
+    """Simulate the AMF on shrinkage, RCML-EL and the sample covariance, less any that cannot run.
+
+    The first ``doppler`` is the target's. The rest move away from the ground's own Doppler in the
+    target's direction, first upwards and then downwards, by each ``ground_speed``. Nothing here
+    depends on the SNR or the false-alarm rate; ``judge`` brings those in.
+    """
+    names = tuple(name for name in METHODS if not why_unusable(name, s.p, s.effective_n))
+    offsets = np.append(0, np.geomspace(1 / (32 * s.pulses), 0.5, _SPEEDS))
+    dopplers = np.append(s.doppler, ridge_doppler(s, s.angle) + np.append(offsets, -offsets))
+    laws, seconds = [], np.full(len(names), np.nan)
+    truth, target = truth_of(s), cut_looks(s, "doppler", dopplers[:1])
+    best = truth.noise_power * optimum(truth, target)[0] / s.p
+    plain = truth.noise_power * s.p / target.energy(target.basis, truth.eigenvalues)[0]
+
+    def record(trial: int, result: tuple[FloatArray, FloatArray]) -> None:
+        laws.append(result[0])
+        np.fmin(seconds, result[1], out=seconds)
+
+    def summarise(count: int) -> xr.Dataset:
+        kappa, gain = np.transpose(laws[:count], (2, 1, 3, 0))
+        dims = "estimator doppler trial"
+        variables = {
+            "kappa": labelled(dims, kappa, "Mean statistic without a target"),
+            "gain": labelled(dims, gain, "Output SCNR over the target's SNR"),
+            "best_gain": labelled("", best, "The same with the clutter known exactly"),
+            "unadapted_gain": labelled("", plain, "The same without adaptation"),
+            "seconds": labelled(
+                "estimator", seconds.copy(), "Least time from sample covariance to filter", "s"
+            ),
+        }
+        coords = axes(estimator=list(names), doppler=dopplers, trial=np.arange(count))
+        coords["ground_speed"] = labelled(
+            "ground_speed", offsets / doppler_per_speed(s), "Radial speed over the ground", "m/s"
+        )
+        return xr.Dataset(variables, coords, provenance("assess", s, outside_the_paper(s)))
+
+    return run_trials(
+        partial(_trial, s, names, dopplers),
+        range(TRIALS.check("trials", trials)),
+        record=record,
+        summarise=summarise,
+        progress=progress,
+        workers=workers,
+    )
+
+
+def _trial(
+    s: Scenario, names: tuple[str, ...], dopplers: FloatArray, trial: int
+) -> tuple[FloatArray, FloatArray]:
+    """Kappa and gain (estimator, 2, doppler), and seconds, which are NaN if not timed."""
+    spectrum = Sampler.of(s).spectrum(trial, s.n) if trial else draw_of(s).spectrum
+    looks, truth = cut_looks(s, "doppler", dopplers), truth_of(s)
+    # The sample covariance first: it asks for every eigenvector, and the others find theirs ready.
+    laws = [amf(fit(spectrum, name, tuning_of(s)), looks).law(truth) for name in names[::-1]]
+    seconds = _seconds(s, names, spectrum) if trial in _TIMED else [np.nan] * len(names)
+    return np.array(laws[::-1]), np.array(seconds)
+
+
+def _seconds(s: Scenario, names: tuple[str, ...], drawn: Spectrum) -> list[float]:
+    """Each method by its quickest road: the sample covariance needs only a Cholesky solve."""
+    matrix, target = np.asfortranarray(drawn.times(np.eye(s.p, dtype=complex))), target_of(s)
+    scratch = matrix.copy(order="F")
+    start = _clock()
+    solver = Dense(scratch)
+    eigenvalues, seconds = _clock() - start, []
+    for name in names:
+        start = _clock()
+        if name == "sample":
+            lapack.zposv(matrix, target, lower=1, overwrite_a=1)
+        else:
+            fit(Spectrum(solver, drawn.n, real=drawn.real), name, tuning_of(s)).solve(target)
+        seconds.append(_clock() - start + (0 if name == "sample" else eigenvalues))
+    return seconds

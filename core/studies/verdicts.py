@@ -1,0 +1,130 @@
+"""An assessment held against requirements: who meets them, and what shrinkage gains."""
+
+import numpy as np
+import xarray as xr
+
+from ..arrays import FloatArray, from_db, to_db
+from ..blas import one_thread
+from ..scene.fields import FIELDS
+from ..scene.specs import Number
+from ..theory.detection import detection_rate
+from .intervals import errors_for_95
+from .labels import axes, labelled, scenario_of
+from .mean_loss import Loss
+from .plan import DEFAULT_LOSS_DB, LOSS, METHODS
+from .summaries import at_equal_false_alarms, mean_and_error
+
+GRADES = ("meets", "marginal", "fails")
+DEFAULT_PD = 0.8
+PD = Number("Required Pd", "How often the target must be found.", 0.5, 0.999)
+# A cost up to this many times its limit is marginal.
+MARGINAL = 1.25
+# A gain that changes the detection range by less than this share makes no real difference.
+NEGLIGIBLE_RANGE = 0.01
+
+
+def grade(cost: float, margin: float, limit: float) -> str:
+    """For a cost that should stay within a limit. What ± ``margin`` leaves open is marginal."""
+    if cost + margin <= limit:
+        return "meets"
+    return "marginal" if cost <= max(MARGINAL * limit, limit + margin) else "fails"
+
+
+def range_ratio(gain_db: float) -> float:
+    """The fourth-root law: an echo's power falls as range⁻⁴."""
+    return from_db(gain_db / 4)
+
+
+def differs(gain_db: float, margin_db: float) -> bool:
+    """Whether a gain is both large enough to matter and larger than its margin of error."""
+    return range_ratio(abs(gain_db)) - 1 >= NEGLIGIBLE_RANGE and abs(gain_db) > margin_db
+
+
+@one_thread()
+def judge(
+    runs: xr.Dataset,
+    snr_db: float,
+    pfa: float,
+    pd: float = DEFAULT_PD,
+    loss_db: float = DEFAULT_LOSS_DB,
+) -> xr.Dataset:
+    """Grade the methods of an ``assess`` result, for a target of this SNR.
+
+    Every threshold is moved to achieve ``pfa`` exactly, so no method buys detections with false
+    alarms. ``gain_db`` is shrinkage's gain over each method. A method that cannot run on so few
+    samples fails, and its numbers are NaN; so is ``slowest_speed`` where no speed is detectable.
+    A single draw has no interval, and its margins are 0.
+    """
+    snr_db, pfa = FIELDS["snr_db"].check("snr_db", snr_db), FIELDS["pfa"].check("pfa", pfa)
+    pd, loss_db = PD.check("pd", pd), LOSS.check("loss_db", loss_db)
+    snr, swerling = from_db(snr_db), scenario_of(runs).swerling
+    stretch = at_equal_false_alarms(runs, pfa).threshold.values[..., None] / -np.log(pfa)
+    rates = detection_rate(runs.kappa.values / stretch, runs.gain.values, snr, pfa, swerling)
+    found, found_error = (x.values for x in mean_and_error(runs.gain.copy(data=rates)))
+    scnr = np.minimum(runs.gain.isel(doppler=0) / runs.best_gain, 1)
+    mean, error = mean_and_error(scnr)
+    loss, loss_error = np.transpose(
+        [Loss.of(*x) for x in zip(mean.values, error.values, strict=True)]
+    )
+    # The draws are paired, so the error of a ratio of means is that of this difference.
+    relative = scnr / mean
+    gain_error = 10 / np.log(10) * mean_and_error(relative - relative[0])[1].values
+    reach = np.nan_to_num(errors_for_95(runs.sizes["trial"]))
+    pd_margin, loss_margin = reach * found_error[:, 0], reach * loss_error
+    grades = [
+        (grade(1 - found[i, 0], pd_margin[i], 1 - pd), grade(loss[i], loss_margin[i], loss_db))
+        for i in range(len(loss))
+    ]
+    grades += [("fails", "fails")] * (absent := len(METHODS) - len(loss))
+    numbers = {
+        "pd": (found[:, 0], "Detection probability at equal achieved Pfa", "1"),
+        "pd_margin": (pd_margin, "Half its 95% interval", "1"),
+        "loss_db": (loss, "Mean SCNR loss at the target", "dB"),
+        "loss_margin_db": (loss_margin, "Half its 95% interval", "dB"),
+        "output_db": (snr_db + to_db(float(runs.best_gain)) - loss, "Mean output SCNR", "dB"),
+        "gain_db": (loss - loss[0], "Gain of shrinkage over this method", "dB"),
+        "gain_margin_db": (reach * gain_error, "Half its 95% interval", "dB"),
+        "range_ratio": (range_ratio(loss - loss[0]), "Range of shrinkage over this method's", "1"),
+        "slowest_speed": (
+            [_slowest(runs.ground_speed.values, row[1:], pd) for row in found],
+            "Slowest target that is found as often as required",
+            "m/s",
+        ),
+        "seconds": (runs.seconds.values, runs.seconds.attrs["long_name"], "s"),
+    }
+    variables = {
+        name: labelled("estimator", np.append(values, [np.nan] * absent), *label)
+        for name, (values, *label) in numbers.items()
+    }
+    plain = float(runs.unadapted_gain)
+    variables |= {
+        "pd_grade": labelled("estimator", [g[0] for g in grades], "Against the required Pd"),
+        "loss_grade": labelled("estimator", [g[1] for g in grades], "Against the greatest loss"),
+        "verdict": labelled("estimator", [max(g, key=GRADES.index) for g in grades], "The worse"),
+        "unadapted_pd": labelled(
+            "", detection_rate(1, plain, snr, pfa, swerling), "Pd without adaptation"
+        ),
+        "unadapted_db": labelled("", snr_db + to_db(plain), "SCNR without adaptation", "dB"),
+        "best_pd": labelled(
+            "",
+            detection_rate(1, float(runs.best_gain), snr, pfa, swerling),
+            "Pd with the clutter known exactly",
+        ),
+        "clutter_free_pd": labelled(
+            "", detection_rate(1, 1, snr, pfa, swerling), "Pd in noise alone"
+        ),
+        "required_pd": labelled("", pd, "Required detection probability"),
+        "required_loss_db": labelled("", loss_db, "Greatest SCNR loss allowed", "dB"),
+        "achieved_pfa": labelled("", pfa, "Achieved false-alarm rate"),
+    }
+    attrs = runs.attrs | {"study": "judge", "trials": runs.sizes["trial"]}
+    return xr.Dataset(variables, axes(estimator=list(METHODS)), attrs)
+
+
+def _slowest(speeds: FloatArray, rates: FloatArray, required: float) -> float:
+    """The least speed that is found often enough both approaching and receding."""
+    worse = rates.reshape(2, -1).min(axis=0)
+    if not (passed := np.flatnonzero(worse >= required)).size:
+        return np.nan
+    around = slice(max(passed[0] - 1, 0), passed[0] + 1)
+    return float(np.interp(required, worse[around], speeds[around]))
