@@ -1,0 +1,49 @@
+"""Write a scenario's brief as one HTML file, which opens with no network and prints cleanly."""
+
+import argparse
+from pathlib import Path
+
+from ...core.errors import InputError
+from ...core.recordings import export
+from ...core.scene.fields import PRESETS
+from ...core.scene.scenario import Scenario
+from ...core.studies.assessment import DEFAULT_TRIALS, assess
+from ...core.studies.echoes import echoes
+from ...core.studies.plan import DEFAULT_LOSS_DB, LOSS, plan
+from ...core.studies.verdicts import DEFAULT_PD, PD, judge
+from ..figures.brief.findings import Findings
+from ..figures.brief.report import report
+from ..figures.brief.sentences import closing
+from .sweep import read_scenario
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add, default = parser.add_argument, "(default: %(default)s)"
+    add("scenario", metavar="PRESET|FILE", help=f"{', '.join(PRESETS)}, or a scenario file")
+    add("-o", "--output", type=Path, required=True, metavar="OUT.html", help="the report")
+    add("--pd", type=float, default=DEFAULT_PD, help=f"required detection probability {default}")
+    add("--pfa", type=float, help="false-alarm rate (default: the scenario's)")
+    add("--loss-db", type=float, default=DEFAULT_LOSS_DB, help=f"greatest SCNR loss {default}")
+    add("--n", type=int, help="training samples at hand (default: the scenario's)")
+    add("--pinned", metavar="PRESET|FILE", help="a second scenario to compare with")
+    add("--trials", type=int, default=DEFAULT_TRIALS, metavar="T", help=f"draws {default}")
+    add("--force", action="store_true", help="overwrite OUT if it exists")
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"The report is a web page, so end {args.output.name} in .html.")
+    export.check_place(args.output, args.force)
+    pd, loss_db = PD.check("--pd", args.pd), LOSS.check("--loss-db", args.loss_db)
+    given = {name: value for name in ("n", "pfa") if (value := getattr(args, name)) is not None}
+    s = read_scenario(args.scenario).replace(**given)
+    pinned = [read_scenario(args.pinned).replace(pfa=s.pfa)] if args.pinned else []
+
+    def findings(each: Scenario) -> Findings:
+        verdict = judge(assess(each, args.trials), each.snr_db, each.pfa, pd, loss_db)
+        return Findings(each, verdict, plan(each, loss_db))
+
+    found, *others = map(findings, [s, *pinned])
+    export.save(args.output, report(echoes(s), found, *others).encode(), overwrite=args.force)
+    print(*closing(found), f"Wrote {args.output}.", sep="\n")
+    return 0

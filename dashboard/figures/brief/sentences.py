@@ -1,0 +1,109 @@
+"""The brief's conclusion, and its comparison with a pinned scenario."""
+
+from math import isnan
+
+from ....core.scene.fields import FIELDS
+from ....core.scene.specs import Number
+from ....core.studies.verdicts import MARGINAL, differs, range_ratio
+from .. import words
+from .findings import RIVALS, Findings, decibels, mention, percent
+
+_OUTCOMES = {
+    "meets": "meets the requirements",
+    "marginal": "is only marginal",
+    "fails": "fails the requirements",
+}
+_PLAIN_NAMES = {
+    "n": "training samples",
+    "angle": "target direction",
+    "doppler": "target speed",
+    "snr_db": "target strength",
+}
+_MOST_CHANGES = 3
+
+
+def closing(found: Findings) -> tuple[str, str]:
+    """The verdict on shrinkage, and how it stands to each rival."""
+    samples = words.count(found.scenario.n, "training sample")
+    opening = "At first look" if found.verdict.attrs["trials"] == 1 else f"With {samples}"
+    lead = f"{opening}, shrinkage {_OUTCOMES[found.grade('verdict')]}."
+    if any(map(found.runs, RIVALS)):
+        rest = [_against(found, rival) for rival in RIVALS]
+    else:
+        rest = [f"Neither {' nor '.join(map(mention, RIVALS))} can run on so few."]
+    return lead, " ".join(filter(None, [_reason(found), *rest]))
+
+
+def _reason(found: Findings) -> str:
+    if found.grade("verdict") == "meets":
+        idle = not differs(max(found.gain_over_no_filter, 0), 0)
+        return "This target needs no clutter filter." if idle else ""
+    if found.verdict.clutter_free_pd < found.verdict.required_pd:
+        return "The target is too faint for that, even with no clutter at all."
+    if found.grade("loss_grade") != "meets":
+        if isnan(found.needed()):
+            return "No practical number of samples keeps the loss that small."
+        if found.needed() > found.scenario.n:
+            return f"It takes {found.samples()} samples to keep the loss within the limit."
+    elif found.verdict.best_pd < found.verdict.required_pd:
+        return "The target is too close to the clutter for any filter."
+    return ""
+
+
+def _against(found: Findings, rival: str) -> str:
+    if not found.differs_from(rival):
+        ours, theirs = found.needed(), found.needed(rival)
+        sentence = f"Against {mention(rival)} there is no real difference"
+        if theirs > MARGINAL * ours:
+            return f"{sentence}, but shrinkage needs fewer samples."
+        if ours > MARGINAL * theirs:
+            return f"{sentence}, but {mention(rival)} needs fewer samples."
+        return f"{sentence}."
+    gain = found.value("gain_db", rival)
+    return f"Shrinkage sees {_reach(gain)} {mention(rival)} ({decibels(gain, '+')})."
+
+
+def _reach(gain_db: float) -> str:
+    """Such as "18% farther than", to be followed by the other's name."""
+    ratio = range_ratio(gain_db)
+    if ratio >= 2:
+        return f"{ratio:,.1f} times as far as"
+    if ratio >= 1:
+        return f"{ratio - 1:.0%} farther than"
+    return f"only {percent(ratio)} as far as"
+
+
+def gain_over(found: Findings, pinned: Findings) -> float:
+    """How much further the target stands above clutter and noise than in the pinned scenario."""
+    return found.value("output_db") - pinned.value("output_db")
+
+
+def comparison(found: Findings, pinned: Findings) -> str:
+    changes = _changes(found, pinned)
+    if not changes:
+        return "This scenario is pinned. Change a setting, or choose another scenario, to compare."
+    gain = gain_over(found, pinned)
+    margin = (found.value("loss_margin_db") ** 2 + pinned.value("loss_margin_db") ** 2) ** 0.5
+    if not differs(gain, margin):
+        return f"Against the pinned scenario there is no real difference. Changed: {changes}."
+    now, then = percent(found.value("pd")), percent(pinned.value("pd"))
+    rates = "" if now == then else f", and is found {now} of the time instead of {then}"
+    return (
+        f"Against the pinned scenario the target is {decibels(abs(gain))} "
+        f"{'clearer' if gain > 0 else 'less clear'}{rates}. Changed: {changes}."
+    )
+
+
+def _changes(found: Findings, pinned: Findings) -> str:
+    now, then = found.scenario, pinned.scenario
+    if now.origin != then.origin:
+        return f"“{pinned.title}” to “{found.title}”"
+    changes = []
+    for name, spec in FIELDS.items():
+        if name != "title" and (old := getattr(then, name)) != (new := getattr(now, name)):
+            what = _PLAIN_NAMES.get(name, spec.label.lower())
+            shown = isinstance(spec, Number) and name != "doppler"
+            changes.append(f"{what} {spec.format(old)} to {spec.format(new)}" if shown else what)
+    if (more := len(changes) - _MOST_CHANGES) > 0:
+        changes[_MOST_CHANGES:] = [f"and {more} more"]
+    return ", ".join(changes)

@@ -1,0 +1,68 @@
+"""Brief: does it detect the target, and what does it cost, on one screen and in plain words."""
+
+from dataclasses import replace
+from functools import partial, wraps
+from typing import Any
+
+from ....core.scene.sources import doppler_per_speed
+from ...board import Board
+from ...figures import markup
+from ...figures.brief import pictures, sentences
+from ...figures.brief.findings import Findings
+from ...figures.brief.headlines import headlines
+from ...figures.brief.requirements import requirements_table
+from ...figures.chart import Chart, Figure
+from ...session import Session
+from ...views import View
+from ...widgets.card import Card
+from ...widgets.components import Box
+from ..scenario_controls import place_target
+from . import sources
+from .presenter import present, presenter_bar
+from .saving import report_saver
+from .sidebar import sidebar
+
+
+def view(session: Session) -> View:
+    board = Board(session, "brief")
+    sources.declare(board)
+    before, after = (_picture(board, figure) for figure in (pictures.before, pictures.after))
+    parts = {
+        "conclusion": sources.text(board, _conclusion, "conclusion"),
+        "pinned": sources.text(board, _comparison, "comparison"),
+        "pictures": Box("grid pictures", before, after),
+        "table": sources.text(board, requirements_table, "panel verdicts"),
+        "headlines": sources.text(board, headlines, "headlines"),
+    }
+    side = sidebar(board, report_saver(board))
+    layout = Box("split brief", side, Box("content story", presenter_bar(session), *parts.values()))
+    present(session, layout, parts | {"sidebar": side, "after": after})
+    return View.of(board, layout)
+
+
+def _conclusion(found: Findings, pinned: Findings | None) -> str:
+    return markup.headline(*sentences.closing(found))
+
+
+def _comparison(found: Findings, pinned: Findings | None) -> str:
+    return sentences.comparison(found, pinned) if pinned else ""
+
+
+def _picture(board: Board, figure: Figure) -> Card:
+    @wraps(figure.function)
+    def latest(echoes: Any, first_verdict: Any, verdict: Any) -> Chart:
+        return figure.function(echoes, first_verdict if verdict is None else verdict)
+
+    return board.card(
+        replace(figure, function=latest),
+        "picture",
+        "first_verdict",
+        "verdict",
+        on_tap=partial(_place, board.session),
+        kind="picture",
+    )
+
+
+def _place(session: Session, angle: float, speed: float) -> None:
+    doppler = speed * doppler_per_speed(session.state.scenario)
+    place_target(session, angle, (doppler + 0.5) % 1 - 0.5)

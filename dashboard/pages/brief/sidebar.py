@@ -1,0 +1,99 @@
+"""The brief's few controls, under plain names."""
+
+from collections.abc import Callable
+
+from markupsafe import Markup
+
+from ....core.scene.sources import doppler_per_speed
+from ....core.scene.specs import Number
+from ...board import Board
+from ...figures.brief.findings import one_in
+from ...session import Session
+from ...state import SPECS, State
+from ...widgets.components import Box, Text
+from ...widgets.controls import Control, button, control, slider
+from ...widgets.form import Form, settings_form
+from ..scenario_controls import scenario_slider, scenario_upload
+
+_FALSE_ALARM_RATES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
+
+
+def sidebar(board: Board, save_report: Callable[[], None]) -> Box:
+    session = board.session
+
+    def pin() -> None:
+        session.set(pinned=None if session.state["pinned"] else session.state.scenario)
+
+    bar = board.simulations.bar
+    bar.css_classes = [*bar.css_classes, "narrow"]
+    return Box(
+        "sidebar",
+        settings_form(session, [control("preset", label="Scenario")]),
+        _heading("Requirements"),
+        settings_form(session, _requirements),
+        _heading("Target"),
+        settings_form(session, _target),
+        _speed(session),
+        settings_form(session, _actions, actions={"pin": pin, "report": save_report}),
+        scenario_upload(session),
+        bar,
+    )
+
+
+def _heading(text: str) -> Text:
+    return Text(Markup("<h2>{}</h2>").format(text), "group")
+
+
+def _requirements(state: State) -> list[Control]:
+    rates = sorted({*_FALSE_ALARM_RATES, state["pfa"]}, reverse=True)
+    alarms = [[SPECS["pfa"].format(rate), one_in(rate), ""] for rate in rates]
+    return [
+        slider("required_percent", high=99),
+        control("pfa", kind="select", label="False alarms allowed", help="", options=alarms),
+        slider("required_loss_db", low=0.1, high=6, step=0.1),
+        scenario_slider(state, "n") | {"label": "Samples at hand"},
+    ]
+
+
+def _target(state: State) -> list[Control]:
+    strength = {"label": "Strength", "help": "How far its echo is above the noise alone."}
+    return [
+        scenario_slider(state, "snr_db") | strength,
+        scenario_slider(state, "angle") | {"label": "Direction"},
+    ]
+
+
+def _speed(session: Session) -> Form:
+    """The target's Doppler, in metres a second."""
+
+    def scaled() -> tuple[Number, float]:
+        scale = doppler_per_speed(session.state.scenario)
+        top = float(f"{0.5 / scale:.3g}")
+        about = "As the moving radar measures it. Faster targets fold back into this span."
+        return Number("Apparent speed", about, -top, top, "m/s", top / 100), scale
+
+    def change(name: str, text: str, final: bool) -> None:
+        spec, scale = scaled()
+        doppler = round(spec.parse("The speed", text) * scale, 6)
+        session.set(final=final, doppler=min(max(doppler, -0.5), 0.5))
+
+    def follow() -> None:
+        spec, scale = scaled()
+        form.controls = [slider("apparent_speed", spec)]
+        form.values = {"apparent_speed": f"{session.state['doppler'] / scale:.3g}"}
+
+    form = Form(session, [], change)
+    follow()
+    session.watch(follow)
+    return form
+
+
+def _actions(state: State) -> list[Control]:
+    return [
+        button(
+            "pin",
+            "Unpin" if state["pinned"] else "Pin this scenario",
+            "Keeps its numbers on screen, to compare another scenario with.",
+        ),
+        button("report", "Save the report", "One HTML file that opens anywhere, and prints."),
+    ]

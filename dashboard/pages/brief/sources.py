@@ -1,0 +1,81 @@
+"""The brief's studies: a first look at once, then simulation, for this scenario and the pinned."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from ....core import plan
+from ....core.studies.assessment import assess
+from ....core.studies.echoes import echoes
+from ....core.studies.verdicts import judge
+from ...board import Board
+from ...calls import Call, Result, call
+from ...figures.brief.findings import Findings
+from ...state import State
+from ...widgets.components import Text
+from ..explore.shared import apart_from
+
+# The start of the sources' names, for the scenario on show and for the pinned one.
+SIDES = ("", "pinned_")
+_SHOWN = ("first_verdict", "verdict", "first_needs", "needs")
+
+
+def side_of(state: State, side: str) -> State | None:
+    """The state as that side sees it. Both are held to the same false-alarm rate."""
+    if not side:
+        return state
+    pinned = state["pinned"]
+    return pinned and state.changed(scenario=pinned, pfa=state["pfa"])
+
+
+def verdict_call(runs: str, state: State) -> Call:
+    pd = round(state["required_percent"] / 100, 9)
+    loss_db = state["required_loss_db"]
+    return call(judge, Result(runs), state["snr_db"], state["pfa"], pd=pd, loss_db=loss_db)
+
+
+def _runs(state: State, **more: int) -> Call:
+    return call(assess, apart_from(state, "snr_db", "pfa"), **more)
+
+
+def _needs(state: State, **more: int) -> Call:
+    return call(plan, apart_from(state, "n", "snr_db", "pfa"), state["required_loss_db"], **more)
+
+
+def declare(board: Board) -> None:
+    board.instant("picture", lambda state: call(echoes, apart_from(state, "pfa")))
+    for side in SIDES:
+        for name, add, source in (
+            ("first_run", board.instant, partial(_runs, trials=1)),
+            ("first_verdict", board.instant, partial(verdict_call, f"{side}first_run")),
+            ("first_needs", board.instant, partial(_needs, trials=0)),
+            ("runs", board.simulated, _runs),
+            ("verdict", board.instant, partial(verdict_call, f"{side}runs")),
+            ("needs", board.simulated, _needs),
+        ):
+            add(side + name, partial(_on_side, side, source))
+
+
+def _on_side(side: str, source: Callable[[State], Call], state: State) -> Call | None:
+    seen = side_of(state, side)
+    return source(seen) if seen else None
+
+
+def text(board: Board, write: Callable[[Findings, Findings | None], str], kind: str) -> Text:
+    """A text from the best findings so far, of the scenario on show and of any pinned one."""
+
+    def written(*results: Any, scenarios: list[Any]) -> str:
+        pinned = scenarios[1] and _best(scenarios[1], *results[len(_SHOWN) :])
+        return write(_best(scenarios[0], *results[: len(_SHOWN)]), pinned)
+
+    def scenarios(state: State) -> dict[str, Any]:
+        return {"scenarios": [(seen := side_of(state, side)) and seen.scenario for side in SIDES]}
+
+    names = [side + name for side in SIDES for name in _SHOWN]
+    return board.text(written, *names, options=scenarios, kind=kind)
+
+
+def _best(s: Any, first_verdict: Any, verdict: Any, first_needs: Any, needs: Any) -> Findings:
+    return Findings(
+        s, first_verdict if verdict is None else verdict, first_needs if needs is None else needs
+    )
