@@ -29,13 +29,15 @@ _PAINTED = f"""() => {{
 # From the key press that moves the slider, to the frame after the last changed plot is painted.
 _STOPWATCH = f"""() => {{
   window.lap = {{waiting: new Set()}}
-  document.addEventListener("keydown", () => Object.assign(lap, {{start: performance.now(), end: 0}}), true)
+  const start = () => Object.assign(lap, {{start: performance.now(), end: 0}})
+  document.addEventListener("keydown", start, true)
   for (const view of {_PLOTS}) {{
     for (const each of view.model.renderers) {{
       each.data_source.properties.data.change.connect(() => lap.waiting.add(view))
     }}
     view.repainted.connect(() => {{
-      if (lap.waiting.delete(view) && !lap.waiting.size) setTimeout(() => (lap.end = performance.now()))
+      const last = lap.waiting.delete(view) && !lap.waiting.size
+      if (last) setTimeout(() => (lap.end = performance.now()))
     }})
   }}
 }}"""

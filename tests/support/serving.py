@@ -36,8 +36,7 @@ def serving(*arguments, command=SERVE, port=0, **popen):
                 stdout=subprocess.PIPE,
                 stderr=log,
                 text=True,
-                cwd=folder,
-                **popen,
+                **{"cwd": folder} | popen,
             )
         try:
             found = re.search(r"http://\S+", process.stdout.readline())

@@ -1,0 +1,65 @@
+"""Every page and tab, at a small window: accessible, unclipped, and free of raw names."""
+
+import re
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from clutterscope.dashboard.options import PAGES, TABS
+
+_SPILLING = """() => {
+  const all = (root) => [...root.querySelectorAll("*")].flatMap((e) => [e, ...(e.shadowRoot ? all(e.shadowRoot) : [])])
+  const spills = (e) => e.checkVisibility() && e.clientWidth > 1 && e.scrollWidth > e.clientWidth + 1
+  const texts = "h1, h2, h3, p, li, dt, dd, label, button, summary, main, .masthead, .tabs, .content, .sidebar"
+  return all(document).filter((e) => e.matches(texts) && spills(e)).map((e) => e.outerHTML.slice(0, 120))
+}"""
+
+
+def faults(screen):
+    found = Axe().run(screen.page, options={"resultTypes": ["violations"]}).response["violations"]
+    serious = [
+        f"{violation['id']}: {node['html'][:120]}"
+        for violation in found
+        if violation["impact"] in ("serious", "critical")
+        for node in violation["nodes"]
+    ]
+    words = screen.page.locator("h2, th, label, .caption, .legend li").locator("visible=true")
+    raw = re.findall(r"\b[a-z]+_[a-z]+\b|\bnan\b|\bNone\b", " ".join(words.all_inner_texts()))
+    return serious + raw + screen.page.evaluate(_SPILLING)
+
+
+@pytest.mark.parametrize(
+    ("theme", "option", "names"),
+    [("light", "tab", TABS), ("light", "page", PAGES), ("dark", "page", PAGES)],
+)
+def test_no_view_has_a_serious_fault(screen, theme, option, names):
+    screen.page.set_viewport_size({"width": 1024, "height": 768})
+    screen.open(f"preset=textbook&pulses=8&n=128&trials=4&theme={theme}")
+    if option == "tab":
+        for fold in ("Estimators", "Radar", "Clutter", "Training data", "Title and seed"):
+            screen.press(fold)
+    found = {}
+    for name in names:
+        screen.choose(option, name)
+        if option == "tab" and screen.control("progress").count():
+            screen.simulated()
+        found[name] = faults(screen)
+    assert not any(found.values()), found
+
+
+def test_the_keyboard_reaches_the_controls_and_the_tabs(screen):
+    keyboard, reached = screen.open("preset=textbook").page.keyboard, set()
+    focused = """() => {
+      let element = document.activeElement
+      while (element.shadowRoot?.activeElement) element = element.shadowRoot.activeElement
+      return element.value === "cost" ? "cost" : element.closest("[data-name]")?.dataset.name
+    }"""
+    for _ in range(60):
+        keyboard.press("Tab")
+        reached.add(screen.page.evaluate(focused))
+        if "cost" in reached:
+            break
+    main = {"n", "gamma", "noise_power", "doppler", "angle", "snr_db", "pfa"}
+    assert main | {"page", "Share", "theme", "preset", "draw", "Radar"} <= reached
+    keyboard.press("Enter")
+    assert screen.settle().query["tab"] == "cost"
