@@ -28,6 +28,7 @@ def predict_scnr(
     """The closed-form mean SCNR, and the paper's asymptotic bound, which is no guarantee.
 
     Both are NaN for an estimator that has no closed form, or at an n where it does not hold.
+    The closed form assumes a good noise estimate, which shrinkage lacks below n = twice the rank.
     """
     cases = [s.replace(n=count) for count in n]
     names = select(estimators, s.p, max((case.effective_n for case in cases), default=s.p))
@@ -45,6 +46,8 @@ def predict_scnr(
         if name not in SPIKE_LIMITS:
             return np.nan, np.nan
         visible = spike > spiked.threshold(gamma)
+        if name == "rcml-el":
+            visible[scnr.expected_likelihood_rank(spike, s.p, count) :] = False
         eta = np.ones_like(spike)
         eta[visible] = SPIKE_LIMITS[name](s.loss, spike[visible], gamma)
         bound = scnr.kantorovich(scnr.asymptotic_condition(spike, eta, gamma))

@@ -16,6 +16,7 @@ from clutterscope.core.studies.sampler import Sampler
 from clutterscope.core.studies.spike_law import spike_law
 from clutterscope.core.studies.timing import timing
 from clutterscope.core.theory.detection import detection_rate
+from clutterscope.core.theory.scnr import expected_likelihood_rank
 
 
 @pytest.fixture(scope="module")
@@ -97,6 +98,20 @@ def test_the_closed_form_predicts_the_mean_scnr_within_a_tenth_of_a_db(look):
     theory = predict_scnr(s, [s.n], "shrinkage")
     assert to_db(theory.predicted_scnr.item()) == mean_of(to_db(rho.values.ravel()), slack=0.1)
     assert theory.asymptotic_bound.item() < rho.mean()
+
+
+def test_weak_spikes_cost_far_less_than_a_sample_each():
+    s = Scenario.preset("textbook").replace(n=32)
+    rho = monte_carlo(s, trials=80, detectors=[], workers=1).target_scnr.values.ravel()
+    assert to_db(predict_scnr(s, [32]).predicted_scnr.item()) == mean_of(to_db(rho), slack=0.02)
+    assert rho.mean() > 1 - 3 / 32 / 2  # 1 − r/n, for three visible spikes, doubles the loss.
+
+
+def test_the_rank_that_rcml_el_chooses_is_predicted():
+    s = Scenario(spikes=np.geomspace(30, 1.2, 16))
+    ranks = monte_carlo(s, [128, 256, 2000], 10, "rcml-el", detectors=[], workers=1)["rank"][0]
+    expected = [expected_likelihood_rank(np.array(s.spikes), s.p, n) for n in ranks.n.values]
+    assert ranks.mean("trial").values == approx(expected, abs=1)
 
 
 def test_a_lone_spike_passes_the_test_of_theorem_1():
