@@ -9,7 +9,7 @@ from clutterscope.core import Scenario, explore, steering
 from clutterscope.core.studies.labels import ANGLES, DOPPLERS
 
 from .ratio import Ratio, interleaved, versus
-from .textbook import Textbook
+from .textbook import Textbook, baseline_seconds
 
 
 def measure() -> list[Ratio]:
@@ -17,7 +17,7 @@ def measure() -> list[Ratio]:
     grid = [steering(s.channels, s.pulses, angle, f) for angle in ANGLES for f in DOPPLERS]
     refresh = Textbook(s, np.column_stack(grid))
     # Apart from the others, because BLAS threads keep spinning for a while after a call.
-    (baseline,) = interleaved(refresh, rounds=5)
+    baseline = baseline_seconds(refresh, rounds=3)
     drawn, moved = interleaved(
         lambda k: explore(s.replace(seed=k)),
         lambda k: explore(s.replace(seed=k, angle=k, doppler=k / 100, snr_db=k)),

@@ -1,4 +1,4 @@
-"""``monte_carlo`` a trial, both methods, against the textbook trial. Both sides use every core.
+"""``monte_carlo`` a trial, both methods, against the textbook trial. Both may use every core.
 
 ``monte_carlo`` also evaluates three detectors, which the baseline does not. Its worker processes
 are started before the clock is.
@@ -9,12 +9,12 @@ import numpy as np
 from clutterscope.core import Scenario, monte_carlo
 
 from .ratio import Ratio, interleaved, versus
-from .textbook import Textbook
+from .textbook import Textbook, baseline_seconds
 
 
 def against_textbook(s: Scenario, trials: int, rounds: int) -> tuple[float, float]:
     """Seconds a trial: ours, and the baseline's."""
-    (baseline,) = interleaved(Textbook(s), rounds=rounds)
+    baseline = baseline_seconds(Textbook(s), rounds)
     monte_carlo(s, trials=trials)
     (ours,) = interleaved(lambda k: monte_carlo(s.replace(seed=k), trials=trials), rounds=2)
     return ours / trials, baseline
@@ -24,7 +24,7 @@ def measure() -> list[Ratio]:
     coastal = Scenario.preset("coastal")
     spiked = Scenario(channels=32, pulses=64, n=4096, spikes=tuple(np.geomspace(1e4, 10, 25)))
     ours, baseline = against_textbook(coastal, trials=256, rounds=15)
-    large, large_baseline = against_textbook(spiked, trials=32, rounds=2)
+    large, large_baseline = against_textbook(spiked, trials=32, rounds=1)
     few, many = interleaved(
         lambda k: monte_carlo(coastal, n=2 * coastal.p, trials=8, workers=1),
         lambda k: monte_carlo(coastal, n=100 * coastal.p, trials=8, workers=1),

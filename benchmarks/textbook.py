@@ -3,8 +3,11 @@
 import numpy as np
 
 from clutterscope.core import Scenario, steering
+from clutterscope.core.blas import one_thread
 from clutterscope.core.estimators.rcml import expected_log_ratio
 from clutterscope.core.theory.marchenko_pastur import median
+
+from .ratio import interleaved
 
 
 class Textbook:
@@ -53,3 +56,10 @@ class Textbook:
             tails = np.cumsum((np.log(ratio) + 1 - ratio)[::-1])[::-1]
             rank = int(np.abs(tails[: np.sum(ratio > 1) + 1] - self.log_ratio).argmin())
         return np.append(values[:rank], np.full(self.p - rank, values[rank:].mean()))
+
+
+def baseline_seconds(textbook: Textbook, rounds: int) -> float:
+    """On every core or on one, whichever is faster: threaded BLAS collapses on a busy machine."""
+    with one_thread():
+        (alone,) = interleaved(textbook, rounds=rounds)
+    return min(alone, *interleaved(textbook, rounds=rounds))
