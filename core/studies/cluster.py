@@ -1,6 +1,7 @@
 """A connection to a Dask cluster, with a clear error where there is none to be had."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -15,7 +16,7 @@ _WORKER_SECONDS = 10
 def cluster(address: str) -> Iterator[tuple[Callable[..., Any], int]]:
     """Gives a ``submit`` function, and the number of tasks that the cluster runs at once."""
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise InputError(
             'A scheduler needs Dask. Install the extra with: pip install ".[cluster]"'
@@ -37,4 +38,14 @@ def cluster(address: str) -> Iterator[tuple[Callable[..., Any], int]]:
                 f"The scheduler at {address} has no workers. "
                 f"Start one with 'dask worker {address}'."
             ) from None
-        yield partial(client.submit, pure=False), sum(client.nthreads().values())
+        try:
+            yield partial(client.submit, pure=False), max(sum(client.nthreads().values()), 1)
+        except (KilledWorker, ImportError):
+            raise InputError(
+                f"The workers at {address} cannot run the trials. Check that each has this "
+                "version of Clutterscope installed, and enough memory."
+            ) from None
+        except (CancelledError, OSError):
+            raise InputError(
+                f"The scheduler at {address} stopped answering. Restart it, and run again."
+            ) from None

@@ -11,6 +11,7 @@ import xarray as xr
 from ..arrays import FloatArray, as_list, from_db
 from ..errors import InputError
 from ..estimators.registry import fit, select
+from ..estimators.spectrum import Spectrum
 from ..limits import MAX_ARRAY_BYTES
 from ..metrics.detectors import DETECTORS, select_detectors
 from ..metrics.looks import Looks
@@ -118,22 +119,23 @@ class Experiment:
         return np.empty((trials, *self.shape))
 
     def __call__(self, trial: int) -> FloatArray:
+        return np.stack([self.measure(self.sampler.spectrum(trial, n)) for n in self.counts], 1)
+
+    def measure(self, spectrum: Spectrum) -> FloatArray:
+        """One draw's numbers, a row for each estimator."""
         truth, tuning = self.sampler.truth, tuning_of(self.sampler.scenario)
         best = optimum(truth, self.target)
-        numbers = np.empty(self.shape)
-        for column, n in enumerate(self.counts):
-            spectrum = self.sampler.spectrum(trial, n)
-            known: dict[Hashable, tuple[FloatArray, FloatArray]] = {}
-            for row, name in enumerate(self.estimators):
-                estimate = fit(spectrum, name, tuning)
-                adapted = Response(estimate.inverse, self.target)
-                laws = []
-                for detector in map(DETECTORS.__getitem__, self.detectors):
-                    key = detector, estimate.spectrum if detector.spectrum_only else estimate
-                    if key not in known:
-                        known[key] = detector.function(estimate, self.target).law(truth)
-                    laws.append(known[key])
-                numbers[row, column] = [
+        known: dict[Hashable, tuple[FloatArray, FloatArray]] = {}
+        rows = []
+        for estimate in (fit(spectrum, name, tuning) for name in self.estimators):
+            adapted, laws = Response(estimate.inverse, self.target), []
+            for detector in (DETECTORS[name] for name in self.detectors):
+                key = detector, estimate.spectrum if detector.spectrum_only else estimate
+                if key not in known:
+                    known[key] = detector.function(estimate, self.target).law(truth)
+                laws.append(known[key])
+            rows.append(
+                [
                     normalised_scnr(adapted, truth, best)[0],
                     estimate.rank,
                     estimate.noise_power,
@@ -141,7 +143,8 @@ class Experiment:
                     kantorovich(condition_number(estimate, truth)) if self.bounds else 0,
                     *np.ravel(laws),
                 ]
-        return numbers
+            )
+        return np.array(rows)
 
     def dataset(self, table: FloatArray) -> xr.Dataset:
         """Label the rows (trial, estimator, n, number) that the trials returned."""

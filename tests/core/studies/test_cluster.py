@@ -1,0 +1,50 @@
+import socket
+import sys
+
+import pytest
+import xarray as xr
+from support.dask_cluster import dask_cluster
+
+from clutterscope.core import InputError, Scenario, load_result, monte_carlo
+from clutterscope.dashboard.cli import main
+
+TEXTBOOK = Scenario.preset("textbook")
+
+
+def kill_at(trial, process):
+    def progress(state):
+        if state.done == trial:
+            process.kill()
+
+    return progress
+
+
+def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(tmp_path):
+    expected = monte_carlo(TEXTBOOK, trials=120, workers=1)
+    with dask_cluster(tmp_path, workers=2) as cluster:
+        address, victim = cluster.address, cluster.workers[0]
+        result = monte_carlo(TEXTBOOK, trials=120, scheduler=address, progress=kill_at(20, victim))
+        assert victim.wait(10) != 0
+        xr.testing.assert_identical(result, expected)
+
+        path = tmp_path / "out.nc"
+        assert main(["sweep", "textbook", "--trials=5", f"-o{path}", "--scheduler", address]) == 0
+        xr.testing.assert_identical(load_result(path).kappa, expected.kappa[..., :5])
+
+        with pytest.raises(InputError, match="stopped answering"):
+            monte_carlo(TEXTBOOK, scheduler=address, progress=kill_at(2, cluster.scheduler))
+
+
+def test_an_unreachable_scheduler_is_named_and_leaves_no_file(tmp_path, capsys):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        assert main(["sweep", "textbook", f"-o{tmp_path / 'out.nc'}", "--scheduler", address]) == 2
+    assert f"No Dask scheduler answers at {address}" in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())
+
+
+def test_without_dask_the_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match=r"\[cluster\]"):
+        monte_carlo(TEXTBOOK, scheduler="")
