@@ -10,10 +10,12 @@ import xarray as xr
 from ..arrays import FloatArray
 from ..cache import CACHE
 from ..estimators.registry import fit, select
+from ..estimators.spectrum import Spectrum
 from ..metrics.detectors import DETECTORS, select_detectors
 from ..metrics.looks import Looks
 from ..metrics.response import Response
 from ..metrics.scnr import normalised_scnr, optimum
+from ..scene.interference import truth_of
 from ..scene.scenario import Scenario
 from ..theory.detection import false_alarm_rate
 from .cuts import cut_looks
@@ -42,16 +44,32 @@ def mean_scnr(
     is a standard error.
     """
     names = select(estimators, s.p, s.effective_n)
-    means: dict[str, RunningMean] = defaultdict(RunningMean)
+    means = ScnrMeans(s, names)
+    return run_trials(
+        partial(_scnr_trial, s, names),
+        range(TRIALS.check("trials", trials)),
+        record=lambda trial, result: means.add(result),
+        summarise=lambda count: means.dataset(),
+        progress=progress,
+        workers=workers,
+    )
 
-    def record(trial: int, result: dict[str, FloatArray]) -> None:
-        means["map"].add(result["map"])
+
+class ScnrMeans:
+    """Gathers what ``scnr_everywhere`` returns, draw by draw, into the result of ``mean_scnr``."""
+
+    def __init__(self, s: Scenario, names: tuple[str, ...]) -> None:
+        self._scenario, self._names = s, names
+        self._means: dict[str, RunningMean] = defaultdict(RunningMean)
+
+    def add(self, result: dict[str, FloatArray]) -> None:
+        self._means["map"].add(result["map"])
         for axis in _AXES:
-            means[f"{axis}_scnr"].add(result[axis])
-            means[f"{axis}_gap"].add(result[axis] - result[axis][0])
+            self._means[f"{axis}_scnr"].add(result[axis])
+            self._means[f"{axis}_gap"].add(result[axis] - result[axis][0])
 
-    def summarise(count: int) -> xr.Dataset:
-        grid = "estimator angle doppler"
+    def dataset(self) -> xr.Dataset:
+        means, names, grid = self._means, self._names, "estimator angle doppler"
         variables = {"scnr": labelled(grid, means["map"].mean, "Mean normalised SCNR")}
         for axis in _AXES:
             dims = f"estimator reduction {axis}"
@@ -63,21 +81,19 @@ def mean_scnr(
                 variables[f"{name}_error"] = labelled(dims, means[name].error, "Standard error")
         coords = axes(estimator=list(names), **_AXES)
         coords["reduction"] = labelled("reduction", ["cut", "average"], "Reduction of other axis")
-        return xr.Dataset(variables, coords, provenance("mean_scnr", s) | {"trials": count})
-
-    return run_trials(
-        partial(_scnr_trial, s, names),
-        range(TRIALS.check("trials", trials)),
-        record=record,
-        summarise=summarise,
-        progress=progress,
-        workers=workers,
-    )
+        attrs = provenance("mean_scnr", self._scenario) | {"trials": means["map"].count}
+        return xr.Dataset(variables, coords, attrs)
 
 
 def _scnr_trial(s: Scenario, names: tuple[str, ...], trial: int) -> dict[str, FloatArray]:
-    sampler = Sampler.of(s)
-    spectrum, truth = sampler.spectrum(trial, s.n), sampler.truth
+    return scnr_everywhere(s, names, Sampler.of(s).spectrum(trial, s.n))
+
+
+def scnr_everywhere(
+    s: Scenario, names: tuple[str, ...], spectrum: Spectrum
+) -> dict[str, FloatArray]:
+    """One draw's normalised SCNR: the ``map``, and both profiles along each axis."""
+    truth = truth_of(s)
     inverses = [fit(spectrum, name, tuning_of(s)).inverse for name in names]
 
     def scnr(looks: Looks, best: FloatArray) -> FloatArray:
