@@ -1,0 +1,142 @@
+"""Figures that each show one thing about an adaptive radar: what it gains, costs and risks."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from ...core.arrays import to_db
+from ...core.studies.labels import scenario_of
+from . import scnr, stress
+from .angle_doppler import picture
+from .axes import level
+from .chart import SINGLE_DRAW, Axis, Band, Chart, Labels, Layer, Line, Points, figure
+from .style import (
+    BLUE,
+    GREY,
+    REFERENCE,
+    TRUTH,
+    VERMILION,
+    Style,
+    detector_label,
+    estimator_label,
+    estimator_style,
+)
+
+_MEASURES = {"loss": stress.stress_loss, "pfa": stress.stress_pfa, "rank": stress.stress_rank}
+_MOST_LOSS_DB = 10
+
+
+@figure(
+    "Where clutter hides a target",
+    "Bright is blind: a target there must be that much stronger than in noise alone.",
+    "loss = −10 log₁₀(σ²|wᴴa|² / (‖a‖² · wᴴRw))\nBefore: w = a. After: w = R̄⁻¹a.",
+)
+def blind_zone(seen: xr.Dataset, filter: str = "adapted") -> Chart:
+    """From ``visibility``."""
+    loss = -to_db(seen.kept.sel(filter=filter).values)
+    # One scale for both filters, on which the thin ridge that remains is still bright.
+    top = float(np.clip(10 * np.ceil(-to_db(float(seen.kept.min())) / 10), 10, 40))
+    before = filter == "plain"
+    return picture(
+        seen,
+        "Signal-to-noise lost to clutter (dB)",
+        loss,
+        (0, top),
+        "sea",
+        title=f"Where clutter hides a target, {'before' if before else 'after'} adaptation",
+        basis="True scene" if before else SINGLE_DRAW,
+    )
+
+
+@figure(
+    "What few samples cost",
+    "Lower is better. Where a curve crosses 3 dB, half of the best SCNR is kept.",
+    scnr.scnr_against_n.formula,
+)
+def price_of_samples(prediction: xr.Dataset, price: xr.Dataset, *runs: xr.Dataset | None) -> Chart:
+    """From ``predict_scnr``, its ``sample_price``, and ``summarise_trials`` for each estimator."""
+    n, layers, basis = prediction.n.values, list[Layer](), ""
+    marks = np.array([2 * int(price.true_rank), 2 * scenario_of(prediction).p])
+    for name, summary in zip(prediction.estimator.values, runs, strict=True):
+        chart = scnr.scnr_against_n.chart(prediction.sel(estimator=[name]), summary)
+        layers, basis = [*layers, *chart.layers], chart.basis
+    ends = float(n[0]), max(float(n[-1]), 1024)
+    heights = np.tile([0, 0.94 * _MOST_LOSS_DB, np.nan], 2)
+    texts = [f"2r = {marks[0]}", f"2p = {marks[1]}"]
+    layers += [
+        level("3 dB", ends, -to_db(0.5)),
+        Line("2r and 2p", marks.repeat(3), heights, TRUTH.but(dash="dotted"), legend=False),
+        Labels("2r and 2p", marks, 0.97 * _MOST_LOSS_DB, text=texts),
+    ]
+    x = Axis("Training samples n", ends, log=True, ticks={2**k: str(2**k) for k in range(1, 15)})
+    return Chart(x, Axis("SCNR loss (dB)", (0, _MOST_LOSS_DB)), layers, basis)
+
+
+@figure(
+    "How RCML-EL chooses its rank",
+    "It stops at the point nearest the dashed line. Shrinkage never looks at this curve.",
+    "log LR = Σ log(dᵢ/eᵢ) + p − Σ dᵢ/eᵢ\neᵢ = dᵢ for the r largest, else σ̂²\n"
+    "log LR₀ = Σ ψ(n − i) − p ln n, over i = 0 … p − 1",
+)
+def likelihood_against_rank(curve: xr.Dataset) -> Chart:
+    """From ``likelihood_by_rank``."""
+    kept, ratios, expected = curve.kept.values, curve.log_ratio.values, float(curve.expected)
+    right = 10 * (int(curve["rank"].max()) // 10 + 2)
+    low, high = np.array([1.6, 0.7]) * expected
+    layers: list[Layer] = [
+        level("What the true covariance scores, on average", [-0.5, right], expected),
+        Line("Fit of each rank", kept, ratios, TRUTH, legend=False),
+        Points("Fit of each rank", kept, ratios, TRUTH),
+    ]
+    for name, rank in zip(curve.estimator.values, curve["rank"].values, strict=True):
+        label = f"Rank by {estimator_label(name)}"
+        layers.append(Line(label, rank, [low, high], estimator_style(name)))
+    return Chart(
+        Axis("Rank: eigenvalues kept as clutter", (-0.5, right)),
+        Axis("Log likelihood ratio (higher fits the samples better)", (low, high)),
+        layers,
+        SINGLE_DRAW,
+    )
+
+
+@figure(
+    "What the detector sees",
+    "Everything right of the threshold is called a target. The shaded areas are the two rates.",
+    "Without a target: P(T > δ) = exp(−δ/κ), δ = −ln Pfa\n"
+    "With a steady one: survival of the non-central χ²(2, 2G) at 2δ/κ\n"
+    "κ is the mean of T without a target; G is the output SCNR.",
+)
+def threshold_crossings(laws: xr.Dataset) -> Chart:
+    """From ``statistic_laws``."""
+    x, threshold = laws.level.values, float(laws.threshold)
+    top, beyond = max(1.1 * float(laws.density.max()), 0.25), x >= threshold
+    layers: list[Layer] = []
+    for target, curve, area, style in (
+        ("present", "With the target", "Detections", Style(BLUE, width=2.5)),
+        ("absent", "Without a target", "False alarms", Style(GREY, width=2.5, dash="short")),
+    ):
+        y = laws.density.sel(target=target).values
+        fill = style if target == "present" else Style(VERMILION, alpha=4)
+        layers += [
+            Line(curve, x, y, style),
+            Band(area, x[beyond], 0, fill, upper=y[beyond], legend=True),
+        ]
+    layers.append(Line("Threshold", threshold, [0, top], REFERENCE.but(color=TRUTH.color, width=2)))
+    return Chart(
+        Axis("Detector output over the estimated noise (dB)", (-15, x[-1] // 5 * 5 + 5)),
+        Axis("Density (per dB)", (0, top)),
+        layers,
+        f"{SINGLE_DRAW} of the training data",
+        title=f"What the {detector_label(laws.attrs['detector'])} detector sees",
+    )
+
+
+@figure("Where the model breaks", "")
+def breakdown(result: xr.Dataset, measure: str = "loss") -> Chart:
+    """From a stress study: its ``loss``, its ``pfa`` or its ``rank``."""
+    chart = _MEASURES[measure].chart(result)
+    if measure != "loss":
+        return chart
+    # One scale for every study, so that a small harm looks small.
+    return replace(chart, y=replace(chart.y, include=(_MOST_LOSS_DB,)))

@@ -1,0 +1,85 @@
+"""The figures that a lesson file can name, each with the studies behind it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ...calls import Call
+from ...figures import adaptation, angle_doppler, detection, random_matrices, scnr, spectrum
+from ...figures.chart import Figure
+from ...session import Session
+from ...state import State
+from ..scenario_controls import place_target
+from .sources import SCENARIO, SOURCES
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """
+    Attributes
+    ----------
+    shown : the sources that the figure takes, in order.
+    also : further sources, which those need or the text may quote.
+    options : the settings that the figure takes as keywords.
+    tap : what a click at (x, y) does.
+    """
+
+    figure: Figure
+    shown: tuple[str, ...]
+    also: tuple[str, ...] = ()
+    options: tuple[str, ...] = ()
+    tap: Callable[[Session, float, float], None] | None = None
+
+    @property
+    def sources(self) -> list[str]:
+        """Each comes after those that it needs."""
+        return [name for name in SOURCES if name in self.shown + self.also]
+
+    @property
+    def placeholders(self) -> list[str]:
+        return [*SCENARIO.numbers, *(n for name in self.sources for n in SOURCES[name].numbers)]
+
+    def calls(self, state: State) -> dict[str, Call]:
+        return {name: SOURCES[name].call(state) for name in self.sources}
+
+    def numbers(self, scenario: Any, *results: Any) -> dict[str, str]:
+        """The placeholders' values, from the results of ``sources`` that have arrived."""
+        sources = SCENARIO, *(SOURCES[name] for name in self.sources)
+        return {
+            name: read(result)
+            for source, result in zip(sources, (scenario, *results), strict=True)
+            if result is not None
+            for name, read in source.numbers.items()
+        }
+
+
+def _place_spike(session: Session, gamma: float, strength: float) -> None:
+    if gamma >= 0.01 and strength >= 1:
+        session.set(gamma=round(gamma, 2), strength=round(strength, 2))
+
+
+EXHIBITS: dict[str, Exhibit] = {
+    exhibit.figure.name: exhibit
+    for exhibit in (
+        Exhibit(adaptation.blind_zone, ("seen",), options=("filter",), tap=place_target),
+        Exhibit(random_matrices.pile_of_draws, ("pile",)),
+        Exhibit(random_matrices.threshold_map, ("limits", "spike", "grid"), tap=_place_spike),
+        Exhibit(random_matrices.overshoot_and_tilt, ("spike",)),
+        Exhibit(random_matrices.shrunk_spikes, ("details", "draw")),
+        Exhibit(random_matrices.two_wobbles, ("laws", "heaps"), ("edge", "law")),
+        Exhibit(
+            adaptation.price_of_samples,
+            ("theory", "theory_needs", "shrinkage_summary", "sample_summary"),
+            ("shrinkage_runs", "sample_runs", "shrinkage_needs", "sample_needs"),
+        ),
+        Exhibit(adaptation.likelihood_against_rank, ("likelihood",), ("rivals",)),
+        Exhibit(adaptation.threshold_crossings, ("statistic",)),
+        Exhibit(adaptation.breakdown, ("sweep",), options=("measure",)),
+        Exhibit(spectrum.eigenvalues, ("draw",)),
+        Exhibit(spectrum.bulk, ("details",), ("draw",)),
+        Exhibit(angle_doppler.interference, ("draw",), tap=place_target),
+        Exhibit(angle_doppler.beam, ("pattern",), ("draw",), tap=place_target),
+        Exhibit(scnr.scnr_profile, ("cut",), ("draw",)),
+        Exhibit(detection.pd_surface, ("draw",), ("statistic",)),
+    )
+}

@@ -1,0 +1,39 @@
+"""Open a lesson's settings in Explore, and bring back the scenario that they replaced."""
+
+from typing import Any
+
+from ...session import Session
+from ...state import State
+
+_CARRIED = ("estimators", "focus", "detector", "study", "trials")
+
+
+def _settings(state: State) -> dict[str, Any]:
+    return {"scenario": state.scenario} | {name: state[name] for name in _CARRIED}
+
+
+class HandOver:
+    """``replaced`` is the user's own work, if a lesson has taken its place in Explore."""
+
+    def __init__(self, session: Session) -> None:
+        self.replaced: dict[str, Any] = {}
+        self._session = session
+        self._not_own = _settings(State())
+
+    def open(self, lesson: State, tab: str) -> None:
+        before = self._session.state
+        if _settings(before) != self._not_own:
+            self.replaced = _settings(before) | {"tab": before["tab"]}
+        self._not_own = _settings(lesson)
+        self._session.set(page="explore", tab=tab, **self._not_own)
+        if self.replaced:
+            self._session.tell(
+                "Explore now shows the lesson. Your own scenario is kept: "
+                "“Restore my scenario”, on the Learn page, brings it back.",
+                "note",
+            )
+
+    def restore(self) -> None:
+        replaced, self.replaced = self.replaced, {}
+        self._not_own = _settings(State())
+        self._session.set(page="explore", **replaced)

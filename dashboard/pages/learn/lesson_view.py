@@ -1,0 +1,110 @@
+"""One lesson on the screen: its words and question beside its controls and figure."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from markupsafe import Markup
+
+from ...board import Board
+from ...calls import script
+from ...session import Session
+from ...views import View
+from ...widgets.components import Box, Text
+from ...widgets.controls import button
+from ...widgets.form import Form
+from . import prose
+from .hand_over import HandOver
+from .knobs import knobs
+from .lesson import Lesson
+from .sandbox import Sandbox
+from .sources import SCENARIO, SOURCES
+
+
+def lesson_view(lesson: Lesson, place: str, hand_over: HandOver, session: Session) -> View:
+    sandbox, exhibit = Sandbox(session, lesson), lesson.exhibit
+    board = Board(sandbox, f"lesson {lesson.name}")
+    board.instant("scenario", SCENARIO.call)
+    for name in exhibit.sources:
+        declare = board.simulated if SOURCES[name].simulated else board.instant
+        declare(name, SOURCES[name].call)
+
+    def live(part: str) -> Text:
+        def write(*results: Any) -> Markup:
+            return prose.filled(lesson.texts[part], exhibit.numbers(*results))
+
+        text = board.text(write, "scenario", *exhibit.sources, kind=f"lesson-text lesson-{part}")
+        text.show(prose.filled(lesson.texts[part], {}))
+        return text
+
+    def python() -> str:
+        return script(sandbox.state.scenario, exhibit.calls(sandbox.state))
+
+    def start_again() -> None:
+        sandbox.go_to({})
+        forget_guess()
+
+    quiz, forget_guess = _quiz(sandbox, lesson, live("answer"))
+    heading = Markup('<p class="place">{}</p><h2>{}</h2>').format(place, lesson.title)
+    words = Box("lesson-words", Text(heading, "lesson-title"), live("body"), quiz, _formula(lesson))
+    card = board.card(
+        exhibit.figure,
+        *exhibit.shown,
+        options=lambda state: {name: state[name] for name in exhibit.options},
+        on_tap=partial(exhibit.tap, sandbox) if exhibit.tap else None,
+    )
+    actions = {
+        "again": start_again,
+        "explore": lambda: hand_over.open(sandbox.state, lesson.tab),
+        "lesson_python": lambda: session.browser.offer_copy("This lesson, in Python", python()),
+    }
+    buttons = [
+        button("explore", "Open this in Explore", "The same settings, with every control."),
+        button("lesson_python", "Copy as Python", "A script that repeats the figure's numbers."),
+        button("again", "Start again", "Back to the lesson's first settings and its question."),
+    ]
+    footer = Form(sandbox, buttons, lambda name, text, final: actions[name](), "row lesson-ways-on")
+    bench = Box(
+        "lesson-bench",
+        knobs(sandbox, lesson),
+        card,
+        live("reading"),
+        Box("lesson-bench-foot", footer, board.simulations.bar),
+    )
+    return View(Box("lesson", words, bench), board.set_visible, python)
+
+
+def _quiz(sandbox: Sandbox, lesson: Lesson, answer: Text) -> tuple[Box, Callable[[], None]]:
+    """The question, and how to take a guess back. A guess stays out of the link: no spoilers."""
+    verdict = Text(kind="lesson-verdict")
+
+    def guess(name: str, text: str, final: bool) -> None:
+        right = text == str(lesson.correct)
+        verdict.show(
+            Markup('<p role="status"><span class="{}">{}</span> {} {}</p>').format(
+                "good" if right else "warn",
+                "Right" if right else "Not quite",
+                "" if right else f"The answer is “{lesson.choices[lesson.correct - 1]}”.",
+                "The figure now shows it." if lesson.reveal else "",
+            )
+        )
+        choices.values, verdict.visible, answer.visible = {"guess": text}, True, True
+        if lesson.reveal:
+            sandbox.go_to(lesson.reveal)
+
+    def forget() -> None:
+        choices.values, verdict.visible, answer.visible = {"guess": ""}, False, False
+
+    options = [[str(number), text, ""] for number, text in enumerate(lesson.choices, start=1)]
+    offered = {"name": "guess", "kind": "segments", "label": lesson.question, "options": options}
+    choices = Form(sandbox, [offered], guess, "lesson-choices")
+    forget()
+    question = Markup("<h3>Predict first</h3><p>{}</p>").format(prose.unbroken(lesson.question))
+    return Box(
+        "lesson-quiz", Text(question, "lesson-text lesson-question"), choices, verdict, answer
+    ), forget
+
+
+def _formula(lesson: Lesson) -> Text:
+    folded = Markup("<details><summary>Show the formula</summary><p>{}</p></details>")
+    return Text(folded.format(lesson.formula) if lesson.formula else "", "lesson-formula")

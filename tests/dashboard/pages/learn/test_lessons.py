@@ -1,0 +1,160 @@
+"""What each lesson's words claim, checked on the results that its figure shows."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from clutterscope.core.arrays import to_db
+from clutterscope.dashboard.calls import script
+from clutterscope.dashboard.figures.export import to_csv
+from clutterscope.dashboard.pages.learn import dials, prose
+from clutterscope.dashboard.pages.learn.course import read_course
+from clutterscope.dashboard.pages.learn.exhibits import EXHIBITS
+from clutterscope.dashboard.pages.learn.lesson import Lesson
+from clutterscope.dashboard.pages.learn.sources import SOURCES
+
+COURSE = read_course()
+TINY = {"channels": 4, "pulses": 4, "n": 40, "trials": 4}
+
+
+def run(exhibit, state, only=None):
+    results = {}
+    for name, call in exhibit.calls(state).items():
+        if only is None or name in only:
+            results[name] = call.run(results, **({"workers": 1} if SOURCES[name].simulated else {}))
+    return results
+
+
+@cache
+def shown(name, *only, revealed=True, **settings):
+    lesson = COURSE[name]
+    state = dials.turned(lesson.start, {**(lesson.reveal if revealed else {}), **settings})
+    return run(lesson.exhibit, state, only or None)
+
+
+def answer(name):
+    return COURSE[name].choices[COURSE[name].correct - 1]
+
+
+def test_the_ten_lessons_are_whole():
+    assert len(COURSE) == 10
+    for lesson in COURSE.values():
+        assert isinstance(lesson, Lesson), lesson
+        assert lesson.formula
+        assert prose.placeholders(lesson.texts["reading"])
+        assert dials.turned(lesson.start, lesson.reveal) != lesson.start
+
+
+@pytest.mark.parametrize("name", EXHIBITS)
+@pytest.mark.parametrize("preset", ["textbook", "noise-only"])
+def test_every_figure_fills_its_placeholders_and_exports(name, preset):
+    exhibit = EXHIBITS[name]
+    state = dials.starting_state({"preset": preset, "study": "target_leak", **TINY})
+    results = run(exhibit, state)
+    options = {option: state[option] for option in exhibit.options}
+    chart = exhibit.figure.chart(*(results[source] for source in exhibit.shown), **options)
+    assert np.isfinite([chart.limits("x"), chart.limits("y")]).all()
+    assert chart.title and chart.caption and chart.basis and to_csv(chart)
+    numbers = exhibit.numbers(state.scenario, *results.values())
+    assert sorted(numbers) == sorted(exhibit.placeholders)
+    assert not any("nan" in value.split() for value in numbers.values())
+
+
+@pytest.mark.parametrize("name", COURSE)
+def test_a_lessons_script_repeats_its_numbers(name, monkeypatch):
+    monkeypatch.setattr("clutterscope.core.studies.parallel.core_count", lambda: 1)
+    lesson = COURSE[name]
+    state, made = dials.turned(lesson.start, TINY), {"print": lambda result: None}
+    exec(script(state.scenario, lesson.exhibit.calls(state)), made)
+    for source, result in run(lesson.exhibit, state).items():
+        assert made[source].equals(result)
+
+
+def test_adaptation_leaves_a_thin_ridge_on_which_a_target_stays_lost():
+    assert "thin line" in answer("ridge")
+    blind = (to_db(shown("ridge")["seen"].kept) < -10).mean(["angle", "doppler"]).values
+    assert blind[0] > 0.4 and 0 < blind[1] < 0.06
+    assert to_db(shown("ridge", doppler=0)["seen"].target_kept.values).max() < -20
+
+
+def test_noise_runs_from_a_tenth_to_nearly_three():
+    assert answer("noise") == "Nearly 3"
+    pile = shown("noise")["pile"]
+    assert 2.6 < pile.latest.max() < 3 and 0.07 < pile.latest.min() < 0.13
+
+
+def test_a_larger_problem_sharpens_the_threshold_and_leaves_the_spike_hidden():
+    assert answer("threshold").startswith("No")
+    small, large = shown("threshold", revealed=False), shown("threshold")
+    assert large["spike"].threshold == small["spike"].threshold > large["spike"].spike
+    assert large["spike"].eigenvalue < large["spike"].edge and large["spike"].overlap < 0.1
+
+    def misplaced(grid):
+        return ((grid.clearance > 1) != (grid.strength > 1 + np.sqrt(grid.gamma))).sum()
+
+    assert misplaced(large["grid"]) < misplaced(small["grid"])
+
+
+def test_the_cloud_goes_up_and_right():
+    assert answer("overshoot").startswith("Up and right")
+    spike = shown("overshoot")["spike"]
+    assert (spike.eigenvalue > spike.spike).mean() > 0.9 and spike.tilt.min() > 20
+
+
+def test_the_worst_case_loss_aims_at_the_truth_and_steins_below_it():
+    assert answer("shrinking") == "Below the truth"
+
+    def over_truth(**how):
+        draw = shown("shrinking", **how)["draw"]
+        return (draw.eigenvalue[0] / draw.true_eigenvalue).values[:4]
+
+    # A spike's relative spread is about 1/√n.
+    assert over_truth(revealed=False) == approx(1, abs=3 / np.sqrt(160))
+    assert over_truth().max() < 0.8
+
+
+def test_four_times_the_size_halves_the_spikes_wobble_and_leaves_two_fifths_of_the_edges():
+    assert "less than half" in answer("wobble") and "0.40" in COURSE["wobble"].texts["answer"]
+    before, after = (shown("wobble", "laws", revealed=r)["laws"].spread for r in (False, True))
+    assert (after / before).values == approx([0.40, 0.5], abs=0.005)
+
+
+@pytest.mark.parametrize(("p", "r"), [(64, 8), (128, 8), (64, 16)])
+def test_the_price_is_2p_without_structure_and_about_2r_with_it(p, r):
+    assert answer("samples") == "About as many as before"
+    sources = "theory", "theory_needs", "shrinkage_runs", "shrinkage_summary", "shrinkage_needs"
+    results = shown("samples", *sources, size=p, spike_count=r, trials=8)
+    assert results["theory_needs"].price.values == approx([2 * r, 2 * p], rel=0.05)
+    assert 2 * r <= results["shrinkage_needs"].price.item() <= 2.5 * r
+    assert results["shrinkage_summary"].scnr[0, 0] < 0.1
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_two_roads_differ_in_rank_but_hardly_in_loss(seed):
+    assert answer("two-roads") == "Less than half a decibel"
+    rivals = shown("two-roads", seed=seed)["rivals"]
+    assert rivals["rank"][0] != rivals["rank"][1]
+    assert 0 < np.ptp(to_db(rivals.target_scnr.values)) < 0.5
+
+
+def test_a_hundred_times_fewer_false_alarms_take_3_db():
+    assert answer("detection").startswith("3 dB")
+    loose, strict = (shown("detection", revealed=r)["statistic"] for r in (False, True))
+    assert float(loose.false_alarm_rate / strict.false_alarm_rate) == approx(100, rel=0.2)
+    assert float(strict.threshold - loose.threshold) == approx(3, abs=0.02)
+    assert strict.pd < loose.pd - 0.3
+
+
+def test_a_target_in_the_training_data_costs_most_and_spiky_clutter_brings_false_alarms():
+    assert "target's own echo" in answer("limits")
+
+    def end(study):
+        sweep = shown("limits", study=study, trials=8)["sweep"].sel(detector="lr-anmf")
+        return sweep.isel({sweep.scnr.dims[-1]: -1})
+
+    leak, tails, wind = map(end, ("target_leak", "heavy_tails", "clutter_motion"))
+    assert leak.scnr[1] < leak.scnr[0] < min(tails.scnr[0], wind.scnr[0]) / 2
+    assert to_db(tails.scnr[0]) > -3
+    assert tails.false_alarm_rate[0] > 5 * COURSE["limits"].start["pfa"]
