@@ -3,7 +3,7 @@
 from typing import Protocol
 
 import numpy as np
-from scipy.linalg import eig_banded, eigh_tridiagonal, eigvals_banded, lapack
+from scipy.linalg import eig_banded, eigh_tridiagonal, lapack
 
 from ..arrays import ComplexArray, FloatArray
 from . import unlocked_lapack
@@ -25,6 +25,12 @@ class Eigensolver(Protocol):
         """The matrix times x (p, m)."""
 
 
+def _tridiagonal_values(diagonal: FloatArray, off: FloatArray) -> FloatArray:
+    rising = diagonal.copy()
+    unlocked_lapack.call("dsterf", len(rising), rising, off.copy())
+    return rising[::-1]
+
+
 class Dense:
     """One reduction to tridiagonal form serves the eigenvalues and any leading eigenvectors."""
 
@@ -37,9 +43,7 @@ class Dense:
         unlocked_lapack.call("zhetrd", "L", p, self._reflectors, p, *outputs, work, len(work))
         # zunmtr sets these to 1 while it works; with 1 there already, threads can share them.
         np.fill_diagonal(self._reflectors[1:], 1)
-        rising = self._diagonal.copy()
-        unlocked_lapack.call("dsterf", p, rising, self._off.copy())
-        self.values = rising[::-1]
+        self.values = _tridiagonal_values(self._diagonal, self._off)
 
     @property
     def nbytes(self) -> int:
@@ -85,7 +89,12 @@ class Banded:
 
     def __init__(self, band: ComplexArray) -> None:
         self._band = band
-        self.values = eigvals_banded(band, lower=True, check_finite=False)[::-1]
+        rows, p = band.shape
+        reduced, work = np.array(band, complex, order="F"), np.empty(p, complex)
+        diagonal, off, no_vectors = np.empty(p), np.empty(p), np.empty(1, complex)
+        operands = reduced, rows, diagonal, off, no_vectors, 1, work
+        unlocked_lapack.call("zhbtrd", "N", "L", p, rows - 1, *operands)
+        self.values = _tridiagonal_values(diagonal, off)
 
     @property
     def nbytes(self) -> int:

@@ -7,7 +7,7 @@ eigenvectors, so that R is diagonal there.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import eigh, lapack, svd
+from scipy.linalg import lapack
 
 from ..arrays import ComplexArray, FloatArray, to_db
 from ..blas import one_thread
@@ -101,15 +101,16 @@ def truth_of(s: Parameters) -> Truth:
 
 @one_thread()
 def _decompose(s: Parameters) -> Interference:
+    # NumPy's decompositions, unlike SciPy's, let other threads run meanwhile.
     ground = sources.ground(s)
     points = np.hstack([sources.jammers(s), sources.discretes(s), sources.spikes(s)])
     if s.terrain and s.clutter_motion:
         matrix = (ground @ ground.conj().T) * sources.motion_taper(s) + points @ points.conj().T
-        powers, vectors = eigh(matrix, driver="evd", overwrite_a=True, check_finite=False)
+        powers, vectors = np.linalg.eigh(matrix)
         powers, vectors = powers[::-1], vectors[:, ::-1]
     else:
         factor = np.hstack([ground, points])
-        vectors, singular, _ = svd(factor, full_matrices=False, check_finite=False)
+        vectors, singular, _ = np.linalg.svd(factor, full_matrices=False)
         powers = singular**2
     count = np.count_nonzero(powers > 4 * np.finfo(float).eps * powers.max(initial=0))
     return Interference(s.reference_noise * powers[:count], vectors[:, :count])

@@ -18,7 +18,7 @@ from ..scene.interference import truth_of
 from ..scene.scenario import Scenario
 from ..theory import detection, marchenko_pastur
 from .assumptions import outside_the_paper
-from .draw import draw_key, draw_of, grid_of
+from .draw import Draw, draw_key, draw_of, grid_of
 from .labels import ANGLES, DOPPLERS, PFAS, SNRS_DB, axes, labelled, provenance
 from .sampler import target_of, tuning_of
 
@@ -40,8 +40,9 @@ def explore(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
     SNR or Pfa reuses the draw, whose arrays are therefore read-only.
     """
     names = select(estimators, s.p, s.effective_n)
-    shared = CACHE.get(("explore", draw_key(s), tuning_of(s), names), lambda: _of_draw(s, names))
     draw, target = draw_of(s), Looks.of(target_of(s))
+    key = "explore", draw_key(s), tuning_of(s), names
+    shared = CACHE.get(key, lambda: _of_draw(s, draw, names))
     truth = draw.truth
     estimates = [draw.estimate(s, name) for name in names]
     best = optimum(truth, target)
@@ -73,9 +74,8 @@ def explore(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
     return xr.Dataset(shared.variables | moved, shared.coords, provenance("explore", s, notes))
 
 
-def _of_draw(s: Scenario, names: tuple[str, ...]) -> _Shared:
-    draw, grid = draw_of(s), grid_of(s)
-    truth, spectrum = draw.truth, draw.spectrum
+def _of_draw(s: Scenario, draw: Draw, names: tuple[str, ...]) -> _Shared:
+    truth, spectrum, grid = draw.truth, draw.spectrum, grid_of(s)
     estimates, seconds = zip(*(draw.timed_estimate(s, name) for name in names), strict=True)
     best = grid_optimum(s)
     # The highest rank first: the others then find their eigenvectors ready.

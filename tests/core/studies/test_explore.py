@@ -91,6 +91,14 @@ def test_a_moved_target_needs_no_new_draw_and_gives_the_same_numbers_as_one(monk
     assert fresh.target_pd[0] == approx(fresh.draw_pd.sel(snr_db=3, pfa=1e-2).item())
 
 
+def test_a_draw_too_large_for_the_cache_is_still_made_only_once(monkeypatch):
+    made, spectrum = [], Sampler.spectrum
+    monkeypatch.setattr(Sampler, "spectrum", lambda *args: made.append(1) or spectrum(*args))
+    monkeypatch.setattr(CACHE, "budget", 0)
+    explore(SMALL.replace(seed=123))
+    assert len(made) == 1
+
+
 def test_editing_a_result_cannot_reach_the_next_one():
     first = explore(SMALL)
     first.scnr.attrs["long_name"] = first.angle.attrs["units"] = "edited"
