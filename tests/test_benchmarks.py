@@ -1,0 +1,32 @@
+"""The baselines compute what the product does, or their ratios would mean nothing."""
+
+from pathlib import Path
+
+import pytest
+from pytest import approx
+from support.draws import SMALL, training_data
+
+from clutterscope.core import explore
+
+
+@pytest.fixture(autouse=True)
+def importable(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[1])
+
+
+def test_the_textbook_baseline_gives_the_same_scnr_as_explore():
+    from benchmarks.textbook import Textbook
+
+    expected = Textbook(SMALL).scnr(training_data(SMALL))[:, 0]
+    assert explore(SMALL).target_scnr.values == approx(expected, rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("value", "faster", "smaller"),
+    [(1, "MISSED", "aim met"), (3, "met", "met"), (5, "aim met", "MISSED")],
+)
+def test_a_ratio_is_judged_in_its_own_direction(value, faster, smaller):
+    from benchmarks.ratio import Ratio
+
+    assert Ratio("", value, must=2, aim=4).verdict == faster
+    assert Ratio("", value, must=4, aim=2, at_most=True).verdict == smaller
