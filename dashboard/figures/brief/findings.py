@@ -12,7 +12,7 @@ from ..style import estimator_label
 
 OURS = "shrinkage"
 RIVALS = ("sample", "rcml-el")
-CANNOT_RUN = "cannot run"
+CANNOT_RUN = "can’t run"
 
 
 @dataclass(frozen=True, eq=False)

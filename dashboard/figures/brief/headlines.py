@@ -45,9 +45,9 @@ def headlines(found: Findings, pinned: Findings | None = None) -> Markup:
             "Detection range",
             gains(
                 lambda gain: change(range_ratio(gain)),
-                ("against the ideal", -found.value("loss_db")),
+                ("versus the ideal", -found.value("loss_db")),
             ),
-            "By the fourth-root law: 12 dB doubles the range.",
+            "By the fourth-root law: 12\N{NO-BREAK SPACE}dB doubles the range.",
         ),
         (
             "Slowest target",

@@ -23,7 +23,7 @@ def visibility(pd: float, margin_db: float, verdict: xr.Dataset) -> str:
         return "shows, but not reliably"
     if verdict.clutter_free_pd < 0.5:
         return "is too faint to find"
-    return "is buried in clutter" if margin_db < 0 else "is masked by clutter"
+    return "is buried in clutter" if margin_db < 0 else "is mostly missed"
 
 
 @figure("Before", _CAPTION)

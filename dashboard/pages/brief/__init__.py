@@ -51,7 +51,7 @@ def _comparison(found: Findings, pinned: Findings | None) -> str:
 def _picture(board: Board, figure: Figure) -> Card:
     @wraps(figure.function)
     def latest(echoes: Any, first_verdict: Any, verdict: Any) -> Chart:
-        return figure.function(echoes, first_verdict if verdict is None else verdict)
+        return figure.function(echoes, sources.steadier(first_verdict, verdict))
 
     return board.card(
         replace(figure, function=latest),

@@ -18,6 +18,8 @@ from ..explore.shared import apart_from
 # The start of the sources' names, for the scenario on show and for the pinned one.
 SIDES = ("", "pinned_")
 _SHOWN = ("first_verdict", "verdict", "first_needs", "needs")
+# Fewer trials have such wide intervals that every verdict would flash "marginal".
+_STEADY_TRIALS = 6
 
 
 def side_of(state: State, side: str) -> State | None:
@@ -75,7 +77,11 @@ def text(board: Board, write: Callable[[Findings, Findings | None], str], kind: 
     return board.text(written, *names, options=scenarios, kind=kind)
 
 
+def steadier(first_verdict: Any, verdict: Any) -> Any:
+    """The first look, until the simulation has enough trials to replace it."""
+    ready = verdict is not None and verdict.attrs["trials"] >= _STEADY_TRIALS
+    return verdict if ready else first_verdict
+
+
 def _best(s: Any, first_verdict: Any, verdict: Any, first_needs: Any, needs: Any) -> Findings:
-    return Findings(
-        s, first_verdict if verdict is None else verdict, first_needs if needs is None else needs
-    )
+    return Findings(s, steadier(first_verdict, verdict), first_needs if needs is None else needs)
