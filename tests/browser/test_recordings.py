@@ -127,7 +127,7 @@ def test_an_upload_is_deleted_when_its_tab_closes(browser, server, screen, tmp_p
     name = f"{uuid4().hex}.npy"
     np.save(tmp_path / name, cluttered())
     tab = Screen(browser, server.url)
-    drop(tab.open("page=recordings"), tmp_path / name)
+    drop(tab.open("page=recordings"), tmp_path / name).simulated()
     assert len(copies()) == 1
     tab.close()
     screen.until(lambda: not copies(), seconds=60)

@@ -6,8 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import panel as pn
-
 from ....core.errors import InputError
 from ....core.limits import MAX_PAGE_DIMENSION
 from ....core.recordings import Contents, ReadingOptions, open_recording, read_recording
@@ -88,12 +86,8 @@ class Opening:
     def _try(self, draft: Attempt) -> None:
         self.draft = replace(draft, recording=None)
         self._mark_busy(True)
-        self._job.run(partial(_attempt, self.draft), self._when_ready)
+        self._job.run(partial(_attempt, self.draft), self._finished)
         self._on_change()
-
-    def _when_ready(self, result: Attempt) -> None:
-        # Panel drops held updates until the browser has drawn the page, and the sample is quick.
-        pn.state.onload(partial(self._session.post, self._finished, result))
 
     def _finished(self, result: Attempt) -> None:
         if (result.path, result.options) == (self.draft.path, self.draft.options):
