@@ -6,7 +6,8 @@ from functools import partial
 from inspect import signature
 from typing import Any
 
-from ..core.studies.parallel import OnProgress, core_count
+from ..core.studies.parallel import OnProgress
+from ..core.studies.pool import core_count
 from .calls import Call
 from .jobs import Stream
 from .session import Session, explain

@@ -4,9 +4,6 @@ A trial's result depends on its number alone, and BLAS always runs on one thread
 do not depend on how the trials are shared out.
 """
 
-import os
-import signal
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator
@@ -15,12 +12,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
-import loky
 import xarray as xr
 
 from ..blas import one_thread
 from ..limits import MAX_TRIALS
 from ..scene.specs import Number
+from . import pool
 from .cluster import cluster
 
 Result = TypeVar("Result")
@@ -32,8 +29,6 @@ _WORKERS = Number("Workers", "Processes that run trials.", 1, 1024, whole=True)
 _BATCH_SECONDS = 0.1
 # Starting the worker processes takes about this long, so shorter jobs stay in this one.
 _START_SECONDS = 1.5
-_BLAS_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_pool_started = threading.Event()
 
 
 @dataclass(frozen=True)
@@ -79,11 +74,6 @@ def run_trials(
     return summarise(trials.stop)
 
 
-def core_count() -> int:
-    # Windows cannot wait on more than 61 processes.
-    return min(loky.cpu_count(), 60)
-
-
 def _results(
     job: Callable[[int], Result], trials: range, workers: int | None, scheduler: str | None
 ) -> Generator[Result, None, None]:
@@ -91,24 +81,16 @@ def _results(
         with cluster(scheduler) as (submit, slots):
             yield from _shared_out(job, trials, submit, slots)
         return
-    count = workers or core_count()
+    count = workers or pool.core_count()
     while trials and (count == 1 or workers is None):
         results, seconds = _run_batch(job, trials[:1])
         yield from results
         trials = trials[1:]
-        worthwhile = _BATCH_SECONDS if _pool_started.is_set() else 2 * _START_SECONDS
+        worthwhile = _BATCH_SECONDS if pool.is_started(count) else 2 * _START_SECONDS
         if count > 1 and seconds * len(trials) > worthwhile:
             break
     if trials:
-        pool = loky.get_reusable_executor(
-            count,
-            timeout=300,
-            initializer=_become_worker,
-            initargs=(os.getpid(),),
-            env=dict.fromkeys(_BLAS_VARIABLES, "1"),
-        )
-        _pool_started.set()
-        yield from _shared_out(job, trials, pool.submit, count)
+        yield from _shared_out(job, trials, partial(pool.submit, count), count)
 
 
 def _shared_out(
@@ -135,19 +117,3 @@ def _run_batch(job: Callable[[int], Result], trials: range) -> tuple[list[Result
     with one_thread():
         start = time.perf_counter()
         return [job(trial) for trial in trials], time.perf_counter() - start
-
-
-def _become_worker(parent: int) -> None:
-    """Leave Ctrl-C to the parent, give way to interactive work, and end if the parent is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if hasattr(os, "nice"):
-        os.nice(5)
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(0)
-
-    # Windows never changes a process's parent id; there the idle timeout ends an orphan.
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()

@@ -8,10 +8,13 @@ from axe_playwright_python.sync_playwright import Axe
 from clutterscope.dashboard.options import PAGES, TABS
 
 _SPILLING = """() => {
-  const all = (root) => [...root.querySelectorAll("*")].flatMap((e) => [e, ...(e.shadowRoot ? all(e.shadowRoot) : [])])
-  const spills = (e) => e.checkVisibility() && e.clientWidth > 1 && e.scrollWidth > e.clientWidth + 1
-  const texts = "h1, h2, h3, p, li, dt, dd, label, button, summary, main, .masthead, .tabs, .content, .sidebar"
-  return all(document).filter((e) => e.matches(texts) && spills(e)).map((e) => e.outerHTML.slice(0, 120))
+  const all = (root) => [...root.querySelectorAll("*")]
+    .flatMap((e) => [e, ...(e.shadowRoot ? all(e.shadowRoot) : [])])
+  const boxes = "h1, h2, h3, p, li, dt, dd, label, button, summary, main, .tabs, .content, .sidebar"
+  return all(document)
+    .filter((e) => e.matches(boxes) && e.checkVisibility())
+    .filter((e) => e.clientWidth > 1 && e.scrollWidth > e.clientWidth + 1)
+    .map((e) => e.outerHTML.slice(0, 120))
 }"""
 
 

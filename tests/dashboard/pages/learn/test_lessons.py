@@ -64,7 +64,7 @@ def test_every_figure_fills_its_placeholders_and_exports(name, preset):
 
 @pytest.mark.parametrize("name", COURSE)
 def test_a_lessons_script_repeats_its_numbers(name, monkeypatch):
-    monkeypatch.setattr("clutterscope.core.studies.parallel.core_count", lambda: 1)
+    monkeypatch.setattr("clutterscope.core.studies.pool.core_count", lambda: 1)
     lesson = COURSE[name]
     state, made = dials.turned(lesson.start, TINY), {"print": lambda result: None}
     exec(script(state.scenario, lesson.exhibit.calls(state)), made)

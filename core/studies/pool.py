@@ -1,0 +1,59 @@
+"""This machine's worker processes, shared by every thread that runs a study."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Future
+from typing import Any
+
+import loky
+
+_BLAS_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_IDLE_SECONDS = 300
+
+# Not loky's reusable executor: that is one a thread, so each simulation would start new processes.
+_pools: dict[int, loky.ProcessPoolExecutor] = {}
+_lock = threading.Lock()
+
+
+def core_count() -> int:
+    # Windows cannot wait on more than 61 processes.
+    return min(loky.cpu_count(), 60)
+
+
+def is_started(workers: int) -> bool:
+    return workers in _pools
+
+
+def submit(workers: int, function: Callable[..., Any], *args: Any) -> Future[Any]:
+    """Run on the pool of this size, which is started anew if one of its processes has died."""
+    with _lock:
+        try:
+            return _pools[workers].submit(function, *args)
+        except (KeyError, BrokenExecutor):
+            _pools[workers] = loky.ProcessPoolExecutor(
+                workers,
+                timeout=_IDLE_SECONDS,
+                initializer=_become_worker,
+                initargs=(os.getpid(),),
+                env=dict.fromkeys(_BLAS_VARIABLES, "1"),
+            )
+            return _pools[workers].submit(function, *args)
+
+
+def _become_worker(parent: int) -> None:
+    """Leave Ctrl-C to the parent, give way to interactive work, and end if the parent is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "nice"):
+        os.nice(5)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(0)
+
+    # Windows never changes a process's parent id; there the idle timeout ends an orphan.
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
