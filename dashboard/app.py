@@ -12,6 +12,7 @@ from jinja2 import Environment, Template
 
 from . import link
 from .figures.document import asset
+from .mailbox import Mailbox
 from .options import PAGES
 from .pages.header import header
 from .session import Session
@@ -26,7 +27,7 @@ def create() -> None:
     assert document is not None
     arguments = {name: values[-1] for name, values in pn.state.session_args.items()}
     state, complaints = link.decode(urlencode(arguments))
-    session = Session(document, state)
+    session = Session(Mailbox(document).post, state)
     SESSIONS.add(session)
     document.on_session_destroyed(lambda context: session.close())
     session.tell(" ".join(complaints))

@@ -1,17 +1,10 @@
 """One browser tab: its state, its messages, and the end of its work when it closes."""
 
 import logging
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
 from functools import partial
 from threading import Event
 from typing import Any
-
-import panel as pn
-from bokeh.document import Document
-from bokeh.events import DocumentReady
-from panel.io.state import set_curdoc
 
 from ..core.errors import InputError
 from . import link
@@ -30,19 +23,17 @@ def explain(error: Exception) -> str:
 
 
 class Session:
-    """Everything here runs on the server's event loop, except ``post`` and ``closed``."""
+    """Everything here runs on the server's event loop, except ``post`` and ``closed``.
 
-    def __init__(self, document: Document, state: State) -> None:
-        self.state, self.closed, self.browser = state, Event(), Browser()
-        self._document = document
+    ``deliver`` runs a callback there, from any thread: it is a ``Mailbox``'s ``post``.
+    """
+
+    def __init__(self, deliver: Callable[[Callable[[], None]], None], state: State) -> None:
+        self.deliver, self.state, self.closed, self.browser = deliver, state, Event(), Browser()
         self._watchers: list[Callable[[], None]] = []
         self._cleanups: list[Callable[[], None]] = []
         self._good = State().scenario
         self.browser.query = link.encode(state)
-        # Work starts at once, but its results wait: Bokeh can lose or reorder the changes that
-        # are made while the browser is still fetching the document.
-        self._ready: Future[None] = Future()
-        document.on_event(DocumentReady, self._connected)
 
     def watch(self, callback: Callable[[], None]) -> None:
         """Call it after every change of ``state``."""
@@ -72,38 +63,25 @@ class Session:
         """Show plain text. An ``error`` stays until the next change; a ``note`` fades."""
         self.browser.notice = {"text": message, "kind": kind} if message else {}
 
-    @contextmanager
-    def acting(self) -> Iterator[None]:
-        """Around a user's action: updates go out together, and an exception becomes a message."""
-        with set_curdoc(self._document), pn.io.hold(self._document):
+    def act(self, callback: Callable[..., None], *args: Any) -> None:
+        """Post a user's action, which also takes the last message away."""
+
+        def action() -> None:
             self.tell("")
-            try:
-                yield
-            except Exception as error:
-                self.tell(explain(error))
+            callback(*args)
+
+        self.post(action)
 
     def post(self, callback: Callable[..., None], *args: Any) -> None:
-        """From any thread: run the callback on the event loop, unless the tab has closed."""
-        self._ready.add_done_callback(lambda _: self._schedule(callback, args))
+        """Run it on the event loop, unless the tab has closed. An exception becomes a message."""
+        self.deliver(partial(self._run, callback, args))
 
-    def _connected(self, event: object) -> None:
-        if not self._ready.done():
-            self._ready.set_result(None)
-
-    def _schedule(self, callback: Callable[..., None], args: tuple[Any, ...]) -> None:
-        # A document that is destroyed in between has no callbacks left to add to.
-        with suppress(AttributeError, RuntimeError):
+    def _run(self, callback: Callable[..., None], args: tuple[Any, ...]) -> None:
+        try:
             if not self.closed.is_set():
-                self._document.add_next_tick_callback(partial(self._deliver, callback, args))
-
-    def _deliver(self, callback: Callable[..., None], args: tuple[Any, ...]) -> None:
-        if self.closed.is_set():
-            return
-        with set_curdoc(self._document), pn.io.hold(self._document):
-            try:
                 callback(*args)
-            except Exception as error:
-                self.tell(explain(error))
+        except Exception as error:
+            self.tell(explain(error))
 
     def on_close(self, callback: Callable[[], None]) -> None:
         self._cleanups.append(callback)

@@ -32,11 +32,12 @@ class Card(Component):
     ) -> None:
         texts = {"title": figure.title, "caption": figure.caption, "message": "Computing…"}
         super().__init__(f"card {kind} {'tappable' if on_tap else ''}", texts=texts)
-        self._session, self._figure, self._on_tap = session, figure, on_tap
+        self._session, self._figure = session, figure
+        self._on_tap = partial(session.act, on_tap) if on_tap else None
         self._drawn: Plot | None = None
         self._shown: tuple[Chart, xr.Dataset | None] | None = None
         self._downloads = Latest(session)
-        self.on_message = self._download
+        self.on_message = partial(session.act, self._download)
 
     def prepare(self, chart: Chart, data: xr.Dataset | None = None) -> Callable[[], None]:
         """Do the slow part, in any thread. The function returned shows the chart, on the loop.
@@ -45,7 +46,7 @@ class Card(Component):
         """
         plot = self._drawn
         if plot is None or plot.structure != chart.structure:
-            plot = Plot(chart, self._tap if self._on_tap else None)
+            plot = Plot(chart, self._on_tap)
         return partial(self._show, plot, chart, data)
 
     def clear(self, message: str) -> None:
@@ -72,11 +73,6 @@ class Card(Component):
             "message": chart.message,
             "netcdf": data is not None,
         }
-
-    def _tap(self, x: float, y: float) -> None:
-        with self._session.acting():
-            if self._on_tap:
-                self._on_tap(x, y)
 
     def _download(self, message: dict[str, Any]) -> None:
         if self._shown is None:

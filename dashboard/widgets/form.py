@@ -1,6 +1,7 @@
 """A group of controls. Values travel as text, and the server alone decides what is valid."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import param
@@ -33,11 +34,12 @@ class Form(Component):
         super().__init__(f"form {kind}", controls=controls)
 
         def hear(message: dict[str, Any]) -> None:
-            with session.acting():
-                self.handled = int(message["serial"])
+            try:
                 on_change(str(message["name"]), str(message["text"]), bool(message["final"]))
+            finally:
+                self.handled = int(message["serial"])
 
-        self.on_message = hear
+        self.on_message = partial(session.act, hear)
 
 
 def settings_form(

@@ -5,6 +5,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -46,19 +47,17 @@ class Upload(Component):
         self._folders: list[Path] = []
         self._arriving: list[Path] = []
         self._received = 0
-        self.on_message = self._hear
+        self.on_message = partial(session.act, self._hear)
         session.on_close(lambda: self._keep(0))
 
     def _hear(self, message: dict[str, Any]) -> None:
-        accepted = False
-        with self._session.acting():
-            try:
-                self._take(message)
-                accepted = True
-            finally:
-                if not accepted:
-                    self._discard()
-        self._send_msg({"accepted": accepted})
+        try:
+            self._take(message)
+        except Exception:
+            self._discard()
+            self._send_msg({"accepted": False})
+            raise
+        self._send_msg({"accepted": True})
 
     def _take(self, message: dict[str, Any]) -> None:
         if "names" in message:

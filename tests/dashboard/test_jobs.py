@@ -4,7 +4,6 @@ from queue import Empty, Queue
 from threading import Event
 
 import pytest
-from bokeh.document import Document
 
 from clutterscope.core import InputError
 from clutterscope.core.studies.parallel import Progress
@@ -17,16 +16,12 @@ from clutterscope.dashboard.state import State
 
 class Tab(Session):
     def __init__(self):
-        super().__init__(Document(), State())
         self.posted = Queue()
-
-    def post(self, callback, *args):
-        self.posted.put((callback, args))
+        super().__init__(self.posted.put, State())
 
     def run_until(self, condition):
         while not condition():
-            callback, args = self.posted.get(timeout=60)
-            callback(*args)
+            self.posted.get(timeout=60)()
 
     def idle(self):
         self.run_until(lambda: not self.browser.busy)

@@ -2,7 +2,6 @@ import base64
 import tempfile
 
 import pytest
-from bokeh.document import Document
 
 from clutterscope.core import InputError
 from clutterscope.dashboard.session import Session
@@ -13,7 +12,7 @@ from clutterscope.dashboard.widgets.upload import Upload
 @pytest.fixture
 def session(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    return Session(Document(), State())
+    return Session(lambda callback: callback(), State())
 
 
 def send(upload, name, *chunks, size=0):

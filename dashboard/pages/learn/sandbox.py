@@ -1,9 +1,6 @@
 """A lesson's own state inside a browser tab, so that the scenario in Explore is left alone."""
 
-from collections.abc import Callable
 from typing import Any
-
-import panel as pn
 
 from ...session import Session, explain
 from ...state import State
@@ -16,9 +13,8 @@ class Sandbox(Session):
     """Its state is the lesson's start with ``settings`` applied, and those go into the link."""
 
     def __init__(self, tab: Session, lesson: Lesson) -> None:
-        assert pn.state.curdoc is not None
         self.settings = dials.decode(tab.state["lesson_settings"], lesson.start)[0]
-        super().__init__(pn.state.curdoc, dials.turned(lesson.start, self.settings))
+        super().__init__(tab.deliver, dials.turned(lesson.start, self.settings))
         self.closed, self.browser = tab.closed, tab.browser
         self._tab, self._lesson = tab, lesson
         self._working: Settings = {}
@@ -37,9 +33,6 @@ class Sandbox(Session):
             self.state = state
             for callback in list(self._watchers):
                 callback()
-
-    def post(self, callback: Callable[..., None], *args: Any) -> None:
-        self._tab.post(callback, *args)
 
     def computed(self, state: State) -> None:
         if state == self.state:

@@ -62,7 +62,7 @@ class Scanning:
 
     def _grew(self, outcome: Outcome | None, done: int, total: int) -> None:
         if done == total:
-            self._stop()  # Reports can arrive out of order, and none may follow the last.
+            self._stop()
         status = "Done" if done == total else "Scanning" if outcome is None else "Comparing"
         if outcome is not None and outcome is not self.outcome:
             self.outcome = outcome
