@@ -62,12 +62,12 @@ def price_of_samples(prediction: xr.Dataset, price: xr.Dataset, *runs: xr.Datase
         chart = scnr.scnr_against_n.chart(prediction.sel(estimator=[name]), summary)
         layers, basis = [*layers, *chart.layers], chart.basis
     ends = float(n[0]), max(float(n[-1]), 1024)
-    heights = np.tile([0, 0.94 * _MOST_LOSS_DB, np.nan], 2)
+    heights = np.tile([0, _MOST_LOSS_DB, np.nan], 2)
     texts = [f"2r = {marks[0]}", f"2p = {marks[1]}"]
     layers += [
         level("3 dB", ends, -to_db(0.5)),
         Line("2r and 2p", marks.repeat(3), heights, TRUTH.but(dash="dotted"), legend=False),
-        Labels("2r and 2p", marks, 0.97 * _MOST_LOSS_DB, text=texts),
+        Labels("2r and 2p", 1.5 * marks, _MOST_LOSS_DB / 2, text=texts),
     ]
     x = Axis("Training samples n", ends, log=True, ticks={2**k: str(2**k) for k in range(1, 15)})
     return Chart(x, Axis("SCNR loss (dB)", (0, _MOST_LOSS_DB)), layers, basis)
@@ -132,7 +132,7 @@ def threshold_crossings(laws: xr.Dataset) -> Chart:
     )
 
 
-@figure("Where the model breaks", "")
+@figure("Stress study", "")
 def breakdown(result: xr.Dataset, measure: str = "loss") -> Chart:
     """From a stress study: its ``loss``, its ``pfa`` or its ``rank``."""
     chart = _MEASURES[measure].chart(result)

@@ -9,13 +9,14 @@ from ....core.errors import InputError, unknown_name
 from ....core.limits import MAX_PAGE_DIMENSION
 from ....core.scene.specs import Number, Spec
 from ....core.studies.teaching.repeats import DRAWS
-from ...options import Option, choice
+from ...options import OPTIONS, Option, choice
 from ...state import SPECS, State
 
 # Values by dial, in the order in which they apply.
 Settings = Mapping[str, Any]
 
-_NOT_DIALS = ("page", "tab", "theme", "lesson", "lesson_settings", "title")
+# The options that lessons have in common with Explore.
+SHARED_OPTIONS = ("estimators", "focus", "detector", "study", "trials")
 _OPTIONS = {
     "draws": Option(DRAWS, 1),
     "filter": choice("Filter", "", {"plain": "Before adaptation", "adapted": "After adaptation"}),
@@ -51,10 +52,11 @@ def _with_size(state: State, p: int) -> State:
 
 
 DIALS: dict[str, Dial] = {
-    **{name: _shared(name) for name in SPECS if name not in _NOT_DIALS},
+    **{name: _shared(name) for name in SPECS if name not in OPTIONS and name != "title"},
+    **{name: _shared(name) for name in SHARED_OPTIONS},
     **{name: _own(name) for name in _OPTIONS},
     "strength": Dial(
-        Number("Spike strength ℓ", "The largest true eigenvalue.", 1, 1e6, "× noise", 0.05),
+        Number("Spike ℓ", "The largest true eigenvalue.", 1, 1e6, "× noise", 0.05),
         lambda state: f"{_strongest(state):g}",
         lambda state, value: state.changed(spikes=[value, *sorted(state["spikes"])[-2::-1]]),
     ),

@@ -4,12 +4,11 @@ from typing import Any
 
 from ...session import Session
 from ...state import State
-
-_CARRIED = ("estimators", "focus", "detector", "study", "trials")
+from .dials import SHARED_OPTIONS
 
 
 def _settings(state: State) -> dict[str, Any]:
-    return {"scenario": state.scenario} | {name: state[name] for name in _CARRIED}
+    return {"scenario": state.scenario} | {name: state[name] for name in SHARED_OPTIONS}
 
 
 class HandOver:

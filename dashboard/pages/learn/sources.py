@@ -55,7 +55,7 @@ def _runs(estimator: str, state: State) -> Call:
     s = state.scenario
     rule = 2 * (s.p if estimator == "sample" else max(len(s.spikes), 2))
     near = _counts(0.625 * rule, 1.6 * rule, 5)
-    counts = sorted({*near, *_counts(near[-1], max(4 * s.p, near[-1]), 4)})
+    counts = sorted({*near, rule + 1, *_counts(near[-1], max(4 * s.p, near[-1]), 4)})
     return call(core.monte_carlo, s, tuple(counts), state["trials"], (estimator,), detectors=())
 
 
@@ -169,6 +169,7 @@ SOURCES: dict[str, Source] = {
             "rcml_rank": lambda r: str(int(r["rank"][1])),
             "shrinkage_loss": lambda r: _loss(r.target_scnr[0]),
             "rcml_loss": lambda r: _loss(r.target_scnr[1]),
+            "loss_gap": lambda r: _shown(np.ptp(to_db(r.target_scnr.values)), ".3f"),
         },
     ),
     "statistic": Source(
