@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from ...board import Board
 from ...calls import script
+from ...figures import markup
 from ...session import Session
 from ...views import View
 from ...widgets.components import Box, Text
@@ -106,5 +107,6 @@ def _quiz(sandbox: Sandbox, lesson: Lesson, answer: Text) -> tuple[Box, Callable
 
 
 def _formula(lesson: Lesson) -> Text:
-    folded = Markup("<details><summary>Show the formula</summary><p>{}</p></details>")
-    return Text(folded.format(lesson.formula) if lesson.formula else "", "lesson-formula")
+    folded = Markup("<details><summary>Show the formula</summary><div>{}</div></details>")
+    lines = markup.join(Markup("<p>{}</p>").format(line) for line in lesson.formula.splitlines())
+    return Text(folded.format(lines) if lines else "", "lesson-formula")
