@@ -6,7 +6,7 @@ from .estimators.tracker import Tracker
 from .recordings import load_cube
 from .scene.scenario import Scenario
 from .scene.steering import steering
-from .studies import stress
+from .studies import briefing, stress, teaching
 from .studies.cuts import beam_pattern, scnr_cut
 from .studies.explore import explore
 from .studies.leaderboard import leaderboard
@@ -33,6 +33,7 @@ __all__ = [
     "Tracker",
     "at_equal_false_alarms",
     "beam_pattern",
+    "briefing",
     "check_model",
     "compare_held_out",
     "detection_curves",
@@ -57,5 +58,6 @@ __all__ = [
     "steering",
     "stress",
     "summarise_trials",
+    "teaching",
     "timing",
 ]

@@ -172,8 +172,7 @@ class Board:
                 update()
             else:
                 output.clear(self._why_empty())
-        if state == self.session.state:
-            self._mark_busy(False)
+        self._mark_busy(self._job.has_more)
 
     def _why_empty(self) -> str:
         runs = self.simulations.runs.values()
@@ -182,8 +181,7 @@ class Board:
         return next((run.error for run in runs if run.error), "Stopped before the first trials.")
 
     def _failed(self, state: State, error: Exception) -> None:
-        if state == self.session.state:
-            self._mark_busy(False)
+        self._mark_busy(self._job.has_more)
         self.session.failed(state, error)
 
     def _mark_busy(self, busy: bool) -> None:

@@ -38,18 +38,25 @@ def call(function: Callable[..., Any], *args: Any, **kwargs: Any) -> Call:
 
 def script(scenario: Scenario, calls: Mapping[str, Call]) -> str:
     """Python that makes the same numbers. Users' text enters only as string literals."""
-    imports = {"clutterscope.core": {"Scenario"}}
-    lines = [f"s = {_written(scenario, None)}", ""]
+    imports, lines = {"Scenario"}, [f"s = {_written(scenario, None)}", ""]
     for name, each in calls.items():
-        function = each.function.__name__
-        public = getattr(core, function, None) is each.function
-        module = "clutterscope.core" if public else each.function.__module__
-        imports.setdefault(module, set()).add(function)
+        function = _public_name(each.function)
+        imports.add(function.partition(".")[0])
         arguments = [_written(arg, scenario) for arg in each.args]
         arguments += [f"{key}={_written(value, scenario)}" for key, value in each.kwargs.items()]
         lines.append(f"{name} = {function}({', '.join(arguments)})")
-    head = [f"from {module} import {', '.join(sorted(names))}" for module, names in imports.items()]
-    return "\n".join([*head, "", *lines, "", *(f"print({name})" for name in calls), ""])
+    head = f"from clutterscope.core import {', '.join(sorted(imports))}"
+    return "\n".join([head, "", *lines, "", *(f"print({name})" for name in calls), ""])
+
+
+def _public_name(function: Callable[..., Any]) -> str:
+    """People keep these scripts, so they may use only names that every later release keeps."""
+    name = function.__name__
+    for prefix in ("", *core.__all__):
+        home = getattr(core, prefix) if prefix else core
+        if name in getattr(home, "__all__", ()) and getattr(home, name) is function:
+            return f"{prefix}.{name}".lstrip(".")
+    raise LookupError(f"{name} is not exported by clutterscope.core.")
 
 
 def _written(value: Any, known: Scenario | None) -> str:

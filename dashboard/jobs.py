@@ -25,6 +25,11 @@ class Latest:
         self._running = False
         self._waiting: Callable[[], None] | None = None
 
+    @property
+    def has_more(self) -> bool:
+        """Another job waits behind the one that runs, or that is being shown."""
+        return self._waiting is not None
+
     def run(
         self,
         work: Callable[[], Any],

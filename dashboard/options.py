@@ -7,12 +7,14 @@ from ..core.errors import InputError
 from ..core.estimators.registry import DEFAULT_ESTIMATORS, ESTIMATORS
 from ..core.limits import MAX_TRIALS
 from ..core.metrics.detectors import DETECTORS
-from ..core.scene.specs import Choice, Number, Spec, Text
+from ..core.scene.specs import Choice, Number, Spec, Switch, Text
+from ..core.studies.briefing.verdicts import DEFAULT_PD, PD
 from ..core.studies.plan import DEFAULT_LOSS_DB, LOSS
+from ..core.studies.recorded import injection, scan
 from ..core.studies.spike_law import MAX_SPIKES
 from ..core.studies.stress.changing_scene import DRIFT, JAMMER
 from ..core.studies.stress.contamination import COUNT, PLACES, POWER
-from ..core.studies.verdicts import DEFAULT_PD, PD
+from ..sample_data import make_cube as sample
 from .pinned import Pinned
 
 
@@ -73,19 +75,21 @@ SLIDES = (
     "The conclusion",
 )
 _ESTIMATOR_LABELS = {name: entry.label for name, entry in ESTIMATORS.items()}
+_DETECTOR_LABELS = {name: entry.label for name, entry in DETECTORS.items()}
+_ESTIMATORS = Option(
+    Several("Estimators", "The methods to compare.", _ESTIMATOR_LABELS), DEFAULT_ESTIMATORS
+)
 
 OPTIONS: dict[str, Option] = {
     "page": choice("Page", "", PAGES),
     "tab": choice("View", "", TABS),
     "theme": choice("Theme", "", {"auto": "Auto", "light": "Light", "dark": "Dark"}),
-    "estimators": Option(
-        Several("Estimators", "The methods to compare.", _ESTIMATOR_LABELS), DEFAULT_ESTIMATORS
-    ),
+    "estimators": _ESTIMATORS,
     "focus": choice("Estimator", "For the figures that show one method.", _ESTIMATOR_LABELS),
     "detector": choice(
         "Detector",
         "For the figures that show one detector.",
-        {name: entry.label for name, entry in DETECTORS.items()},
+        _DETECTOR_LABELS,
     ),
     "trials": Option(
         Number("Trials", "Training draws in each simulation.", 2, MAX_TRIALS, whole=True), 128
@@ -118,4 +122,23 @@ OPTIONS: dict[str, Option] = {
     ),
     "lesson": Option(Text("Lesson", "The name of its file, without number and ending."), ""),
     "lesson_settings": Option(Text("Lesson settings", "What was moved: n:64,seed:2.", 600), ""),
+    "scan_angle": Option(
+        Number("Angle", "Where to look, from broadside.", -90, 90, "°", 0.5), sample.TARGET_ANGLE
+    ),
+    "scan_doppler": Option(
+        Number("Doppler", "Doppler frequency over PRF.", -0.5, 0.5, "× PRF", 0.005),
+        sample.TARGET_DOPPLER,
+    ),
+    "scan_estimators": _ESTIMATORS,
+    "scan_detector": Option(
+        Choice("Detector", "The statistic of the range scan.", _DETECTOR_LABELS),
+        scan.DEFAULT_DETECTOR,
+    ),
+    "scan_guard": Option(scan.GUARD, scan.DEFAULT_GUARD),
+    "scan_pfa": Option(scan.PFA, scan.DEFAULT_PFA),
+    "scan_inject": Option(Switch("Add a test target", "At the scanned angle and Doppler."), False),
+    "scan_gate": Option(
+        Number("Its gate", "Or click the range-Doppler map.", 0, 2**31, whole=True), 100
+    ),
+    "scan_snr_db": Option(replace(injection.STRENGTH, label="Its SNR", unit="dB"), 20.0),
 }

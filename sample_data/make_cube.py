@@ -13,7 +13,7 @@ import xarray as xr
 
 from ..core.arrays import ComplexArray, from_db, power
 from ..core.recordings.compression import lfm_pulse
-from ..core.recordings.known_layouts import LIGHT_SPEED
+from ..core.scene.sources import SPEED_OF_LIGHT
 from ..core.scene.steering import space_time, spatial, steering, temporal
 
 PATH = Path(__file__).with_name("cube.nc")
@@ -50,7 +50,7 @@ def make_cube() -> xr.Dataset:
 
     echo = np.array([np.convolve(row, pulse, "valid") for row in response])
     samples = (echo + gaussian(*echo.shape)).reshape(CHANNELS, PULSES, -1)
-    range_km = FIRST_GATE_KM + np.arange(samples.shape[-1]) * LIGHT_SPEED / (2e3 * CHIRP[2])
+    range_km = FIRST_GATE_KM + np.arange(samples.shape[-1]) * SPEED_OF_LIGHT / (2e3 * CHIRP[2])
     return xr.Dataset(
         {"cube": (("channel", "pulse", "range"), samples.astype(np.complex64))},
         {"range_km": ("range", range_km, {"units": "km"})},

@@ -15,7 +15,7 @@ from .registry import fit, select
 from .result import Estimate, Tuning
 from .spectrum import Spectrum
 
-CUBE_DIMS = ("channel", "pulse", "range")
+CUBE_AXES = ("channel", "pulse", "range")
 
 
 def estimate(
@@ -49,8 +49,10 @@ def estimate(
 
 def snapshot_matrix(snapshots: Any) -> ComplexArray:
     """Checked snapshots as (p, n). A cube's row is channel·pulses + pulse, as in ``steering``."""
-    if isinstance(snapshots, xr.DataArray) and set(snapshots.dims) == set(CUBE_DIMS):
-        snapshots = snapshots.transpose(*CUBE_DIMS)
+    if isinstance(snapshots, xr.DataArray) and snapshots.dims == ("row", "column"):
+        raise InputError("This is a covariance matrix, not snapshots. Pass it to fit_recording.")
+    if isinstance(snapshots, xr.DataArray) and set(snapshots.dims) == set(CUBE_AXES):
+        snapshots = snapshots.transpose(*CUBE_AXES)
     try:
         data = np.asarray(snapshots)
     except ValueError:
@@ -76,7 +78,7 @@ def snapshot_matrix(snapshots: Any) -> ComplexArray:
 
 def spectrum_of(matrix: ComplexArray, forward_backward: bool = False) -> Spectrum:
     """The spectrum of checked snapshots (p, n), refused if their noise does not fill it."""
-    real = forward_backward or not np.iscomplexobj(matrix)
+    real = forward_backward or not (np.iscomplexobj(matrix) and matrix.imag.any())
     if forward_backward:
         matrix = np.hstack([matrix, matrix[::-1].conj()])
     spectrum = Spectrum.of_snapshots(matrix, real=real)

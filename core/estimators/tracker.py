@@ -16,7 +16,7 @@ from ..theory.forgetting import factor_for, total_weight
 from ..theory.losses import LOSSES, optimal_value
 from .eigensolvers import Dense
 from .fading_floor import FadingFloor
-from .from_data import CUBE_DIMS
+from .from_data import CUBE_AXES
 from .result import Estimate, Tuning
 from .spectrum import Spectrum
 from .subspace import Subspace, Tracked, refine
@@ -156,8 +156,8 @@ def _checked_factor(forgetting: Any, n: Any) -> float:
 
 def _checked_block(block: Any, p: int | None) -> ComplexArray:
     """A block may be one snapshot and may hold zeros, which ``snapshot_matrix`` would refuse."""
-    if isinstance(block, xr.DataArray) and set(block.dims) == set(CUBE_DIMS):
-        block = block.transpose(*CUBE_DIMS)
+    if isinstance(block, xr.DataArray) and set(block.dims) == set(CUBE_AXES):
+        block = block.transpose(*CUBE_AXES)
     try:
         data = np.asarray(block, dtype=complex)
     except (TypeError, ValueError):

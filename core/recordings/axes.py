@@ -4,9 +4,8 @@ import re
 from itertools import permutations
 
 from ..errors import InputError
+from ..estimators.from_data import CUBE_AXES
 from .contents import shape_text
-
-CUBE_AXES = ("channel", "pulse", "range")
 
 _KNOWN_NAMES = {
     "channel": r"ch|chan|channel|element|antenna|rx|receiver|sensor",

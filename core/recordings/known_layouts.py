@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..errors import InputError
+from ..scene.sources import SPEED_OF_LIGHT
 from .contents import Contents
 from .options import ReadingOptions
 
-LIGHT_SPEED = 299_792_458.0
 MOUNTAIN_TOP_SAMPLE_RATE = 1e6
 MOUNTAIN_TOP_BANDWIDTH = 500e3
 
@@ -86,7 +86,7 @@ def _mountain_top(contents: Contents, options: ReadingOptions) -> Recognised | N
     return Recognised(
         options,
         notes,
-        spacing=metres * frequency / LIGHT_SPEED if metres and frequency else None,
+        spacing=metres * frequency / SPEED_OF_LIGHT if metres and frequency else None,
         delay=delay * 1e-6 if delay else None,
         sample_rate=MOUNTAIN_TOP_SAMPLE_RATE,
         # The duration went through single precision on its way into the file.

@@ -10,7 +10,8 @@ import xarray as xr
 
 from ..arrays import FloatArray
 from ..errors import InputError
-from .axes import CUBE_AXES
+from ..estimators.from_data import CUBE_AXES
+from ..scene.sources import SPEED_OF_LIGHT
 from .choice import choose_variable
 from .compression import compress, range_fft
 from .contents import Contents, Variable, check_size
@@ -18,7 +19,7 @@ from .counts import restore_sign, unsigned_warning
 from .covariance import read_covariance
 from .faults import sound_gates
 from .formats import open_recording
-from .known_layouts import LIGHT_SPEED, Recognised, recognise
+from .known_layouts import Recognised, recognise
 from .options import MAX_AXES, ReadingOptions, option_text
 from .selection import selected_indices
 from .shaping import arrange, plan_layout, unpacked_shape
@@ -150,6 +151,6 @@ def _range_km(contents: Contents, known: Recognised, samples: int) -> FloatArray
         return None
     if known.delay and known.sample_rate:
         rate = known.options.chirp[2] if known.options.chirp else known.sample_rate
-        return (known.delay + np.arange(samples) / rate) * LIGHT_SPEED / 2e3
+        return (known.delay + np.arange(samples) / rate) * SPEED_OF_LIGHT / 2e3
     stored = contents.numbers("range_km")
     return stored if stored.size == samples and np.isfinite(stored).all() else None

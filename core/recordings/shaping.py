@@ -7,7 +7,8 @@ from typing import Literal
 import numpy as np
 
 from ..errors import InputError
-from .axes import CUBE_AXES, name_axes
+from ..estimators.from_data import CUBE_AXES
+from .axes import name_axes
 from .contents import Variable, join_parts, shape_text
 from .options import ReadingOptions, option_text
 

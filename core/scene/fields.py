@@ -20,7 +20,7 @@ class Discrete(NamedTuple):
 
 PRESETS = {
     "coastal": "Coastal (the paper's radar)",
-    "ward": "Ward (strong clutter, jammers)",
+    "ward": "Ward (clutter and jammers)",
     "textbook": "Textbook (exact spikes)",
     "noise-only": "Noise only",
 }

@@ -1,7 +1,7 @@
 """The axes that studies share, and the names, units and provenance that every result carries."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from importlib.metadata import version
 from typing import Any
 
@@ -63,5 +63,9 @@ def provenance(study: str, s: Scenario, notes: Sequence[str] = ()) -> dict[str, 
     }
 
 
+# Each figure of a result asks for its scenario, on every move of a slider.
+_parsed = lru_cache(maxsize=16)(Scenario.from_toml)
+
+
 def scenario_of(result: xr.Dataset) -> Scenario:
-    return Scenario.from_toml(result.attrs["scenario"], "The result's scenario")
+    return _parsed(result.attrs["scenario"], "The result's scenario")

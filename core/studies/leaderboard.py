@@ -1,9 +1,7 @@
 """Every estimator on the same training draws, placed by SCNR loss."""
 
-import os
 from collections.abc import Iterable
 from functools import partial
-from time import perf_counter, thread_time
 
 import numpy as np
 import xarray as xr
@@ -11,9 +9,7 @@ from numpy.typing import NDArray
 
 from ..arrays import ComplexArray, FloatArray, to_db
 from ..errors import InputError
-from ..estimators.eigensolvers import Dense
 from ..estimators.registry import ESTIMATORS, fit, lookup, select, why_unusable
-from ..estimators.spectrum import Spectrum
 from ..metrics.looks import Looks
 from ..metrics.response import Response
 from ..metrics.scnr import normalised_scnr, optimum
@@ -24,11 +20,10 @@ from .labels import axes, labelled, provenance
 from .moments import RunningMean
 from .parallel import TRIALS, OnProgress, run_trials
 from .sampler import MAX_DRAWN_VALUES, Sampler, tuning_of
+from .stopwatch import seconds_to_filter
 
 _TIMED_TRIALS = 3
 _ROUNDING = 1e-9
-# Processor time is not disturbed by other work, but Windows counts it in steps of 16 ms.
-_clock = perf_counter if os.name == "nt" else thread_time
 
 
 def leaderboard(
@@ -45,7 +40,7 @@ def leaderboard(
     the paired distance from the first. Two estimators are ``tied`` if the 95% interval of their
     paired difference holds zero. One that is tied with the first of a ``place`` shares that place.
 
-    ``seconds`` runs from the sample covariance to the filter, by way of the eigendecomposition, on
+    ``seconds`` runs from the sample covariance to the filter, by each method's quickest road, on
     one core. ``rank`` and ``noise_error`` are NaN for a method that has none of its own. A method
     that does not hold here comes last, with NaN throughout and its ``reason``.
     """
@@ -148,27 +143,12 @@ def _trial(
     """Rows of SCNR, rank, noise power over the truth's, and seconds (infinite if not timed)."""
     s, truth, looks = sampler.scenario, sampler.truth, Looks.of(target)
     drawn, best = sampler.spectrum(trial, s.n), optimum(truth, looks)
-    spectra, shared = [drawn] * len(names), np.inf
+    seconds = [np.inf] * len(names)
     if trial < _TIMED_TRIALS:
-        spectra, shared = _unshared(drawn, names)
+        seconds = seconds_to_filter(drawn, names, tuning_of(s), target)
     columns = []
-    for name, spectrum in zip(names, spectra, strict=True):
-        start = _clock()
-        estimate = fit(spectrum, name, tuning_of(s))
-        response = Response(estimate.inverse, looks)
-        seconds = shared + _clock() - start
-        scnr = normalised_scnr(response, truth, best)[0]
-        columns.append([scnr, estimate.rank, estimate.noise_power / truth.noise_power, seconds])
+    for name, taken in zip(names, seconds, strict=True):
+        estimate = fit(drawn, name, tuning_of(s))
+        scnr = normalised_scnr(Response(estimate.inverse, looks), truth, best)[0]
+        columns.append([scnr, estimate.rank, estimate.noise_power / truth.noise_power, taken])
     return np.transpose(columns)
-
-
-def _unshared(drawn: Spectrum, names: tuple[str, ...]) -> tuple[list[Spectrum], float]:
-    """A spectrum each, so that none finds its eigenvectors ready, and what the eigenvalues took."""
-    matrix = np.asfortranarray(drawn.times(np.eye(drawn.p, dtype=complex)))
-    start = _clock()
-    solver = Dense(matrix)
-    seconds = _clock() - start
-    source = None
-    if drawn.snapshots and any(ESTIMATORS[name].needs_snapshots for name in names):
-        source = partial(np.asarray, drawn.snapshots())  # Drawing them is not the method's time.
-    return [Spectrum(solver, drawn.n, real=drawn.real, snapshots=source) for _ in names], seconds

@@ -5,10 +5,8 @@ import xarray as xr
 
 from ..arrays import FloatArray, from_db, to_db
 from ..theory import detection
+from .intervals import errors_for_95
 from .labels import PFAS, SNRS_DB, axes, labelled, scenario_of
-
-# Standard errors that make a 95% interval.
-Z95 = 1.96
 
 
 def mean_and_error(values: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
@@ -40,10 +38,11 @@ def summarise_trials(result: xr.Dataset) -> xr.Dataset:
     return xr.Dataset(variables, coords, attrs).sortby("n")
 
 
-def gap_db(gap: xr.DataArray, error: xr.DataArray, scnr: xr.DataArray) -> FloatArray:
+def gap_db(gap: xr.DataArray, error: xr.DataArray, scnr: xr.DataArray, trials: int) -> FloatArray:
     """A paired gap to the first estimator, and the two ends of its 95% interval, stacked, in dB."""
     first = scnr.isel(estimator=0, drop=True)
-    return np.stack([to_db(1 + (gap + k * Z95 * error) / first) for k in (0, -1, 1)])
+    margin = np.nan_to_num(errors_for_95(trials)) * error
+    return np.stack([to_db(1 + (gap + k * margin) / first) for k in (0, -1, 1)])
 
 
 def at_equal_false_alarms(result: xr.Dataset, pfa: float) -> xr.Dataset:

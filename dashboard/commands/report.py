@@ -7,14 +7,14 @@ from ...core.errors import InputError
 from ...core.recordings import export
 from ...core.scene.fields import PRESETS
 from ...core.scene.scenario import Scenario
-from ...core.studies.assessment import DEFAULT_TRIALS, assess
-from ...core.studies.echoes import echoes
+from ...core.studies.briefing.assessment import DEFAULT_TRIALS, assess
+from ...core.studies.briefing.echoes import echoes
+from ...core.studies.briefing.verdicts import DEFAULT_PD, PD, judge
 from ...core.studies.plan import DEFAULT_LOSS_DB, LOSS, plan
-from ...core.studies.verdicts import DEFAULT_PD, PD, judge
 from ..figures.brief.findings import Findings
 from ..figures.brief.report import report
 from ..figures.brief.sentences import closing
-from .sweep import read_scenario
+from .simulation_arguments import read_scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -14,7 +14,7 @@ from ...core.studies.reproduction.verdicts import Claim
 from ...core.studies.results import netcdf_bytes
 from ..figures.export import to_picture
 from ..figures.reproduction import page, paper_charts, tally
-from .trial_bar import add_trial_arguments, trial_bar
+from .simulation_arguments import add_trial_arguments, trial_bar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

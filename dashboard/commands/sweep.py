@@ -7,15 +7,14 @@ from pathlib import Path
 import xarray as xr
 
 from ...core.arrays import to_db
-from ...core.errors import unknown_name
 from ...core.estimators.registry import ESTIMATORS
 from ...core.scene.fields import PRESETS
-from ...core.scene.scenario import Scenario
+from ...core.studies.intervals import errors_for_95
 from ...core.studies.monte_carlo import Experiment
-from ...core.studies.summaries import Z95, summarise_trials
+from ...core.studies.summaries import summarise_trials
 from ...core.studies.sweep import journal_path, sweep
 from .recording_arguments import printable
-from .trial_bar import add_trial_arguments, trial_bar
+from .simulation_arguments import add_trial_arguments, read_scenario, trial_bar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,15 +32,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--bounds", action="store_true", help="also compute each draw's lower bound on the SCNR")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
     add("--force", action="store_true", help="overwrite another result, or another sweep's trials")
-
-
-def read_scenario(name: str) -> Scenario:
-    """A preset by its name, or else a scenario file."""
-    if name in PRESETS:
-        return Scenario.preset(name)
-    if Path(name).stem == name and not Path(name).exists():
-        raise unknown_name("preset or file", name, PRESETS)
-    return Scenario.load(name)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -72,7 +62,10 @@ def _print(result: xr.Dataset) -> None:
     for name in summary.estimator.values:
         for n in summary.n.values:
             one = summary.sel(estimator=name, n=n)
-            loss, margin = -to_db(one.scnr), to_db(1 + Z95 * one.scnr_error / one.scnr)
+            loss, margin = (
+                -to_db(one.scnr),
+                to_db(1 + errors_for_95(one.attrs["trials"]) * one.scnr_error / one.scnr),
+            )
             print(f"{name:<20}{n:>8}{loss:>z16.3f}{margin:>9.3f}{one['rank']:>11.1f}")
     for note in result.attrs["notes"].splitlines():
         print(f"Note: {printable(note)}")

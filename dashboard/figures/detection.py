@@ -9,9 +9,9 @@ from markupsafe import Markup
 
 from ...core.metrics.detectors import DETECTORS
 from ...core.studies.labels import PFA_DECADES, scenario_of
-from ...core.studies.summaries import Z95
 from . import markup, words
 from .axes import PD, SNR, basis_of, sample_axis
+from .bands import margin
 from .chart import (
     SINGLE_DRAW,
     THEORY,
@@ -118,7 +118,7 @@ def achieved_pfa(draw: xr.Dataset, curves: xr.Dataset | None = None) -> Chart:
         mean = error = np.full(len(pfa), np.nan)
         if curves is not None:
             mean = curves.false_alarm_rate.sel(detector=name).values
-            error = Z95 * curves.false_alarm_rate_error.sel(detector=name).values
+            error = margin(curves.sel(detector=name), "false_alarm_rate")
         style, label = detector_style(name), detector_label(name)
         low = np.maximum(mean - error, mean / 10)
         layers += [
@@ -183,7 +183,7 @@ def operating_table(point: xr.Dataset) -> Markup:
         [
             markup.estimator_key(estimator),
             detector_label(detector),
-            f"{float(one.pd):.3f} ± {Z95 * float(one.pd_error):.3f}",
+            f"{float(one.pd):.3f} ± {margin(one, 'pd'):.3f}",
             words.rate(float(one.false_alarm_rate)),
         ]
         for estimator in point.estimator.values

@@ -87,7 +87,7 @@ def standings(board: xr.Dataset) -> Markup:
     )
     caption = (
         "All see the same draws, so differences are more exact than losses; = marks a tie at 95%. "
-        "Time is for one core, from the sample covariance through its eigenvalues to the filter."
+        "Time is for one core, from the sample covariance to the filter."
     )
     return markup.titled(title, basis_of(board), body, caption)
 

@@ -30,7 +30,12 @@ def sentence(draw: xr.Dataset) -> Markup:
             f"and {labels[worst]} {words.number(loss[worst])} dB"
         )
     text = f"In this draw of {s.n:,} samples in {words.count(s.p, 'dimension')}, {outcome}."
-    return markup.headline(text, " ".join(draw.attrs["notes"].splitlines()))
+    notes = draw.attrs["notes"].splitlines()
+    low, high = float(draw.target_pfa.min()), float(draw.target_pfa.max())
+    if high > 2 * min(low, s.pfa) or low < s.pfa / 2:
+        rates = " to ".join(dict.fromkeys(map(words.rate, (low, high))))
+        notes.append(f"Mind the Pd: the Pfa really achieved is {rates}.")
+    return markup.headline(text, " ".join(notes))
 
 
 def tiles(draw: xr.Dataset) -> Markup:

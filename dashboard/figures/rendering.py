@@ -33,7 +33,7 @@ _MARKERS = {  # Bokeh's name, Matplotlib's
     "square": ("square", "s"),
     "triangle": ("triangle", "^"),
     "diamond": ("diamond", "d"),
-    "cross": ("x", "x"),
+    "cross": ("x", "X"),
 }
 _BAND_ALPHA, _BAR_ALPHA = 0.2, 0.55
 _POINTS_PER_PIXEL = 0.62
@@ -179,7 +179,7 @@ def _matplotlib_options(layer: Layer) -> dict[str, Any]:
         "marker": _MARKERS[style.marker][1],
         "s": (style.size * _POINTS_PER_PIXEL) ** 2,
         "alpha": style.alpha,
-        "linewidth": width if style.marker in ("ring", "cross") else 0,
+        "linewidth": width if style.marker == "ring" else 0,
     }
     if style.marker == "ring":
         return options | {"facecolors": "none", "edgecolors": style.color}

@@ -7,9 +7,10 @@ import xarray as xr
 
 from ...core.arrays import to_db
 from ...core.studies.labels import scenario_of
-from ...core.studies.summaries import Z95, gap_db
+from ...core.studies.summaries import gap_db
 from . import words
 from .axes import ANGLE, DOPPLER, basis_of, level, sample_axis
+from .bands import margin
 from .chart import THEORY, Axis, Band, Chart, Layer, Line, Points, figure
 from .style import REFERENCE, TARGET, TRUTH, estimator_label, estimator_style
 
@@ -21,11 +22,11 @@ _NOTHING = np.empty(0)
 
 
 def _loss_layers(name: str, x: Any, mean: Any, error: Any) -> list[Layer]:
-    """A mean ρ as loss, in its 95% band."""
+    """A mean ρ as loss, in its band of ± ``error``."""
     style, label = estimator_style(name), estimator_label(name)
     low, high = (
-        -to_db(np.minimum(mean + Z95 * error, 1)),
-        -to_db(np.maximum(mean - Z95 * error, mean / 10)),
+        -to_db(np.minimum(mean + error, 1)),
+        -to_db(np.maximum(mean - error, mean / 10)),
     )
     return [
         Band(f"{label}, 95% band", x, low, style, upper=high),
@@ -48,9 +49,7 @@ def scnr_profile(
     for i, name in enumerate(result.estimator.values):
         if mean is not None:
             one = mean.sel(reduction=reduction).isel(estimator=i)
-            layers += _loss_layers(
-                name, x, one[f"{axis}_scnr"].values, one[f"{axis}_scnr_error"].values
-            )
+            layers += _loss_layers(name, x, one[f"{axis}_scnr"].values, margin(one, f"{axis}_scnr"))
         elif reduction == "cut":
             layers += _loss_layers(name, x, result.scnr.values[i], 0)
         else:
@@ -118,7 +117,7 @@ def _simulated(summary: xr.Dataset | None, quantity: str, name: str) -> tuple[An
     if summary is None or quantity not in summary:
         return _NOTHING, _NOTHING, _NOTHING
     one = summary.sel(estimator=name)
-    return summary.n.values, one[quantity].values, one[f"{quantity}_error"].values
+    return summary.n.values, one[quantity].values, margin(one, quantity)
 
 
 def _gap_chart(result: xr.Dataset, x: Axis, dim: str, gaps: np.ndarray) -> Chart:
@@ -151,7 +150,7 @@ _GAP += "Both see the same draws, so the band is that of the paired difference."
 @figure("Paired difference against n", "", _GAP)
 def gap_against_n(summary: xr.Dataset) -> Chart:
     """From ``summarise_trials``."""
-    gaps = gap_db(summary.gap, summary.gap_error, summary.scnr)
+    gaps = gap_db(summary.gap, summary.gap_error, summary.scnr, summary.attrs["trials"])
     return _gap_chart(summary, sample_axis(summary.n), "n", gaps)
 
 
@@ -159,7 +158,7 @@ def gap_against_n(summary: xr.Dataset) -> Chart:
 def gap_against_doppler(mean: xr.Dataset, reduction: str = "cut") -> Chart:
     """From ``mean_scnr``."""
     one = mean.sel(reduction=reduction)
-    gaps = gap_db(one.doppler_gap, one.doppler_gap_error, one.doppler_scnr)
+    gaps = gap_db(one.doppler_gap, one.doppler_gap_error, one.doppler_scnr, mean.attrs["trials"])
     return _gap_chart(mean, DOPPLER, "doppler", gaps)
 
 
@@ -175,7 +174,7 @@ def mvdr_against_n(summary: xr.Dataset) -> Chart:
         n, mean, error = _simulated(summary, "mvdr_ratio", name)
         style, label = estimator_style(name), estimator_label(name)
         layers += [
-            Band(f"{label}, 95% band", n, mean - Z95 * error, style, upper=mean + Z95 * error),
+            Band(f"{label}, 95% band", n, mean - error, style, upper=mean + error),
             Line(label, n, mean, style),
             Points(label, n, mean, style, legend=False),
         ]

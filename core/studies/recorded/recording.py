@@ -9,11 +9,10 @@ import xarray as xr
 
 from ...arrays import ComplexArray
 from ...errors import InputError
-from ...estimators.from_data import snapshot_matrix, spectrum_of
+from ...estimators.from_data import CUBE_AXES, snapshot_matrix, spectrum_of
 from ...estimators.spectrum import Spectrum
 from ...limits import MAX_DIMENSION
 from ...recordings import remarks
-from ...recordings.axes import CUBE_AXES
 from ...recordings.faults import check_samples, sound_gates
 from ...recordings.loading import HALF_WAVE
 from ...scene.steering import steering
@@ -43,8 +42,7 @@ class Recording:
             raise InputError("There is only one range gate. Check --axes and --gates.")
         sound_gates(cube, drop=False)
         check_samples(cube)
-        snapshots: np.ndarray = snapshot_matrix(cube)
-        return cls(cube, spectrum_of(snapshots if snapshots.imag.any() else snapshots.real))
+        return cls(cube, spectrum_of(snapshot_matrix(cube)))
 
     @property
     def has_gates(self) -> bool:

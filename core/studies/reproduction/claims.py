@@ -11,9 +11,10 @@ from ...limits import SPIKED_RANK_FRACTION
 from ...scene.interference import truth_of
 from ...theory import spiked
 from ...theory.detection import detection_rate, false_alarm_rate
+from ..intervals import errors_for_95
 from ..labels import PFA_DECADES, scenario_of
 from ..sampler import target_of
-from ..summaries import Z95, gap_db, mean_and_error, summarise_trials
+from ..summaries import gap_db, mean_and_error, summarise_trials
 from .runs import Runs
 from .verdicts import FEWEST_TRIALS, Claim, Verdict, judge, within
 
@@ -21,6 +22,11 @@ _SAME_DB, _SAME_PD = 0.1, 0.02
 # On the steep part of the curve, where a difference in Pd shows most.
 _SNR_DB, _PFA = 10, 1e-3
 _POINT = f"at an SNR of {_SNR_DB} dB and a Pfa of {_PFA}"
+
+
+def _reach(runs: Runs) -> float:
+    """Standard errors to either end of a 95% interval."""
+    return errors_for_95(runs.against_n.sizes["trial"])
 
 
 def claims(runs: Runs) -> list[Claim]:
@@ -67,13 +73,15 @@ def _spike_variance(runs: Runs) -> Claim:
         "The largest spike's variance is within 20% of that",
         f"It is {ratio / 2:.2f} times the variance with the factor, and {ratio:.2f} times the "
         "variance without it.",
-        within(ratio / 2 - 1, Z95 * ratio / 2 * np.sqrt(2 / trials), 0.2),
+        within(ratio / 2 - 1, _reach(runs) * ratio / 2 * np.sqrt(2 / trials), 0.2),
     )
 
 
 def _same_scnr_over_n(runs: Runs) -> Claim:
     summary = summarise_trials(runs.against_n)
-    gap, low, high = gap_db(summary.gap, summary.gap_error, summary.scnr)[:, 1]
+    gap, low, high = gap_db(summary.gap, summary.gap_error, summary.scnr, summary.attrs["trials"])[
+        :, 1
+    ]
     return Claim(
         "Shrinkage and RCML-EL have identical SCNR at every n.",
         f"Within {_SAME_DB} dB at the target",
@@ -87,7 +95,12 @@ def _same_scnr_everywhere(runs: Runs) -> Claim:
     mean = runs.profiles.sel(reduction="average")
     gap, low, high = np.hstack(
         [
-            gap_db(mean[f"{axis}_gap"], mean[f"{axis}_gap_error"], mean[f"{axis}_scnr"])[:, 1]
+            gap_db(
+                mean[f"{axis}_gap"],
+                mean[f"{axis}_gap_error"],
+                mean[f"{axis}_scnr"],
+                mean.attrs["trials"],
+            )[:, 1]
             for axis in ("doppler", "angle")
         ]
     )
@@ -110,7 +123,7 @@ def _same_rank(runs: Runs) -> Claim:
         f"Over the values of n, shrinkage finds {_span(ours.mean('trial'), '.1f')} and RCML-EL "
         f"{_span(theirs.mean('trial'), '.1f')}. They agree in {(ours == theirs).mean():.1%} of "
         "the draws.",
-        within(gap, Z95 * error, 1),
+        within(gap, _reach(runs) * error, 1),
     )
 
 
@@ -158,7 +171,7 @@ def _false_alarms(runs: Runs) -> Claim:
         "Within a factor 2, for each of the five decades",
         f"With shrinkage, {_span(far, '.2f')} times the nominal rate at the target, and "
         f"{_span(inside, '.1f')} times in the main beam's clutter.",
-        within(to_db(ratio), to_db(1 + Z95 * error / ratio), to_db(2)),
+        within(to_db(ratio), to_db(1 + _reach(runs) * error / ratio), to_db(2)),
     )
 
 
@@ -175,7 +188,7 @@ def _theorem_3(runs: Runs) -> Claim:
         "Theorem 3 gives the detection probability.",
         f"As printed, within {_SAME_PD} {_POINT}",
         f"Simulated {pd:.3f}; as printed {printed:.3f}; corrected {corrected:.3f}.",
-        within(pd - printed, Z95 * error, _SAME_PD),
+        within(pd - printed, _reach(runs) * error, _SAME_PD),
     )
 
 
@@ -187,7 +200,7 @@ def _same_pd(runs: Runs) -> Claim:
         f"Within {_SAME_PD} {_POINT}",
         f"Shrinkage {ours.mean():.3f}, RCML-EL {theirs.mean():.3f}. The detector uses each "
         "method's rank and noise power.",
-        within(gap, Z95 * error, _SAME_PD),
+        within(gap, _reach(runs) * error, _SAME_PD),
     )
 
 
@@ -199,7 +212,7 @@ def _robust(runs: Runs) -> Claim:
         f"Within {_SAME_PD} {_POINT}",
         f"Pd is {clean.mean():.3f} without the discretes, and {contaminated.mean():.3f} with them "
         "in the training data and the test cell.",
-        within(gap, Z95 * error, _SAME_PD),
+        within(gap, _reach(runs) * error, _SAME_PD),
     )
 
 
@@ -210,7 +223,7 @@ def _mvdr(runs: Runs) -> Claim:
         "The MVDR error variance of both is identical to the truth's, at every n.",
         f"Within {_SAME_DB} dB, which is {from_db(_SAME_DB) - 1:.1%}",
         f"Over the truth's: shrinkage {_span(ratio[0], '.3f')}, RCML-EL {_span(ratio[1], '.3f')}.",
-        within(to_db(ratio), to_db(1 + Z95 * error / ratio), _SAME_DB),
+        within(to_db(ratio), to_db(1 + _reach(runs) * error / ratio), _SAME_DB),
     )
 
 

@@ -6,7 +6,7 @@ from math import isnan
 import xarray as xr
 
 from ....core.scene.scenario import Scenario
-from ....core.studies.verdicts import NEGLIGIBLE_RANGE, differs
+from ....core.studies.briefing.verdicts import NEGLIGIBLE_RANGE, differs
 from .. import words
 from ..style import estimator_label
 

@@ -5,7 +5,7 @@ from math import isnan
 
 from markupsafe import Markup
 
-from ....core.studies.verdicts import range_ratio
+from ....core.studies.briefing.verdicts import range_ratio
 from .. import markup, words
 from .findings import CANNOT_RUN, OURS, RIVALS, Findings, change, decibels, label, speed
 from .sentences import gain_over

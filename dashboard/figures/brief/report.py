@@ -3,7 +3,7 @@
 import xarray as xr
 from markupsafe import Markup
 
-from ....core.studies.verdicts import MARGINAL, NEGLIGIBLE_RANGE
+from ....core.studies.briefing.verdicts import MARGINAL, NEGLIGIBLE_RANGE
 from .. import markup, words
 from ..document import document, figure_html
 from .findings import OURS, RIVALS, Findings, basis

@@ -4,7 +4,7 @@ from math import isnan
 
 from ....core.scene.fields import FIELDS
 from ....core.scene.specs import Number
-from ....core.studies.verdicts import MARGINAL, differs, range_ratio
+from ....core.studies.briefing.verdicts import MARGINAL, differs, range_ratio
 from .. import words
 from .findings import RIVALS, Findings, decibels, mention, percent
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ....core.studies.echoes import echoes
+from ....core.studies.briefing.echoes import echoes
 from ...board import Board
 from ...figures.brief.findings import Findings
 from ...figures.brief.report import report

@@ -5,15 +5,15 @@ from functools import partial
 from typing import Any
 
 from ....core import plan
-from ....core.studies.assessment import assess
-from ....core.studies.echoes import echoes
-from ....core.studies.verdicts import judge
+from ....core.studies.briefing.assessment import assess
+from ....core.studies.briefing.echoes import echoes
+from ....core.studies.briefing.verdicts import judge
 from ...board import Board
 from ...calls import Call, Result, call
 from ...figures.brief.findings import Findings
 from ...state import State
 from ...widgets.components import Text
-from ..explore.shared import apart_from
+from ..scenario_calls import apart_from
 
 # The start of the sources' names, for the scenario on show and for the pinned one.
 SIDES = ("", "pinned_")

@@ -10,7 +10,7 @@ from ...figures import cost, markup
 from ...session import Session
 from ...views import View
 from ...widgets.components import Box
-from .shared import apart_from
+from ..scenario_calls import apart_from
 
 
 def view(session: Session) -> View:

@@ -9,7 +9,8 @@ from ...state import State
 from ...views import View
 from ...widgets.components import Box
 from ...widgets.controls import control
-from .shared import apart_from, toolbar
+from ..scenario_calls import apart_from
+from .toolbar import toolbar
 
 
 def view(session: Session) -> View:

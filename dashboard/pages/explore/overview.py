@@ -9,8 +9,8 @@ from ...figures import angle_doppler, detection, overview, scnr, spectrum
 from ...session import Session
 from ...views import View
 from ...widgets.components import Box
+from ..scenario_calls import apart_from, one_draw
 from ..scenario_controls import place_target
-from .shared import apart_from, one_draw
 
 
 def view(session: Session) -> View:

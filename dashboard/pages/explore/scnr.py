@@ -14,8 +14,9 @@ from ...state import State
 from ...views import View
 from ...widgets.components import Box
 from ...widgets.controls import control
+from ..scenario_calls import apart_from, one_draw
 from ..scenario_controls import focus_select, place_target
-from .shared import apart_from, focused, one_draw, toolbar
+from .toolbar import focused, toolbar
 
 
 def view(session: Session) -> View:

@@ -8,7 +8,8 @@ from ...session import Session
 from ...views import View
 from ...widgets.components import Box
 from ...widgets.controls import control
-from .shared import apart_from, one_draw, toolbar
+from ..scenario_calls import apart_from, one_draw
+from .toolbar import toolbar
 
 _TARGET = ("angle", "doppler", "snr_db", "pfa")
 

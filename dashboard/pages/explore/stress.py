@@ -17,7 +17,7 @@ from ...views import View
 from ...widgets.components import Box
 from ...widgets.controls import Control, control
 from ...widgets.form import settings_form
-from .shared import apart_from
+from ..scenario_calls import apart_from
 
 _ABOUT = {
     "discretes": "Point reflectors at random angles and Dopplers, outside the target's main lobe.",

@@ -25,7 +25,7 @@ from ...calls import Call, Result, call
 from ...figures import words
 from ...figures.stress import stress_sentence
 from ...state import State
-from ..explore.shared import apart_from, one_draw
+from ..scenario_calls import apart_from, one_draw
 
 
 @dataclass(frozen=True)

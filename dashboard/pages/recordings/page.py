@@ -13,6 +13,7 @@ from ...figures import markup
 from ...figures.recording_tables import variable_table
 from ...jobs import Latest
 from ...session import Session
+from ...state import parse
 from ...widgets.components import Box, Text
 from ...widgets.controls import button
 from ...widgets.form import Form
@@ -27,7 +28,7 @@ from .settings import Settings
 class RecordingsPage:
     def __init__(self, session: Session) -> None:
         self._session, self._visible = session, False
-        self._settings = Settings()
+        self._settings = Settings.of(session.state)
         self._opening = Opening(session, self._follow)
         self._scanning = Scanning(session, self._follow)
         self._results = results = Results(session, self._look_at)
@@ -63,6 +64,7 @@ class RecordingsPage:
             "content", Box("stack recordings", self._attention, self._unopened, top, grid)
         )
         self.layout = Box("split", Box("sidebar", drop, self._reading, self._looking), content)
+        session.watch(self._state_changed)
         self._opening.open_sample()
 
     def set_visible(self, visible: bool) -> None:
@@ -81,7 +83,7 @@ class RecordingsPage:
 
     def _read(self, name: str, text: str, final: bool) -> None:
         if name == "sample":
-            self._look_at(angle=Settings.angle, doppler=Settings.doppler)
+            self._look_at(angle=sample.TARGET_ANGLE, doppler=sample.TARGET_DOPPLER)
             self._opening.open_sample()
         elif name.startswith("axis-"):
             self._opening.name_axis(int(name.removeprefix("axis-")), text)
@@ -89,12 +91,17 @@ class RecordingsPage:
             self._opening.change(**controls.reading_change(name, text))
 
     def _look(self, name: str, text: str, final: bool) -> None:
-        self._settings = self._settings.with_text(name, text)
-        self._follow()
+        self._session.set(final=final, **{f"scan_{name}": parse(f"scan_{name}", text)})
 
     def _look_at(self, **changes: Any) -> None:
         if abs(changes.get("angle", 0)) <= 90 and abs(changes["doppler"]) <= 0.5:
-            self._settings = replace(self._settings, **changes)
+            if "gate" in changes:
+                changes["gate"] = max(changes["gate"], 0)
+            self._session.set(**{f"scan_{name}": value for name, value in changes.items()})
+
+    def _state_changed(self) -> None:
+        if (settings := Settings.of(self._session.state)) != self._settings:
+            self._settings = settings
             self._follow()
 
     def _save(self, name: str, text: str, final: bool) -> None:

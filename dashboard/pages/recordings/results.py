@@ -22,7 +22,7 @@ class Results:
     def __init__(self, session: Session, on_look: Callable[..., None]) -> None:
         self.board = board = Board(session, "recordings")
         self._recording: Recording | None = None
-        self._settings, self._outcome = Settings(), Outcome()
+        self._settings, self._outcome = Settings.of(session.state), Outcome()
 
         board.given("cube", lambda: _held(Recording.of, self._recording))
         board.given("scan", lambda: _held(scan, self._outcome.scanned))

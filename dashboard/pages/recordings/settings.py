@@ -3,43 +3,35 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ....core.errors import unknown_name
-from ....core.estimators.registry import DEFAULT_ESTIMATORS, ESTIMATORS, why_unusable
-from ....core.scene.specs import Number, Spec, Switch
-from ....core.studies.recorded import injection, scan
+from ....core.estimators.registry import ESTIMATORS, why_unusable
+from ....core.scene.specs import Spec
 from ....core.studies.recorded.recording import Recording
-from ....sample_data import make_cube as sample
 from ...options import OPTIONS
+from ...state import State
 
+# Each setting is the option of this name, with ``scan_`` in front.
 SPECS: dict[str, Spec] = {
-    "angle": Number("Angle", "Where to look, from broadside.", -90, 90, "°", 0.5),
-    "doppler": Number("Doppler", "Doppler frequency over PRF.", -0.5, 0.5, "cycles/pulse", 0.005),
-    "estimators": OPTIONS["estimators"].spec,
-    "detector": replace(OPTIONS["detector"].spec, help="The statistic of the range scan."),
-    "guard": scan.GUARD,
-    "pfa": scan.PFA,
-    "inject": Switch("Add a test target", "At the scanned angle and Doppler."),
-    "gate": Number("Its gate", "Or click the range-Doppler map.", 0, 2**31, whole=True),
-    "snr_db": replace(injection.STRENGTH, label="Its SNR", unit="dB"),
+    name.removeprefix("scan_"): option.spec
+    for name, option in OPTIONS.items()
+    if name.startswith("scan_")
 }
 
 
 @dataclass(frozen=True)
 class Settings:
-    angle: float = sample.TARGET_ANGLE
-    doppler: float = sample.TARGET_DOPPLER
-    estimators: tuple[str, ...] = DEFAULT_ESTIMATORS
-    detector: str = scan.DEFAULT_DETECTOR
-    guard: int = scan.DEFAULT_GUARD
-    pfa: float = scan.DEFAULT_PFA
-    inject: bool = False
-    gate: int = 100
-    snr_db: float = 20.0
+    angle: float
+    doppler: float
+    estimators: tuple[str, ...]
+    detector: str
+    guard: int
+    pfa: float
+    inject: bool
+    gate: int
+    snr_db: float
 
-    def with_text(self, name: str, text: str) -> "Settings":
-        if name not in SPECS:
-            raise unknown_name("setting", name, SPECS)
-        return replace(self, **{name: SPECS[name].parse(name, text)})
+    @classmethod
+    def of(cls, state: State) -> "Settings":
+        return cls(**{name: state[f"scan_{name}"] for name in SPECS})
 
     def fitted_to(self, recording: Recording) -> "Settings":
         """With the test target on a gate that is there, and only the estimators that hold."""

@@ -6,9 +6,9 @@ from clutterscope.core import InputError, Scenario, at_equal_false_alarms, monte
 from clutterscope.core.arrays import from_db
 from clutterscope.core.scene.sources import doppler_per_speed, ridge_doppler
 from clutterscope.core.scene.steering import steering
-from clutterscope.core.studies.assessment import assess
-from clutterscope.core.studies.echoes import echoes
-from clutterscope.core.studies.verdicts import differs, grade, judge, range_ratio
+from clutterscope.core.studies.briefing.assessment import assess
+from clutterscope.core.studies.briefing.echoes import echoes
+from clutterscope.core.studies.briefing.verdicts import differs, grade, judge, range_ratio
 
 WARD = Scenario.preset("ward").replace(channels=6, pulses=8, transmit_elements=6, n=96, jammers=())
 

@@ -3,9 +3,9 @@ from functools import cache
 import pytest
 
 from clutterscope.core import Scenario, plan
-from clutterscope.core.studies.assessment import assess
-from clutterscope.core.studies.echoes import echoes
-from clutterscope.core.studies.verdicts import judge
+from clutterscope.core.studies.briefing.assessment import assess
+from clutterscope.core.studies.briefing.echoes import echoes
+from clutterscope.core.studies.briefing.verdicts import judge
 from clutterscope.dashboard.figures.brief.findings import Findings, percent
 from clutterscope.dashboard.figures.brief.headlines import headlines
 from clutterscope.dashboard.figures.brief.pictures import after, before

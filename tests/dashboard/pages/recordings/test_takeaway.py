@@ -10,6 +10,7 @@ from clutterscope.core.studies.recorded.recording import Recording
 from clutterscope.dashboard.pages.recordings import controls, takeaway
 from clutterscope.dashboard.pages.recordings.opening import Attempt
 from clutterscope.dashboard.pages.recordings.settings import Settings
+from clutterscope.dashboard.state import State
 
 
 def test_the_page_offers_every_reading_option():
@@ -21,7 +22,10 @@ def test_the_script_repeats_the_scan_and_keeps_names_as_text(tmp_path, monkeypat
     monkeypatch.chdir(tmp_path)
     np.savez(name, **{variable: cluttered()})
     options = {"variable": variable, "pulses": "0:4"}
-    cube, settings = load_cube(name, **options), Settings(inject=True, gate=9, guard=2)
+    cube, settings = (
+        load_cube(name, **options),
+        Settings.of(State().changed(scan_inject=True, scan_gate=9, scan_guard=2)),
+    )
     opened = Attempt(tmp_path / name, ReadingOptions(**options), recording=Recording.of(cube))
     made = {}
     exec(takeaway.script(opened, settings), made)

@@ -3,17 +3,17 @@
 import numpy as np
 import xarray as xr
 
-from ..arrays import ComplexArray, FloatArray, from_db
-from ..blas import one_thread
-from ..metrics.looks import Looks
-from ..metrics.response import Response
-from ..scene.interference import interference_of
-from ..scene.scenario import Scenario
-from ..scene.sources import doppler_per_speed
-from ..scene.steering import spatial, temporal
-from .draw import draw_of
-from .labels import ANGLES, axes, labelled, provenance
-from .sampler import target_of
+from ...arrays import ComplexArray, FloatArray, from_db
+from ...blas import one_thread
+from ...metrics.looks import Looks
+from ...metrics.response import Response
+from ...scene.interference import interference_of
+from ...scene.scenario import Scenario
+from ...scene.sources import doppler_per_speed
+from ...scene.steering import spatial, temporal
+from ..draw import draw_of
+from ..labels import ANGLES, axes, labelled, provenance
+from ..sampler import target_of
 
 # Doppler cells on each side of the target: among many more, it would be too thin to see.
 _CELLS = 6

@@ -1,36 +1,31 @@
 """The three methods of the brief on the same training draws: at the target, by speed, and timed."""
 
-import os
-import time
 from functools import partial
 
 import numpy as np
 import xarray as xr
-from scipy.linalg import lapack
 
-from ..arrays import FloatArray
-from ..estimators.eigensolvers import Dense
-from ..estimators.registry import fit, why_unusable
-from ..estimators.spectrum import Spectrum
-from ..metrics.detectors import amf
-from ..metrics.scnr import optimum
-from ..scene.interference import truth_of
-from ..scene.scenario import Scenario
-from ..scene.sources import doppler_per_speed, ridge_doppler
-from .assumptions import outside_the_paper
-from .cuts import cut_looks
-from .draw import draw_of
-from .labels import axes, labelled, provenance
-from .parallel import TRIALS, OnProgress, run_trials
-from .plan import METHODS
-from .sampler import Sampler, target_of, tuning_of
+from ...arrays import FloatArray
+from ...estimators.registry import fit, why_unusable
+from ...metrics.detectors import amf
+from ...metrics.scnr import optimum
+from ...scene.interference import truth_of
+from ...scene.scenario import Scenario
+from ...scene.sources import doppler_per_speed, ridge_doppler
+from ..assumptions import outside_the_paper
+from ..cuts import cut_looks
+from ..draw import draw_of
+from ..labels import axes, labelled, provenance
+from ..parallel import TRIALS, OnProgress, run_trials
+from ..plan import METHODS
+from ..sampler import Sampler, target_of, tuning_of
+from ..stopwatch import seconds_to_filter
 
 DEFAULT_TRIALS = 32
 # The first trial is left out, so that a look at one draw stays quick.
 _TIMED = range(1, 6)
 _SPEEDS = 32
 # A thread's own time leaves out other work on the core, but on Windows it ticks too coarsely.
-_clock = time.perf_counter if os.name == "nt" else time.thread_time
 
 
 def assess(
@@ -94,22 +89,7 @@ def _trial(
     looks, truth = cut_looks(s, "doppler", dopplers), truth_of(s)
     # The sample covariance first: it asks for every eigenvector, and the others find theirs ready.
     laws = [amf(fit(spectrum, name, tuning_of(s)), looks).law(truth) for name in names[::-1]]
-    seconds = _seconds(s, names, spectrum) if trial in _TIMED else [np.nan] * len(names)
+    seconds = [np.nan] * len(names)
+    if trial in _TIMED:
+        seconds = seconds_to_filter(spectrum, names, tuning_of(s), target_of(s))
     return np.array(laws[::-1]), np.array(seconds)
-
-
-def _seconds(s: Scenario, names: tuple[str, ...], drawn: Spectrum) -> list[float]:
-    """Each method by its quickest road: the sample covariance needs only a Cholesky solve."""
-    matrix, target = np.asfortranarray(drawn.times(np.eye(s.p, dtype=complex))), target_of(s)
-    scratch = matrix.copy(order="F")
-    start = _clock()
-    solver = Dense(scratch)
-    eigenvalues, seconds = _clock() - start, []
-    for name in names:
-        start = _clock()
-        if name == "sample":
-            lapack.zposv(matrix, target, lower=1, overwrite_a=1)
-        else:
-            fit(Spectrum(solver, drawn.n, real=drawn.real), name, tuning_of(s)).solve(target)
-        seconds.append(_clock() - start + (0 if name == "sample" else eigenvalues))
-    return seconds

@@ -1,11 +1,25 @@
-"""What ``sweep`` and ``reproduce`` share: how many trials, on how many cores, and their bar."""
+"""What the simulating commands share: the scenario, the number of trials, and their bar."""
 
 import argparse
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 from tqdm import tqdm
+
+from ...core.errors import unknown_name
+from ...core.scene.fields import PRESETS
+from ...core.scene.scenario import Scenario
+
+
+def read_scenario(name: str) -> Scenario:
+    """A preset by its name, or else a scenario file."""
+    if name in PRESETS:
+        return Scenario.preset(name)
+    if Path(name).stem == name and not Path(name).exists():
+        raise unknown_name("preset or file", name, PRESETS)
+    return Scenario.load(name)
 
 
 def add_trial_arguments(parser: argparse.ArgumentParser) -> None:

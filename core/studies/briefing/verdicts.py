@@ -3,16 +3,16 @@
 import numpy as np
 import xarray as xr
 
-from ..arrays import FloatArray, from_db, to_db
-from ..blas import one_thread
-from ..scene.fields import FIELDS
-from ..scene.specs import Number
-from ..theory.detection import detection_rate
-from .intervals import errors_for_95
-from .labels import axes, labelled, scenario_of
-from .mean_loss import Loss
-from .plan import DEFAULT_LOSS_DB, LOSS, METHODS
-from .summaries import at_equal_false_alarms, mean_and_error
+from ...arrays import FloatArray, from_db, to_db
+from ...blas import one_thread
+from ...scene.fields import FIELDS
+from ...scene.specs import Number
+from ...theory.detection import detection_rate
+from ..intervals import errors_for_95
+from ..labels import axes, labelled, scenario_of
+from ..mean_loss import Loss
+from ..plan import DEFAULT_LOSS_DB, LOSS, METHODS
+from ..summaries import at_equal_false_alarms, mean_and_error
 
 GRADES = ("meets", "marginal", "fails")
 DEFAULT_PD = 0.8
