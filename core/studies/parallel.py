@@ -7,6 +7,7 @@ do not depend on how the trials are shared out.
 import time
 from collections import deque
 from collections.abc import Callable, Generator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -29,6 +30,8 @@ _WORKERS = Number("Workers", "Processes that run trials.", 1, 1024, whole=True)
 _BATCH_SECONDS = 0.1
 # Starting the worker processes takes about this long, so shorter jobs stay in this one.
 _START_SECONDS = 1.5
+# A trial this long is mostly LAPACK, which a few threads can share with no time to start.
+_THREADED_SECONDS, _MOST_THREADS = 0.02, 4
 
 
 @dataclass(frozen=True)
@@ -86,8 +89,13 @@ def _results(
         results, seconds = _run_batch(job, trials[:1])
         yield from results
         trials = trials[1:]
-        worthwhile = _BATCH_SECONDS if pool.is_started(count) else 2 * _START_SECONDS
-        if count > 1 and seconds * len(trials) > worthwhile:
+        left, warm = seconds * len(trials), pool.is_started(count)
+        if count > 1 and not warm and seconds > _THREADED_SECONDS and left < 6 * _START_SECONDS:
+            threads = min(count, _MOST_THREADS)
+            with ThreadPoolExecutor(threads) as executor:
+                yield from _shared_out(job, trials, executor.submit, threads)
+            return
+        if count > 1 and left > (_BATCH_SECONDS if warm else 2 * _START_SECONDS):
             break
     if trials:
         yield from _shared_out(job, trials, partial(pool.submit, count), count)

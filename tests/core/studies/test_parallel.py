@@ -1,3 +1,5 @@
+import threading
+
 import pytest
 import xarray as xr
 from support.draws import SMALL
@@ -5,6 +7,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from clutterscope.core import Scenario, monte_carlo
 from clutterscope.core.blas import one_thread
+from clutterscope.core.studies import parallel, pool
 from clutterscope.core.studies.maps import mean_scnr
 from clutterscope.core.studies.parallel import run_trials
 
@@ -21,6 +24,20 @@ def test_the_numbers_do_not_depend_on_the_number_of_workers():
     for workers in (2, 3):
         for result, alone in zip(studies(workers), expected, strict=True):
             xr.testing.assert_identical(result, alone)
+
+
+def test_a_short_job_of_long_trials_runs_on_threads_with_the_same_numbers(monkeypatch):
+    expected = monte_carlo(Scenario.preset("textbook"), trials=12, workers=1)
+    monkeypatch.setattr(pool, "core_count", lambda: 3)
+    monkeypatch.setattr(pool, "is_started", lambda count: False)
+    monkeypatch.setattr(parallel, "_THREADED_SECONDS", 0)
+    monkeypatch.setattr(parallel, "_START_SECONDS", 1e6)
+    xr.testing.assert_identical(monte_carlo(Scenario.preset("textbook"), trials=12), expected)
+    seen = {}
+    run_trials(
+        lambda trial: threading.get_ident(), range(3), record=seen.__setitem__, summarise=str
+    )
+    assert seen[0] == threading.get_ident() != seen[2]
 
 
 def test_progress_gives_partial_results_and_raising_from_it_stops_the_work():
