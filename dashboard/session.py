@@ -7,6 +7,7 @@ from threading import Event
 from typing import Any
 
 from ..core.errors import InputError
+from ..core.scene.scenario import Scenario
 from . import link
 from .state import State
 from .widgets.components import Browser
@@ -32,7 +33,7 @@ class Session:
         self.deliver, self.state, self.closed, self.browser = deliver, state, Event(), Browser()
         self._watchers: list[Callable[[], None]] = []
         self._cleanups: list[Callable[[], None]] = []
-        self._good = State().scenario
+        self._good = Scenario.preset(state["preset"])
         self.browser.query = link.encode(state)
 
     def watch(self, callback: Callable[[], None]) -> None:

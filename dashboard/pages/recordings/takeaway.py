@@ -11,6 +11,7 @@ from ....core.studies.recorded.estimates import fit_recording
 from ....core.studies.recorded.recording import Recording
 from ...commands.recording_arguments import command_line
 from ...figures.recording_tables import detection_rows
+from ...options import OPTIONS
 from .opening import Attempt
 from .settings import Settings
 
@@ -37,7 +38,7 @@ def commands(opened: Attempt, settings: Settings) -> list[str]:
     changed = {
         option: [f"--{option}", option_text(getattr(settings, option))]
         for option in ("guard", "detector", "pfa")
-        if getattr(settings, option) != getattr(Settings, option)
+        if getattr(settings, option) != OPTIONS[f"scan_{option}"].default
     }
     more = [word for words in changed.values() for word in words]
     if settings.inject:
