@@ -35,17 +35,33 @@ function offerCopy(title, text) {
 
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => window.dispatchEvent(new Event("themechange")))
 
-component("browser", ({model, view}) => {
-  follow(model, ["query"], () => history.replaceState(null, "", `?${model.query}`))
+component("browser", ({model, el, view}) => {
+  const main = document.querySelector("main")
+  let addressTimer, waitingTimer
+  follow(model, ["query"], () => {
+    // Changing the address is slow, and browsers limit how often it may be done.
+    el.setAttribute("aria-busy", true)
+    clearTimeout(addressTimer)
+    addressTimer = setTimeout(() => {
+      history.replaceState(null, "", `?${model.query}`)
+      el.setAttribute("aria-busy", false)
+    }, 200)
+  })
   follow(model, ["notice"], () => showNotice(model.notice))
-  follow(model, ["busy"], () => document.querySelector("main").setAttribute("aria-busy", model.busy.length > 0))
+  follow(model, ["busy"], () => {
+    const busy = model.busy.length > 0
+    main.setAttribute("aria-busy", busy)
+    clearTimeout(waitingTimer)
+    if (busy) waitingTimer = setTimeout(() => main.classList.add("waiting"), 700)
+    else main.classList.remove("waiting")
+  })
   follow(model, ["theme"], () => {
     document.documentElement.dataset.theme = model.theme
     window.dispatchEvent(new Event("themechange"))
   })
   model.on("msg:custom", (message) => {
     if (message.download) saveFile(message.download, message.content)
-    else offerCopy(message.title, message.copy ?? location.href)
+    else offerCopy(message.title, message.copy ?? new URL(`?${model.query}`, location).href)
   })
   view.model.document.on_event("connection_lost", () => {
     const text = "The connection to the server is lost. The address holds your settings, so a reload brings them back."

@@ -21,7 +21,7 @@ from .ratio import Ratio, versus
 
 MOVES, LAUNCHES = 20, 5
 
-_PLOTS = "[...Bokeh.index.all_views()].filter((view) => view.model.renderers)"
+_PLOTS = "[...Bokeh.index.all_views()].filter((view) => view.model.type === 'Figure')"
 _PAINTED = f"""() => {{
   const plots = window.Bokeh?.index ? {_PLOTS} : []
   return plots.length === 4 && plots.every((view) => view.has_finished())
@@ -33,7 +33,9 @@ _STOPWATCH = f"""() => {{
   document.addEventListener("keydown", start, true)
   for (const view of {_PLOTS}) {{
     for (const each of view.model.renderers) {{
-      each.data_source.properties.data.change.connect(() => lap.waiting.add(view))
+      for (const signal of [each.data_source.change, each.data_source.properties.data.change]) {{
+        signal.connect(() => lap.waiting.add(view))
+      }}
     }}
     view.repainted.connect(() => {{
       const last = lap.waiting.delete(view) && !lap.waiting.size

@@ -2,10 +2,12 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from typing import Any
 
 from bokeh.document import Document
+from bokeh.document.events import DocumentPatchedEvent
 from bokeh.events import DocumentReady
 from panel.io.state import set_curdoc
 
@@ -37,11 +39,30 @@ class Mailbox:
         if self._waiting and self._document.session_context:
             self._document.add_next_tick_callback(self._deliver)
 
-    def _deliver(self) -> None:
+    async def _deliver(self) -> None:
         self._document.hold("combine")
         try:
             with set_curdoc(self._document):
                 for _ in range(len(self._waiting)):
                     self._waiting.popleft()()
+            sending = _as_one_message(self._document)
         finally:
             self._document.unhold()
+        for message in sending:
+            await message
+
+
+def _as_one_message(document: Any) -> list[Awaitable[None]]:
+    """Take the held changes, to send them to each connection together.
+
+    Bokeh would send a message for each, and the browser paint between them, which takes a slider
+    half as long again. It has no public way to batch; every browser test passes through here.
+    """
+    held = document.callbacks._held_events  # noqa: SLF001
+    changes = [event for event in held if isinstance(event, DocumentPatchedEvent)]
+    held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
+    connections = document.session_context.session._subscribed_connections  # noqa: SLF001
+    return [
+        each._socket.send_message(each.protocol.create("PATCH-DOC", changes))  # noqa: SLF001
+        for each in (connections if changes else ())
+    ]

@@ -31,16 +31,23 @@ def debiased_fit(spectrum: Spectrum) -> tuple[int, float] | None:
     )
     rank = median_fit(spectrum)[0]
     # On a sloping floor each step lowers σ² and so raises r again, far past Algorithm 1's rank.
-    runaway = min(1.5 * rank + 0.05 * p + 2, min(p, n) - 1)
+    # A rank that high is believed only where it ends at a cliff, as strong clutter does.
+    plausible = 1.5 * rank + 0.05 * p + 2
     seen = set()
-    while rank <= runaway:
+    while rank < min(p, n):
         noise = float(values[rank:].mean() / (1 - rank / n))
         if rank in seen:
-            return rank, noise
+            return (rank, noise) if rank <= plausible or rank == last_cliff(spectrum) else None
         seen.add(rank)
         centre, scale = fluctuations.edge_scaling(p - rank, n - rank)
         rank = int(np.count_nonzero(values > noise * (centre + quantile * scale) / n))
     return None
+
+
+def last_cliff(spectrum: Spectrum) -> int:
+    """The largest rank after which the eigenvalues fall fourfold at once; 0 if there is none."""
+    values = spectrum.nonzero[:-4]  # Near n = p the last few fall that steeply by chance.
+    return int(np.flatnonzero(values[:-1] > 4 * values[1:]).max(initial=-1)) + 1
 
 
 def best_fit(spectrum: Spectrum) -> tuple[int, float]:

@@ -7,7 +7,7 @@ from ..arrays import ComplexArray, FloatArray, power
 from ..errors import InputError
 from .eigensolvers import Dense
 from .result import Estimate, Tuning
-from .shrinkage import best_fit, median_fit
+from .shrinkage import best_fit, last_cliff, median_fit
 from .spectrum import Spectrum, scatter
 
 _MAX_STEPS = 200
@@ -29,7 +29,8 @@ def tyler(spectrum: Spectrum, tuning: Tuning) -> Estimate:
     energy = power(snapshots).sum(axis=0)
     unit, energy = snapshots[:, energy > 0] / np.sqrt(energy[energy > 0]), energy[energy > 0]
     p, n = unit.shape
-    rank = best_fit(Spectrum.of_snapshots(unit))[0]
+    directions = Spectrum.of_snapshots(unit)
+    rank = max(best_fit(directions)[0], last_cliff(directions))
     freedom = rank + (min(p, n) - rank) / (1 + 4 * p / n)
     rho = 1 - freedom / p
     weights, converged = tyler_weights(unit, rho)

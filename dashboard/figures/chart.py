@@ -105,7 +105,7 @@ class Labels(Layer):
 class Image(Layer):
     """Values z (len(y), len(x)) on evenly spaced x and y. ``name`` titles the colour bar.
 
-    ``palette`` is sea, viridis, magma, or diverging (blue, white, red). ``smooth`` is for a
+    ``palette`` is sea, magma, or diverging (blue, white, red). ``smooth`` is for a
     continuous function on a coarse grid: it is interpolated for display, and exported as it is.
     """
 
@@ -153,6 +153,10 @@ class Chart:
     caption: str = ""
     formula: str = ""
     message: str = ""
+
+    @property
+    def heading(self) -> str:
+        return " · ".join(filter(None, (self.title, self.basis)))
 
     @property
     def structure(self) -> tuple[Any, ...]:

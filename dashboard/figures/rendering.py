@@ -1,4 +1,4 @@
-"""A Chart as a HoloViews overlay, styled alike for Bokeh and Matplotlib."""
+"""A Chart as a HoloViews overlay, for a notebook or for the page."""
 
 from functools import partial
 from threading import RLock
@@ -6,47 +6,31 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh import models, palettes
+from bokeh import models
 from bokeh.models.annotations.legends import ColorBar
 from holoviews.plotting.bokeh import BokehRenderer, OverlayPlot
 
 from .chart import Axis, Band, Bars, Chart, Image, Labels, Layer, Line, Points
-from .style import DASHES
+from .palettes import PALETTES
+from .style import BAND_ALPHA, BAR_ALPHA, DASHES
 
-# HoloViews keeps its options in one global store, and Matplotlib its figures.
-LOCK = RLock()
-FONT = "system-ui, Segoe UI, Helvetica, Arial, sans-serif"
+# HoloViews keeps its options in one global store.
+_LOCK = RLock()
+_FONT = "system-ui, Segoe UI, Helvetica, Arial, sans-serif"
 
 # Without a GPU, WebGL takes twice as long to paint.
 _RENDERER = BokehRenderer.instance(webgl=False)
-_PALETTES = {
-    "sea": list(
-        palettes.interp_palette(("#0e1a33", "#17457d", "#2389b4", "#7fd0c8", "#f0f9e3"), 128)
-    ),
-    "viridis": list(palettes.Viridis256[::2]),
-    "magma": list(palettes.Magma256[::2]),
-    "diverging": list(palettes.interp_palette(palettes.RdBu11, 127)),
-}
-_MARKERS = {  # Bokeh's name, Matplotlib's
-    "circle": ("circle", "o"),
-    "ring": ("circle", "o"),
-    "square": ("square", "s"),
-    "triangle": ("triangle", "^"),
-    "diamond": ("diamond", "d"),
-    "cross": ("x", "X"),
-}
-_BAND_ALPHA, _BAR_ALPHA = 0.2, 0.55
-_POINTS_PER_PIXEL = 0.62
+_MARKERS = {"ring": "circle", "cross": "x"}
 
 
 def to_holoviews(chart: Chart, *, bare: bool = False) -> Any:
     """The overlay. ``bare`` leaves out title and legend, for a page that shows its own."""
-    with LOCK:
+    with _LOCK:
         x, y = hv.Dimension("x", label=chart.x.label), hv.Dimension("y", label=chart.y.label)
         elements = [_element(layer, x, y) for layer in chart.layers]
         overlay = hv.Overlay(elements)
         shared = {
-            "title": "" if bare else " · ".join(filter(None, (chart.title, chart.basis))),
+            "title": "" if bare else chart.heading,
             "xlabel": chart.x.label,
             "ylabel": chart.y.label,
             "xlim": chart.limits("x"),
@@ -59,11 +43,9 @@ def to_holoviews(chart: Chart, *, bare: bool = False) -> Any:
         for name, axis in (("xticks", chart.x), ("yticks", chart.y)):
             shared |= {name: list(axis.ticks.items())} if axis.ticks else {}
         for layer, element in zip(chart.layers, elements, strict=True):
-            element.opts(backend="bokeh", show_legend=layer.legend, **_bokeh_options(layer))
+            element.opts(backend="bokeh", show_legend=layer.legend, **_options(layer))
         size = {} if bare else {"frame_width": 560, "frame_height": 300}
-        hooks = [
-            partial(_finish_bokeh, chart.x, chart.y, [(type(k), k.name) for k in chart.layers])
-        ]
+        hooks = [partial(_finish, chart.x, chart.y, [(type(k), k.name) for k in chart.layers])]
         overlay.opts(
             backend="bokeh",
             legend_position="right",
@@ -73,20 +55,15 @@ def to_holoviews(chart: Chart, *, bare: bool = False) -> Any:
             **shared,
             **size,
         )
-        if not bare and "matplotlib" in hv.Store.renderers:
-            for layer, element in zip(chart.layers, elements, strict=True):
-                options = _matplotlib_options(layer)
-                element.opts(backend="matplotlib", show_legend=layer.legend, **options)
-            overlay.opts(backend="matplotlib", aspect=1.8, fig_inches=6.2, **shared)
         return overlay
 
 
 def to_bokeh(chart: Chart) -> Any:
     """A bare Bokeh figure, whose renderers are the chart's layers in order."""
-    with LOCK:
+    with _LOCK:
         # Not renderer.get_plot, which would alter Bokeh's current document: some other session's.
         figure = OverlayPlot(to_holoviews(chart, bare=True), renderer=_RENDERER).initialize_plot()
-    figure.toolbar_location = None
+    figure.update(toolbar_location=None, center=[*figure.grid], title=None)
     return figure
 
 
@@ -131,67 +108,40 @@ def source_data(layer: Layer) -> dict[str, Any]:
     return dict(columns)
 
 
-def _bokeh_options(layer: Layer) -> dict[str, Any]:
+def _options(layer: Layer) -> dict[str, Any]:
     style = layer.style
     if isinstance(layer, Image):
         return {
-            "cmap": _PALETTES[layer.palette],
+            "cmap": PALETTES[layer.palette],
             "clim": layer.limits,
             "colorbar": True,
             "clabel": layer.name,
             "colorbar_opts": {"width": 9, "padding": 6, "background_fill_alpha": 0},
         }
     if isinstance(layer, Band | Bars):
-        alpha = _BAND_ALPHA if isinstance(layer, Band) else _BAR_ALPHA
+        alpha = BAND_ALPHA if isinstance(layer, Band) else BAR_ALPHA
         return {"fill_color": style.color, "fill_alpha": alpha * style.alpha, "line_alpha": 0}
     if isinstance(layer, Labels):
-        return {"text_color": style.color, "text_font_size": "11px", "text_font": {"value": FONT}}
+        return {"text_color": style.color, "text_font_size": "11px", "text_font": {"value": _FONT}}
     common = {"line_color": style.color, "line_alpha": style.alpha}
     if isinstance(layer, Line):
         dash = list(DASHES[style.dash]) or "solid"
         return common | {"line_width": style.width, "line_dash": dash, "line_join": "round"}
-    hollow = style.marker in ("ring", "cross")
     return common | {
-        "marker": _MARKERS[style.marker][0],
+        "marker": _MARKERS.get(style.marker, style.marker),
         "size": style.size * (1.3 if style.marker == "diamond" else 1),
         "fill_color": style.color,
-        "fill_alpha": 0 if hollow else style.alpha,
-        "line_width": style.width if hollow else 0,
+        "fill_alpha": 0 if style.hollow else style.alpha,
+        "line_width": style.width if style.hollow else 0,
     }
 
 
-def _matplotlib_options(layer: Layer) -> dict[str, Any]:
-    style = layer.style
-    if isinstance(layer, Image):
-        palette = _PALETTES[layer.palette]
-        return {"cmap": palette, "clim": layer.limits, "colorbar": True, "clabel": layer.name}
-    if isinstance(layer, Band | Bars):
-        alpha = _BAND_ALPHA if isinstance(layer, Band) else _BAR_ALPHA
-        return {"facecolor": style.color, "alpha": alpha * style.alpha, "linewidth": 0}
-    if isinstance(layer, Labels):
-        return {"color": style.color, "size": 8}
-    width = style.width * _POINTS_PER_PIXEL
-    if isinstance(layer, Line):
-        dashes = tuple(length / style.width for length in DASHES[style.dash])
-        line = (0, dashes) if dashes else "-"
-        return {"color": style.color, "alpha": style.alpha, "linewidth": width, "linestyle": line}
-    options = {
-        "marker": _MARKERS[style.marker][1],
-        "s": (style.size * _POINTS_PER_PIXEL) ** 2,
-        "alpha": style.alpha,
-        "linewidth": width if style.marker == "ring" else 0,
-    }
-    if style.marker == "ring":
-        return options | {"facecolors": "none", "edgecolors": style.color}
-    return options | {"color": style.color}
-
-
-def _finish_bokeh(x: Axis, y: Axis, layers: list[tuple[type, str]], plot: Any, _: Any) -> None:
+def _finish(x: Axis, y: Axis, layers: list[tuple[type, str]], plot: Any, _: Any) -> None:
     """What HoloViews has no option for: quiet axes, and one hover that names the layer."""
     fig = plot.state
     fig.update(background_fill_color=None, border_fill_color=None)
     fig.update(outline_line_color=None, min_border=6, min_border_right=14)
-    text = {"font": FONT, "font_style": "normal", "color": "#4b5665"}
+    text = {"font": _FONT, "font_style": "normal", "color": "#4b5665"}
     for axis in (*fig.xaxis, *fig.yaxis):
         axis.update(
             axis_line_color="#9aa4b2",

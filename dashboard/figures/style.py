@@ -12,6 +12,8 @@ WHITE = "#ffffff"
 BLUE, VERMILION, GREEN, PINK = "#1580d0", "#e0620d", "#009e73", "#cc79a7"
 AMBER, SKY, VIOLET = "#d9a400", "#56b4e9", "#8b6fe0"
 
+BAND_ALPHA, BAR_ALPHA = 0.2, 0.55
+
 # On and off lengths, in pixels.
 DASHES = {
     "solid": (),
@@ -34,6 +36,10 @@ class Style:
     marker: str = "circle"
     size: float = 6
     alpha: float = 1
+
+    @property
+    def hollow(self) -> bool:
+        return self.marker in ("ring", "cross")
 
     def but(self, **changes: str | float) -> "Style":
         return replace(self, **changes)  # type: ignore[arg-type]

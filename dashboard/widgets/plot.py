@@ -29,8 +29,9 @@ class Plot:
         """Only what changed is sent, so that only those plots are painted again."""
         for i, (layer, renderer) in enumerate(zip(chart.layers, self._renderers, strict=True)):
             data = self._source_data(layer)
-            if not _same(data, self._pushed[i]):
-                renderer.data_source.data = self._pushed[i] = data
+            if changed := _changed(data, self._pushed[i]):
+                renderer.data_source.data.update(changed)
+                self._pushed[i] = data
             if isinstance(layer, Image):
                 low, high = map(float, layer.limits)
                 renderer.glyph.color_mapper.update(low=low, high=high)
@@ -50,7 +51,9 @@ class Plot:
                 self._pushed[i] = {}
 
 
-def _same(new: dict[str, Any], old: dict[str, Any]) -> bool:
-    return new.keys() == old.keys() and all(
-        np.array_equal(values, old[name], equal_nan=name != "text") for name, values in new.items()
-    )
+def _changed(new: dict[str, Any], old: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: values
+        for name, values in new.items()
+        if name not in old or not np.array_equal(values, old[name], equal_nan=name != "text")
+    }

@@ -66,3 +66,15 @@ def test_narrow_types_are_computed_in_double_precision(dtype, method):
     narrow = (SNAPSHOTS if dtype is np.complex64 else 300 * SNAPSHOTS.real).astype(dtype)
     wide = narrow.astype(np.result_type(dtype, float))
     assert estimate(narrow, method).matrix() == approx(estimate(wide, method).matrix(), rel=1e-11)
+
+
+def test_real_samples_give_one_estimate_whatever_their_type():
+    real = SNAPSHOTS.real
+    as_complex = estimate(real.astype(complex), "rcml-el")
+    assert as_complex.spectrum.real
+    assert as_complex.eigenvalues == approx(estimate(real, "rcml-el").eigenvalues)
+
+
+def test_a_loaded_covariance_matrix_is_not_taken_for_snapshots():
+    with pytest.raises(InputError, match="fit_recording"):
+        estimate(xr.DataArray(np.eye(4), dims=("row", "column"), attrs={"n": 9}))

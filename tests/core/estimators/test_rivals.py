@@ -6,7 +6,7 @@ from pytest import approx
 from support import paper
 from support.draws import spiked_snapshots, white
 
-from clutterscope.core import InputError, estimate
+from clutterscope.core import InputError, Scenario, estimate, monte_carlo
 from clutterscope.core.arrays import to_db
 from clutterscope.core.estimators.information import information_ranks
 from clutterscope.core.estimators.registry import fit
@@ -89,3 +89,10 @@ def test_aic_and_mdl_follow_wax_and_kailath(seed):
         "MDL": np.argmin(misfit + free * np.log(96) / 2),
     }
     assert information_ranks(Spectrum.of_snapshots(snapshots[:, :20])) == {}
+
+
+def test_tyler_nulls_clutter_that_fills_over_half_of_the_samples():
+    s = Scenario.preset("ward").replace(channels=8, pulses=8, n=44)  # Rank 29.
+    runs = monte_carlo(s, trials=8, estimators=["tyler", "loading"], detectors=(), workers=1)
+    tyler, loading = to_db(runs.target_scnr.mean("trial")).values[:, 0]
+    assert tyler == approx(loading, abs=0.5)

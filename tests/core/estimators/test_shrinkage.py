@@ -4,7 +4,7 @@ from pytest import approx
 from support import paper
 from support.draws import spectrum_with, spiked_snapshots, standard_error
 
-from clutterscope.core import Scenario, estimate, monte_carlo, shrinker
+from clutterscope.core import Scenario, estimate, explore, monte_carlo, shrinker
 from clutterscope.core.arrays import to_db
 from clutterscope.core.estimators.registry import fit
 
@@ -72,3 +72,12 @@ def test_in_noise_alone_debiasing_finds_no_more_false_spikes(forward_backward):
     plain, debiased = (rank > 0).mean("trial").values.ravel()
     assert debiased <= plain
     assert debiased < 0.1
+
+
+def test_the_debiased_rank_is_found_where_the_median_eigenvalue_is_clutter():
+    draw = explore(
+        Scenario.preset("ward").replace(channels=8, pulses=8, n=44),
+        ["shrinkage", "shrinkage-debiased"],
+    )
+    plain, debiased = draw["rank"].values
+    assert plain < 22 < debiased == draw.true_rank

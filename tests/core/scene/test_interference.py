@@ -61,3 +61,12 @@ def test_scene_coordinates_are_unitary_and_make_the_truth_diagonal(s):
 def test_clutter_beyond_double_precision_is_refused():
     with pytest.raises(InputError, match="Raise the noise power"):
         explore(SMALL.replace(noise_power=1e-14))
+
+
+def test_more_jammers_than_channels_still_add_up():
+    s = Scenario(channels=2, pulses=3)
+    jammers = [(angle, 10.0) for angle in (-60, -20, 5, 30, 70)]
+    each = sum(s.replace(jammers=[one]).covariance() - np.eye(6) for one in jammers)
+    np.testing.assert_allclose(
+        s.replace(jammers=jammers).covariance() - np.eye(6), each, atol=1e-10
+    )
