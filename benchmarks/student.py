@@ -13,7 +13,7 @@ from typing import Any
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
-_PATIENCE_SECONDS = 120
+_PATIENCE_SECONDS = 60
 
 
 class Student:
@@ -29,6 +29,7 @@ class Student:
         token = re.findall(r'"token":"([^"]+)"', page)[0]
         address = url.replace("http", "ws", 1).partition("?")[0] + "ws"
         self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        await self._socket.read_message()  # The server speaks first.
         self._reader = asyncio.create_task(self._read())
         self._send("PULL-DOC-REQ", {})
         await self.until(lambda: self._sidebar)

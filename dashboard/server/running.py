@@ -30,6 +30,8 @@ def serve(address: str, port: int, allowed: list[str], logins: str | None, brows
         raise InputError(f"--port must be from 0 to 65535, not {port}.")
     options = _login_options(logins) if logins else {}
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(name)s: %(message)s")
+    # Its warnings are about tabs that closed in mid-message, which is no one's fault.
+    logging.getLogger("bokeh.server.views.ws").setLevel(logging.ERROR)
     asyncio.run(_run(address, port, allowed, options, browse))
     print("Clutterscope has stopped.")
 
