@@ -13,8 +13,9 @@ class Sized(Protocol):
 
 Value = TypeVar("Value", bound=Sized)
 
-# Keys and Python objects weigh something too; without this, tiny values would pile up unbounded.
-ENTRY_OVERHEAD = 16 * 2**10
+# A few for each seat of a class. Without this, small values that no one will ask for again would
+# fill the whole budget.
+MAX_ENTRIES = 96
 
 
 class ByteCache:
@@ -38,12 +39,12 @@ class ByteCache:
                 return self._entries[key]
         value = compute()
         with self._lock:
-            if value.nbytes + ENTRY_OVERHEAD <= self.budget:
+            if value.nbytes <= self.budget:
                 self._entries[key] = value
             # Weigh again: a spectrum grows when more of its eigenvectors are asked for.
             excess = self._weigh() - self.budget
-            while excess > 0 and self._entries:
-                excess -= self._entries.popitem(last=False)[1].nbytes + ENTRY_OVERHEAD
+            while (excess > 0 and self._entries) or len(self._entries) > MAX_ENTRIES:
+                excess -= self._entries.popitem(last=False)[1].nbytes
         return value
 
     def clear(self) -> None:
@@ -51,7 +52,7 @@ class ByteCache:
             self._entries.clear()
 
     def _weigh(self) -> int:
-        return sum(value.nbytes + ENTRY_OVERHEAD for value in self._entries.values())
+        return sum(value.nbytes for value in self._entries.values())
 
 
 # Room for one draw at the page's largest size, p = 2048, with its scene.

@@ -10,7 +10,7 @@ import xarray as xr
 from .calls import Call, script
 from .figures.chart import Figure
 from .jobs import Latest
-from .session import Session
+from .session import Session, explain
 from .simulations import Simulations
 from .state import State
 from .widgets.card import Card
@@ -37,6 +37,9 @@ class Board:
     A source is a function from the state to a ``call``, or to None for no result. A figure gets
     its sources' results in order; each but the first may be None, while a simulation has nothing
     yet. Without its first, the figure shows nothing.
+
+    A change that makes a study fail is undone. Settings that fail on arrival, from a link or from
+    another screen, are kept, and the figures stay empty until they are mended.
     """
 
     def __init__(self, session: Session, name: str) -> None:
@@ -49,6 +52,8 @@ class Board:
         self._memo: dict[str, tuple[Call, list[Any], Any]] = {}
         self._job = Latest(session)
         self._visible = False
+        self._undo: Callable[[], None] | None = None
+        self._mark_busy = partial(session.browser.mark_busy, name)
         session.watch(self.refresh)
 
     def instant(self, name: str, source: Source) -> None:
@@ -75,12 +80,15 @@ class Board:
         options: Options | None = None,
         on_tap: Callable[[float, float], None] | None = None,
         kind: str = "",
+        data: str = "",
     ) -> Card:
+        """``data`` names the source that downloads as netCDF; by default, the last at hand."""
         card = Card(self.session, figure, on_tap, kind)
 
         def prepare(results: list[Any], chosen: Mapping[str, Any]) -> Callable[[], None]:
-            data = next((r for r in reversed(results) if isinstance(r, xr.Dataset)), None)
-            return card.prepare(figure.chart(*results, **chosen), data)
+            offered = [results[sources.index(data)]] if data else reversed(results)
+            dataset = next((r for r in offered if isinstance(r, xr.Dataset)), None)
+            return card.prepare(figure.chart(*results, **chosen), dataset)
 
         self._outputs.append(_Output(sources, options, prepare, card.clear))
         return card
@@ -108,6 +116,7 @@ class Board:
             self.refresh(resume=True)
         elif was and not visible:
             self.simulations.cancel()
+            self._undo = None
             self._mark_busy(False)
 
     def script(self) -> str:
@@ -117,14 +126,19 @@ class Board:
         if not self._visible:
             return
         state = self.session.state
-        calls = self._calls(state)
+        try:
+            calls = self._calls(state)
+        except Exception as error:
+            self.simulations.want({})
+            self.session.post(self._failed, state, error)
+            return
         self.simulations.want({n: c for n, c in calls.items() if n in self._simulated}, resume)
         simulated = {name: run.result for name, run in self.simulations.runs.items()}
         given = {name: held[1] for name, supply in self._given.items() if (held := supply())}
         self._mark_busy(True)
         self._job.run(
             partial(self._compute, state, calls, simulated | given),
-            partial(self._show, state, calls, simulated),
+            partial(self._show, self.session.checkpoint(), calls, simulated),
             partial(self._failed, state),
         )
 
@@ -136,6 +150,8 @@ class Board:
         return calls
 
     def _compute(self, state: State, calls: dict[str, Call], ready: dict[str, Any]) -> list[Any]:
+        if not self._visible:  # It was left while this job waited for its turn.
+            return []
         results = dict.fromkeys(self._sources) | ready
         for name, each in calls.items():
             inputs = [results[need] for need in each.needs]
@@ -158,9 +174,13 @@ class Board:
         return updates
 
     def _show(
-        self, state: State, calls: dict[str, Call], simulated: dict[str, Any], updates: list[Any]
+        self,
+        undo: Callable[[], None],
+        calls: dict[str, Call],
+        simulated: dict[str, Any],
+        updates: list[Any],
     ) -> None:
-        self.session.computed(state)
+        self._undo = undo if self._visible else None
         # A single draw may trail a drag by one step, but trials of older settings are never shown.
         runs = self.simulations.runs
         for name, result in simulated.items():
@@ -172,7 +192,7 @@ class Board:
                 update()
             else:
                 output.clear(self._why_empty())
-        self._mark_busy(self._job.has_more)
+        self._mark_busy(self._visible and self._job.has_more)
 
     def _why_empty(self) -> str:
         runs = self.simulations.runs.values()
@@ -181,13 +201,17 @@ class Board:
         return next((run.error for run in runs if run.error), "Stopped before the first trials.")
 
     def _failed(self, state: State, error: Exception) -> None:
-        self._mark_busy(self._job.has_more)
-        self.session.failed(state, error)
-
-    def _mark_busy(self, busy: bool) -> None:
-        browser = self.session.browser
-        others = [name for name in browser.busy if name != self.name]
-        browser.busy = [*others, self.name] if busy else others
+        self._mark_busy(self._visible and self._job.has_more)
+        if state != self.session.state or not self._visible:
+            return
+        self.session.tell(explain(error))
+        if self._undo:
+            self._undo()
+        if state == self.session.state:
+            self.simulations.cancel()
+            for output in self._outputs:
+                output.shown = None
+                output.clear("Nothing to show for these settings.")
 
 
 def _identical(first: list[Any], second: list[Any]) -> bool:

@@ -4,6 +4,7 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
 from importlib import import_module
 from importlib.metadata import version
 
@@ -46,6 +47,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return args.run(args)
     except InputError as error:
         print(f"clutterscope: {error}", file=sys.stderr)
+        return 2
+    except (OSError, MemoryError, BrokenExecutor) as error:
+        cause = str(error) or "There is not enough memory. Use a smaller problem."
+        print(f"clutterscope: {cause.splitlines()[0]}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

@@ -1,7 +1,6 @@
 """Work off the event loop: quick jobs where the latest request wins, and long ones that stream."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from threading import Event, Thread
 from time import monotonic
@@ -10,8 +9,6 @@ from typing import Any
 from ..core.studies.parallel import OnProgress, Progress
 from .session import Session, explain
 
-# Shared by all sessions. A few threads, so that one user's large problem blocks no one else.
-_THREADS = ThreadPoolExecutor(4, thread_name_prefix="clutterscope")
 # A long job waits this long for the settings to hold still, so that a drag starts none.
 _SETTLE_SECONDS = 0.3
 _REPORT_SECONDS = 0.5
@@ -46,7 +43,7 @@ class Latest:
         job, self._waiting = self._waiting, None
         self._running = job is not None
         if job:
-            _THREADS.submit(job)
+            self._session.lane.submit(job)
 
     def _work(self, work: Callable[[], Any], show: Any, fail: Any) -> None:
         if self._session.closed.is_set():
@@ -81,7 +78,7 @@ class Stream:
         """``show(result, done, total)`` gets partial results; the last has done == total."""
         self._session, self._stopped = session, Event()
         self._show = show
-        self._total, self._due = 1, 0.0
+        self._total, self._due, self._began = 1, 0.0, monotonic()
         Thread(target=self._work, args=(work, fail), daemon=True).start()
 
     def stop(self) -> None:
@@ -107,9 +104,10 @@ class Stream:
         if start >= self._due and 2 <= progress.done < progress.total:
             report = progress.partial(), progress.done, progress.total
             self._session.post(self._unless_stopped, self._show, *report)
-            # Summaries cost more as trials pile up, so they come less often.
-            cost = monotonic() - start
-            self._due = monotonic() + max(_REPORT_SECONDS, 20 * cost, progress.done / 2000)
+            # As trials pile up, a redraw changes less and costs more, so they come less often.
+            now = monotonic()
+            pause = min(max(_REPORT_SECONDS, (now - self._began) / 8), 10 * _REPORT_SECONDS)
+            self._due = now + max(pause, 20 * (now - start), progress.done / 2000)
 
     def _unless_stopped(self, callback: Callable[..., None], *args: Any) -> None:
         if not self._stopped.is_set():

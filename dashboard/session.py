@@ -3,12 +3,13 @@
 import logging
 from collections.abc import Callable
 from functools import partial
+from itertools import count
 from threading import Event
 from typing import Any
 
 from ..core.errors import InputError
-from ..core.scene.scenario import Scenario
 from . import link
+from .lane import Lane
 from .state import State
 from .widgets.components import Browser
 
@@ -33,7 +34,7 @@ class Session:
         self.deliver, self.state, self.closed, self.browser = deliver, state, Event(), Browser()
         self._watchers: list[Callable[[], None]] = []
         self._cleanups: list[Callable[[], None]] = []
-        self._good = Scenario.preset(state["preset"])
+        self.lane, self._notices = Lane(), count()
         self.browser.query = link.encode(state)
 
     def watch(self, callback: Callable[[], None]) -> None:
@@ -45,24 +46,23 @@ class Session:
         state = self.state.changed(**changes)
         if final:
             self.browser.query = link.encode(state)
+        self._become(state)
+
+    def _become(self, state: State) -> None:
         if state != self.state:
             self.state = state
             for callback in list(self._watchers):
                 callback()
 
-    def computed(self, state: State) -> None:
-        """This state's scenario works, so it is the one to fall back on."""
-        self._good = state.scenario
-
-    def failed(self, state: State, error: Exception) -> None:
-        """Say why, and return to the last scenario that worked, unless the user has moved on."""
-        if state == self.state:
-            self.tell(explain(error))
-            self.set(scenario=self._good)
+    def checkpoint(self) -> Callable[[], None]:
+        """A function that returns to the present state."""
+        return partial(self.set, scenario=self.state.scenario, **self.state.options)
 
     def tell(self, message: str, kind: str = "error") -> None:
         """Show plain text. An ``error`` stays until the next change; a ``note`` fades."""
-        self.browser.notice = {"text": message, "kind": kind} if message else {}
+        # The number makes a repeated message a change, so that it shows again once dismissed.
+        notice = {"text": message, "kind": kind, "number": next(self._notices)}
+        self.browser.notice = notice if message else {}
 
     def act(self, callback: Callable[..., None], *args: Any) -> None:
         """Post a user's action, which also takes the last message away."""

@@ -11,7 +11,7 @@ from ..core.studies.pool import core_count
 from .calls import Call
 from .jobs import Stream
 from .session import Session, explain
-from .widgets.controls import button
+from .widgets.controls import progress_controls
 from .widgets.form import Form
 
 
@@ -87,17 +87,10 @@ class Simulations:
         share = sum(run.done / max(run.total, 1) for run in runs) / max(len(runs), 1)
         finished = all(run.finished for run in runs)
         status = "Simulating" if self.running else "Done" if finished else "Stopped"
-        label = "Cancel" if self.running or finished else "Run again"
-        progress = {
-            "name": "progress",
-            "kind": "progress",
-            "label": status,
-            "share": round(share, 3),
-        }
-        self.bar.controls = [progress, button("run", label, disabled=finished)] if runs else []
+        self.bar.controls = progress_controls(status, share) if runs else []
 
 
 def _simulate(call: Call, progress: OnProgress) -> Any:
-    # Always in worker processes: in this one, trials would compete with every session's updates.
+    # In worker processes where the study allows: in this one, trials slow every session.
     pooled = "workers" in signature(call.function).parameters
     return call.run({}, progress=progress, **({"workers": max(core_count(), 2)} if pooled else {}))

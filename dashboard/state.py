@@ -8,16 +8,14 @@ from ..core.errors import InputError, unknown_name
 from ..core.estimators.registry import why_unusable
 from ..core.limits import MAX_DIMENSION, MAX_PAGE_DIMENSION
 from ..core.scene.fields import FIELDS
-from ..core.scene.scenario import Scenario
-from ..core.scene.specs import Number, Spec
+from ..core.scene.scenario import GAMMA, Scenario
+from ..core.scene.specs import Spec
 from .options import OPTIONS
-
-_GAMMA = Number("Ratio γ = p/n", "Dimensions per sample. Moving it moves n.", 1e-6, 2048)
 
 # Everything that a control or a link can set, by name.
 SPECS: dict[str, Spec] = {
     "preset": FIELDS["origin"],
-    "gamma": _GAMMA,
+    "gamma": GAMMA,
     **{name: spec for name, spec in FIELDS.items() if name != "origin"},
     **{name: option.spec for name, option in OPTIONS.items()},
 }

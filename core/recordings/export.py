@@ -4,10 +4,11 @@ import csv
 import io
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
 import xarray as xr
@@ -84,10 +85,13 @@ def check_place(path: Path, overwrite: bool) -> Path:
 def save(path: str | PathLike[str], content: bytes, *, overwrite: bool = False) -> None:
     """Write a file whole or not at all."""
     path = Path(path)
+    # Beside it and not in a temporary folder, whose private access rights the file would keep.
+    draft = path.parent / f".clutterscope-{uuid4().hex}"
     try:
-        with TemporaryDirectory(dir=path.parent, prefix=".clutterscope-") as folder:
-            draft = Path(folder) / "draft"
-            draft.write_bytes(content)
-            os.replace(draft, check_place(path, overwrite))
+        draft.write_bytes(content)
+        os.replace(draft, check_place(path, overwrite))
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -16,7 +16,7 @@ from .interference import interference_of
 from .parameters import Parameters
 from .specs import Number
 
-_GAMMA = Number("gamma", "", 1e-6, MAX_DIMENSION / 2)
+GAMMA = Number("Ratio γ = p/n", "Dimensions per sample. Moving it moves n.", 1e-6, MAX_DIMENSION / 2)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +38,7 @@ class Scenario(Parameters):
             return Scenario(**(vars(self) | changes))
         if "n" in changes:
             raise InputError("gamma is p/n, so give either n or gamma.")
-        gamma = _GAMMA.check("gamma", changes.pop("gamma"))
+        gamma = GAMMA.check("gamma", changes.pop("gamma"))
         changed = self.replace(**changes)
         return changed.replace(n=round(changed.p / gamma))
 

@@ -47,7 +47,7 @@ def _become_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, give way to interactive work, and end if the parent is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
-        os.nice(5)
+        os.nice(10)
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -10,6 +10,7 @@ from ...core.metrics.detectors import DETECTORS
 from ...core.recordings import remarks
 from ...core.studies.recorded import scan as study
 from ...core.studies.recorded.injection import inject_target
+from ..figures.recording_tables import place_of
 from . import recording_arguments as shared
 
 
@@ -82,17 +83,11 @@ def run(args: argparse.Namespace) -> int:
     level = "{level_db:.1f} dB, set from {source}".format(**summary["threshold"])
     print(f"\nDetections over a threshold of {level}: {len(summary['detections'])}")
     for row in summary["detections"]:
-        print(f"  {_place(row)}: {row['statistic_db']:.1f} dB")
+        print(f"  {place_of(row)}: {row['statistic_db']:.1f} dB")
     print()
     shared.print_remarks(result)
     return 0
 
 
-def _place(row: dict[str, Any]) -> str:
-    return f"gate {row['gate']}" + (
-        "" if row["range_km"] is None else f" ({row['range_km']:.1f} km)"
-    )
-
-
 def _peak(row: dict[str, Any]) -> str:
-    return _place(row) + ("" if row["margin_db"] is None else f", margin {row['margin_db']:.1f} dB")
+    return place_of(row) + ("" if row["margin_db"] is None else f", margin {row['margin_db']:.1f} dB")

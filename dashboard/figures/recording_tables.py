@@ -38,12 +38,12 @@ def sentence(data: xr.DataArray, check: xr.Dataset, scanned: xr.Dataset | None) 
     lead = (
         f"{estimator_label(first['estimator'].item())}: "
         f"{words.count(found, 'detection') if found else 'no detection'} at {angle}°, "
-        f"Doppler {doppler}. Peak at {_place(top)}{margin}."
+        f"Doppler {doppler}. Peak at {place_of(top)}{margin}."
     )
     return markup.headline(lead, about)
 
 
-def _place(row: dict[str, Any]) -> str:
+def place_of(row: dict[str, Any]) -> str:
     return f"gate {row['gate']}" + (
         "" if row["range_km"] is None else f" ({row['range_km']:.1f} km)"
     )
@@ -119,8 +119,8 @@ def held_out_table(scores: xr.Dataset | None, why: str = "") -> Markup:
     caption = (
         "Lower is better in both. Likelihood is per dimension, with its standard error; output is "
         "the median at unit target gain. Training stays clear of each tested stretch by "
-        f"{words.count(scores.attrs['gap'], 'gate')}. Tick more estimators to compare them."
-    )
+        f"{words.count(scores.attrs['gap'], 'gate')}. "
+    ) + (f"Some estimators are left out: {why}" if why else "Tick more estimators to compare them.")
     return markup.titled(
         title, f"{scores.attrs['folds']} stretches", markup.table(title, header, rows), caption
     )

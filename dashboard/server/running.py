@@ -54,6 +54,8 @@ async def _run(
     try:
         await stopping.wait()
     finally:
+        for stop in (signal.SIGINT, signal.SIGTERM):  # A second one does not wait for a thread.
+            signal.signal(stop, signal.SIG_DFL)
         for session in list(app.SESSIONS):
             session.close()
         server.unlisten()

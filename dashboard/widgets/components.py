@@ -62,6 +62,9 @@ class Browser(Component):
     busy = param.List([], doc="Names of the boards that are computing.")
     _esm = renderer("browser")
 
+    def mark_busy(self, name: str, busy: bool) -> None:
+        self.busy = [other for other in self.busy if other != name] + [name] * busy
+
     def download(self, filename: str, content: bytes) -> None:
         self._send_msg({"download": filename, "content": base64.b64encode(content).decode()})
 

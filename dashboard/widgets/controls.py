@@ -41,6 +41,13 @@ def button(name: str, label: str, help: str = "", **changes: Any) -> Control:
     return {"name": name, "kind": "button", "label": label, "help": help} | changes
 
 
+def progress_controls(status: str, share: float) -> list[Control]:
+    """A bar and its button ``run``. The status is "Done", "Stopped", or what is going on."""
+    bar = {"name": "progress", "kind": "progress", "label": status, "share": round(share, 3)}
+    label = "Run again" if status == "Stopped" else "Cancel"
+    return [bar, button("run", label, disabled=status == "Done")]
+
+
 def fold(label: str, *controls: Control) -> Control:
     """Controls that are folded away until asked for."""
     return {"name": label, "kind": "fold", "label": label, "controls": list(controls)}

@@ -81,6 +81,59 @@ def test_a_failure_is_told_and_undone_and_the_next_change_works(tab, error):
     assert "Too strong." in tab.browser.notice["text"]
 
 
+def picky_board(tab):
+    def study(n, estimators):
+        if n == 13 or "tyler" in estimators:
+            raise InputError("Too much.")
+        return str(n)
+
+    def source(state):
+        if state["n"] == 14:
+            raise InputError("No call.")
+        return call(study, state["n"], state.estimators)
+
+    board = Board(tab, "test")
+    board.instant("value", source)
+    return board, board.text(str, "value")
+
+
+@pytest.mark.parametrize("change", [{"estimators": ["tyler"]}, {"n": 14}])
+def test_a_failing_option_or_source_is_undone_too(tab, change):
+    board, text = picky_board(tab)
+    board.set_visible(True)
+    tab.idle()
+    tab.set(**change)
+    tab.run_until(lambda: tab.browser.notice)
+    tab.idle()
+    assert (tab.state, text.html) == (State(), "1024")
+
+
+def test_settings_that_fail_on_arrival_are_kept_and_no_older_numbers_stay(tab):
+    board, text = picky_board(tab)
+    board.set_visible(True)
+    tab.idle()
+    board.set_visible(False)
+    tab.set(n=13, angle=10)
+    board.set_visible(True)
+    tab.idle()
+    assert (tab.state["n"], tab.state["angle"]) == (13, 10)
+    assert "Nothing to show" in text.html
+    tab.set(n=600)
+    tab.idle()
+    assert text.html == "600"
+
+
+def test_a_tab_holds_one_thread_at_a_time_and_others_are_not_held_up(tab):
+    release, shown, other = Event(), [], Tab()
+    for _ in range(8):
+        Latest(tab).run(release.wait, shown.append)
+    Latest(other).run(lambda: "other", shown.append)
+    other.run_until(lambda: shown)
+    release.set()
+    tab.run_until(lambda: len(shown) == 9)
+    assert shown[0] == "other"
+
+
 def endless(started, ended):
     def study(n, progress):
         started.set()

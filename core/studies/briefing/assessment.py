@@ -25,7 +25,6 @@ DEFAULT_TRIALS = 32
 # The first trial is left out, so that a look at one draw stays quick.
 _TIMED = range(1, 6)
 _SPEEDS = 32
-# A thread's own time leaves out other work on the core, but on Windows it ticks too coarsely.
 
 
 def assess(

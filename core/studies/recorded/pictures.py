@@ -14,6 +14,8 @@ from ..labels import ANGLES, axes, labelled
 from .recording import Recording
 
 _LEAST_BINS, _MOST_BINS = 64, 512
+# Bins are subdivided only up to this many cells, or a small file could make a huge map.
+_MOST_CELLS = 2**21
 # The taper's main lobe is two bins wide on each side, so what stands still reaches this far.
 _STILL_BINS = 2
 
@@ -26,7 +28,7 @@ def range_doppler(cube: Any) -> xr.Dataset:
     recording = Recording.of(cube)
     pulses = recording.positions[1]
     span = int(pulses[-1]) + 1
-    dopplers = _dopplers(pulses)
+    dopplers = _dopplers(pulses, min(_LEAST_BINS, -(-_MOST_CELLS // len(recording.gates))))
     taper = np.sin(np.pi * (pulses + 1) / (span + 1)) ** 2
     transform = np.exp(-2j * np.pi * np.outer(dopplers, pulses)) * taper / np.linalg.norm(taper)
     total = sum(power(transform @ channel) for channel in recording.cube.values)
@@ -68,8 +70,8 @@ def angle_doppler(cube: Any, method: str = "shrinkage") -> xr.Dataset:
     )
 
 
-def _dopplers(pulses: np.ndarray) -> FloatArray:
+def _dopplers(pulses: np.ndarray, least: int = _LEAST_BINS) -> FloatArray:
     """The FFT's own bins, subdivided for a short train."""
     span = int(pulses[-1]) + 1
-    bins = min(span * -(-_LEAST_BINS // span), _MOST_BINS)
+    bins = min(span * -(-least // span), _MOST_BINS)
     return (np.arange(bins) - bins // 2) / bins

@@ -11,9 +11,11 @@ _MOST_WORK = DRAWS.high * 128**3
 
 def checked_draws(s: Scenario, draws: int) -> int:
     draws = DRAWS.check("draws", draws)
-    if draws > (most := max(int(_MOST_WORK // s.p**3), 1)):
+    gaussian = not (s.heavy_tails or s.gate_correlation)
+    work = s.p**3 if gaussian else max(s.p, 128) ** 2 * max(s.p, s.n) // 2  # All n must be drawn.
+    if draws > (most := max(_MOST_WORK // work, 1)):
         raise InputError(
-            f"{draws} draws at p = {s.p} would take too long; the limit is {most}. "
-            "Use fewer draws, channels or pulses."
+            f"{draws} draws at p = {s.p}, n = {s.n} would take too long; the limit is {most}. "
+            "Use fewer draws, samples, channels or pulses."
         )
     return draws

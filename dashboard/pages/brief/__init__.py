@@ -60,6 +60,7 @@ def _picture(board: Board, figure: Figure) -> Card:
         "verdict",
         on_tap=partial(_place, board.session),
         kind="picture",
+        data="picture",
     )
 
 

@@ -26,7 +26,7 @@ def view(session: Session) -> View:
     )
     figures = Box(
         "grid",
-        board.card(spectrum.eigenvalues, "draw", "details"),
+        board.card(spectrum.eigenvalues, "draw", "details", data="draw"),
         board.card(spectrum.bulk, "details"),
         board.card(spectrum.shrinkage_curve, "details"),
         board.card(

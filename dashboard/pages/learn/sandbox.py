@@ -1,9 +1,10 @@
 """A lesson's own state inside a browser tab, so that the scenario in Explore is left alone."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from ...session import Session, explain
-from ...state import State
+from ...session import Session
 from . import dials
 from .dials import Settings
 from .lesson import Lesson
@@ -15,9 +16,8 @@ class Sandbox(Session):
     def __init__(self, tab: Session, lesson: Lesson) -> None:
         self.settings = dials.decode(tab.state["lesson_settings"], lesson.start)[0]
         super().__init__(tab.deliver, dials.turned(lesson.start, self.settings))
-        self.closed, self.browser = tab.closed, tab.browser
+        self.closed, self.browser, self.lane = tab.closed, tab.browser, tab.lane
         self._tab, self._lesson = tab, lesson
-        self._working: Settings = {}
         tab.on_close(self.close)
 
     def set(self, *, final: bool = True, **changes: Any) -> None:
@@ -29,16 +29,7 @@ class Sandbox(Session):
         state = dials.turned(self._lesson.start, settings)
         self._tab.set(final=final, lesson_settings=dials.encode(settings))
         self.settings = settings
-        if state != self.state:
-            self.state = state
-            for callback in list(self._watchers):
-                callback()
+        self._become(state)
 
-    def computed(self, state: State) -> None:
-        if state == self.state:
-            self._working = self.settings
-
-    def failed(self, state: State, error: Exception) -> None:
-        if state == self.state and self._tab.state["lesson"] == self._lesson.name:
-            self.tell(explain(error))
-            self.go_to(self._working)
+    def checkpoint(self) -> Callable[[], None]:
+        return partial(self.go_to, self.settings)

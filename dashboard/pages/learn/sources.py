@@ -136,7 +136,7 @@ SOURCES: dict[str, Source] = {
         },
     ),
     "edge": Source(
-        lambda state: call(noise_edge, apart_from(state, "spikes"), state["trials"]), {}, True
+        lambda state: call(noise_edge, state.scenario.replace(spikes=()), state["trials"]), {}, True
     ),
     "law": Source(lambda state: call(core.spike_law, state.scenario, state["trials"]), {}, True),
     "heaps": Source(

@@ -85,7 +85,7 @@ class Opening:
 
     def _try(self, draft: Attempt) -> None:
         self.draft = replace(draft, recording=None)
-        self._mark_busy(True)
+        self._session.browser.mark_busy(_BUSY, True)
         self._job.run(partial(_attempt, self.draft), self._finished)
         self._on_change()
 
@@ -94,11 +94,8 @@ class Opening:
             self.draft = result
             self.opened = result if result.recording else self.opened
             self._on_change()
-            self._mark_busy(False)
+            self._session.browser.mark_busy(_BUSY, False)
 
-    def _mark_busy(self, busy: bool) -> None:
-        browser = self._session.browser
-        browser.busy = [name for name in browser.busy if name != _BUSY] + [_BUSY] * busy
 
 
 def _attempt(draft: Attempt) -> Attempt:

@@ -111,7 +111,7 @@ class RecordingsPage:
         elif name in takeaway.FILES and opened and opened.recording:
             settings, scanned = (
                 self._settings.fitted_to(opened.recording),
-                self._scanning.outcome.scanned,
+                self._scanning.current.scanned,
             )
             self._downloads.run(
                 partial(takeaway.file_content, name, opened.recording, settings, scanned), download
@@ -131,7 +131,8 @@ class RecordingsPage:
         # Where the test target would be does not matter to a scan without one.
         self._scanning.want(recording, settings if settings.inject else replace(settings, gate=0))
         self._results.show(recording, settings, self._scanning.outcome)
-        lines = Markup("<pre>{}</pre>").format("\n".join(takeaway.commands(opened, settings)))
+        commands = takeaway.commands(opened, settings, self._scanning.current.scores)
+        lines = Markup("<pre>{}</pre>").format("\n".join(commands))
         self._commands.show(markup.titled("Repeat this from the command line", "", lines))
         files = {
             n: label

@@ -12,7 +12,7 @@ from ....core.studies.parallel import OnProgress, Progress
 from ....core.studies.recorded.recording import Recording
 from ...jobs import Stream
 from ...session import Session, explain
-from ...widgets.controls import button
+from ...widgets.controls import progress_controls
 from ...widgets.form import Form
 from .settings import Settings
 
@@ -25,6 +25,7 @@ class Outcome(NamedTuple):
     scanned: xr.Dataset | None = None
     scores: xr.Dataset | None = None
     why: str = "Working…"
+    settings: Settings | None = None
 
 
 class Scanning:
@@ -48,6 +49,12 @@ class Scanning:
             work = partial(_work, recording, settings)
             self._stream = Stream(self._session, work, self._grew, self._failed)
         self._describe(*(("Scanning", 0) if self._stream else ("Done", 1)))
+
+    @property
+    def current(self) -> Outcome:
+        """The outcome, unless it is still that of earlier settings."""
+        is_current = self._wanted and self._wanted[1] == self.outcome.settings
+        return self.outcome if is_current else Outcome()
 
     def rest(self) -> None:
         """Stop unfinished work. The next ``want`` starts it again."""
@@ -74,22 +81,19 @@ class Scanning:
 
     def _give_up(self, why: str, scanned: xr.Dataset | None = None) -> None:
         self._stop()
-        self.outcome = Outcome(scanned, why=why)
+        self.outcome = Outcome(scanned, why=why, settings=self.outcome.settings)
         self._describe("Stopped", 0)
         self._on_change()
 
     def _pressed(self, name: str, text: str, final: bool) -> None:
         if self._stream:
-            is_current = self.bar.controls[0]["label"] == "Comparing"
-            self._give_up("Stopped.", self.outcome.scanned if is_current else None)
+            self._give_up("Stopped.", self.current.scanned)
         else:
             self._wanted = None
             self._on_change()
 
     def _describe(self, status: str, share: float) -> None:
-        label = "Run again" if status == "Stopped" else "Cancel"
-        progress = {"name": "progress", "kind": "progress", "label": status, "share": share}
-        self.bar.controls = [progress, button("run", label, disabled=status == "Done")]
+        self.bar.controls = progress_controls(status, share)
 
 
 def _work(recording: Recording, settings: Settings, progress: OnProgress) -> Outcome:
@@ -105,13 +109,14 @@ def _work(recording: Recording, settings: Settings, progress: OnProgress) -> Out
         recording,
         **settings.look,
         guard=settings.guard,
-        progress=stage(_SCAN_STEPS, _STEPS, Outcome(scanned)),
+        progress=stage(_SCAN_STEPS, _STEPS, Outcome(scanned, settings=settings)),
     )
     # Holding gates out leaves fewer than the scan had, which can be too few for some estimators.
     robust = [name for name in settings.estimators if not ESTIMATORS[name].singular_reason]
+    why = ""
     for names in (settings.estimators, robust or ["shrinkage"]):
         try:
-            return Outcome(scanned, compare(estimators=names), "")
+            return Outcome(scanned, compare(estimators=names), why, settings)
         except InputError as error:
             why = str(error)
-    return Outcome(scanned, why=why)
+    return Outcome(scanned, None, why, settings)

@@ -28,10 +28,11 @@ _DETECTION_COLUMNS = (
 _MOST_BYTES = 100 * 10**6
 
 
-def commands(opened: Attempt, settings: Settings) -> list[str]:
+def commands(opened: Attempt, settings: Settings, scores: xr.Dataset | None = None) -> list[str]:
     """One ``scan`` for each estimator, and the ``estimate`` that gives the rest."""
     name, reading = opened.path.name, opened.options.arguments()
-    methods = [word for method in settings.estimators for word in ("--method", method)]
+    compared = settings.estimators if scores is None else scores["estimator"].values
+    methods = [word for method in compared for word in ("--method", method)]
     if not (opened.recording and opened.recording.has_gates):
         return [command_line("estimate", name, [*reading, *methods])]
     reading += ["--angle", option_text(settings.angle), "--doppler", option_text(settings.doppler)]
