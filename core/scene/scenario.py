@@ -16,7 +16,9 @@ from .interference import interference_of
 from .parameters import Parameters
 from .specs import Number
 
-GAMMA = Number("Ratio γ = p/n", "Dimensions per sample. Moving it moves n.", 1e-6, MAX_DIMENSION / 2)
+GAMMA = Number(
+    "Ratio γ = p/n", "Dimensions per sample. Moving it moves n.", 1e-6, MAX_DIMENSION / 2
+)
 
 
 @dataclass(frozen=True, kw_only=True)

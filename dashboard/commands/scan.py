@@ -90,4 +90,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _peak(row: dict[str, Any]) -> str:
-    return place_of(row) + ("" if row["margin_db"] is None else f", margin {row['margin_db']:.1f} dB")
+    return place_of(row) + (
+        "" if row["margin_db"] is None else f", margin {row['margin_db']:.1f} dB"
+    )

@@ -97,7 +97,6 @@ class Opening:
             self._session.browser.mark_busy(_BUSY, False)
 
 
-
 def _attempt(draft: Attempt) -> Attempt:
     result = Attempt(draft.path, draft.options)
     try:
