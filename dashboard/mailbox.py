@@ -37,7 +37,7 @@ class Mailbox:
 
     def _wake(self) -> None:
         if self._waiting and self._document.session_context:
-            self._document.add_next_tick_callback(self._deliver)
+            self._document.add_next_tick_callback(self._deliver)  # type: ignore[arg-type]
 
     async def _deliver(self) -> None:
         self._document.hold("combine")

@@ -52,7 +52,7 @@ def jammers(s: Parameters) -> ComplexArray:
     angles, decibels = np.reshape(s.jammers, (-1, 2)).T
     across = spatial(s.channels, angles, s.spacing) * np.sqrt(from_db(decibels))
     if len(angles) > s.channels:  # The same covariance from fewer columns, which bounds the memory.
-        across = np.linalg.qr(across.conj().T, mode="r").conj().T
+        across = np.linalg.qr(across.conj().T).R.conj().T
     return np.kron(across, np.eye(s.pulses))
 
 

@@ -26,7 +26,7 @@ _POINTS_PER_PIXEL = 0.62
 def draw(chart: Chart, titled: bool) -> Figure:
     fig = Figure(figsize=(5.6, 3.3))
     pictured = any(isinstance(layer, Image) for layer in chart.layers)
-    axes = fig.add_axes((0.1, 0.15, 0.75 if pictured else 0.87, 0.78))
+    axes: Any = fig.add_axes((0.1, 0.15, 0.75 if pictured else 0.87, 0.78))
     # The legend is made by hand, because Matplotlib's own would drop a name that starts with "_".
     artists = [(_layer(axes, layer, order), layer) for order, layer in enumerate(chart.layers)]
     for name, side in (("x", axes.xaxis), ("y", axes.yaxis)):

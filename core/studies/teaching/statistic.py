@@ -30,7 +30,7 @@ def statistic_laws(
     level = threshold + _STEP_DB * np.arange(-450, (top - threshold) // _STEP_DB)
     edges = from_db(np.append(level, level[-1] + _STEP_DB) - _STEP_DB / 2)
     # A Pfa of 1/e is a threshold of 1, so dividing kappa by each edge puts the threshold there.
-    above = detection_rate(kappa / edges, gain, np.array([[0], [snr]]), 1 / np.e, s.swerling)
+    above = detection_rate(kappa / edges, gain, np.array([[0], [snr]]), np.exp(-1), s.swerling)
     variables = {
         "density": labelled("target level", -np.diff(above) / _STEP_DB, "Density", "1/dB"),
         "threshold": labelled("", threshold, "Threshold", "dB"),
