@@ -41,8 +41,8 @@ component("browser", ({model, el, view}) => {
   follow(model, ["query"], () => {
     // Changing the address is slow, and browsers limit how often it may be done.
     el.setAttribute("aria-busy", true)
-    clearTimeout(addressTimer)
-    addressTimer = setTimeout(() => {
+    addressTimer ??= setTimeout(() => {
+      addressTimer = null
       history.replaceState(null, "", `?${model.query}`)
       el.setAttribute("aria-busy", false)
     }, 200)

@@ -55,7 +55,7 @@ def test_a_manager_reads_pins_presents_and_takes_the_brief_away(screen, tmp_path
     expect(shown(screen, "4 of 5")).to_be_visible()
 
     # The link brings back the step, the pin and the requirement.
-    page.reload()
+    screen.settle().page.reload()
     screen.loaded()
     expect(shown(screen, "4 of 5")).to_be_visible()
     page.keyboard.press("Escape")

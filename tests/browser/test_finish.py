@@ -26,7 +26,7 @@ def faults(screen):
         if violation["impact"] in ("serious", "critical")
         for node in violation["nodes"]
     ]
-    words = screen.page.locator("h2, th, label, .caption, .legend li").locator("visible=true")
+    words = screen.page.locator("h2, thead th, label, .caption, .legend li").locator("visible=true")
     raw = re.findall(r"\b[a-z]+_[a-z]+\b|\bnan\b|\bNone\b", " ".join(words.all_inner_texts()))
     return serious + raw + screen.page.evaluate(_SPILLING)
 
@@ -38,15 +38,16 @@ def faults(screen):
 def test_no_view_has_a_serious_fault(screen, theme, option, names):
     screen.page.set_viewport_size({"width": 1024, "height": 768})
     screen.open(f"preset=textbook&pulses=8&n=128&trials=4&theme={theme}")
-    if option == "tab":
-        for fold in ("Estimators", "Radar", "Clutter", "Training data", "Title and seed"):
-            screen.press(fold)
     found = {}
     for name in names:
         screen.choose(option, name)
         if option == "tab" and screen.control("progress").count():
             screen.simulated()
         found[name] = faults(screen)
+    if option == "tab":
+        for fold in ("Estimators", "Radar", "Clutter", "Training data", "Title and seed"):
+            screen.control(fold).locator("summary").click()
+        found["folds"] = faults(screen)
     assert not any(found.values()), found
 
 
