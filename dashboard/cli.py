@@ -48,6 +48,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"clutterscope: {error}", file=sys.stderr)
         return 2
+    except BrokenPipeError:  # The reader, such as head, has seen enough.
+        return 1
     except (OSError, MemoryError, BrokenExecutor) as error:
         cause = str(error) or "There is not enough memory. Use a smaller problem."
         print(f"clutterscope: {cause.splitlines()[0]}", file=sys.stderr)

@@ -81,3 +81,10 @@ def test_only_serve_loads_panel():
     modules = ["cli", *(f"commands.{name}" for name in commands - {"serve"})]
     code = "\n".join(f"import clutterscope.dashboard.{module}" for module in modules)
     assert "panel" not in loaded_by(code)
+
+
+def test_writing_a_report_with_its_figures_does_not_load_panel(tmp_path):
+    words = ["report", "noise-only", "--trials", "2", "-o", str(tmp_path / "brief.html")]
+    loaded = loaded_by(f"from clutterscope.dashboard.cli import main\nassert main({words}) == 0")
+    assert "matplotlib" in loaded
+    assert "panel" not in loaded

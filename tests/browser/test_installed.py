@@ -28,10 +28,20 @@ def source(tmp_path_factory):
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, folder)
-    identity = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")
-    for command in (("init",), ("add", "."), (*identity, "commit", "--no-gpg-sign", "-m", "Test")):
-        run("git", *command, cwd=folder)
     return folder
+
+
+def git_url(folder):
+    if not shutil.which("git"):
+        pytest.skip("git is not installed")
+    identity = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")
+    for command in (
+        ("init",),
+        ("add", "pyproject.toml", "README.md", *PACKAGES),
+        (*identity, "commit", "--no-gpg-sign", "-m", "Test"),
+    ):
+        run("git", *command, cwd=folder)
+    return f"git+{folder.as_uri()}"
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +70,7 @@ def test_an_installed_copy_serves_the_dashboard(route, source, wheel, browser, t
     # The libraries are borrowed from this environment, but its editable Clutterscope is not.
     Path(folders["purelib"], "libraries.pth").write_text(sysconfig.get_path("purelib"))
     python, command = (Path(folders["scripts"], name) for name in ("python", "clutterscope"))
-    what = wheel if route == "wheel" else f"git+{source.as_uri()}"
+    what = wheel if route == "wheel" else git_url(source)
     run(python, "-m", "pip", "install", *OFFLINE, "--ignore-installed", what, cwd=tmp_path)
     check = "import sys, clutterscope.core as c; assert c.__file__.startswith(sys.prefix)"
     run(python, "-c", check, cwd=tmp_path)
