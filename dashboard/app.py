@@ -1,8 +1,6 @@
 """The application: one document for each browser tab, with its header and four pages."""
 
-from collections.abc import Callable
 from functools import cache
-from importlib import import_module
 from importlib.resources import files
 from urllib.parse import urlencode
 from weakref import WeakSet
@@ -16,7 +14,7 @@ from .mailbox import Mailbox
 from .options import PAGES
 from .pages.header import header
 from .session import Session
-from .views import View, switcher
+from .views import modules, switcher
 
 SESSIONS: WeakSet[Session] = WeakSet()
 
@@ -32,7 +30,7 @@ def create() -> None:
     document.on_session_destroyed(lambda context: session.close())
     session.tell(" ".join(complaints))
 
-    pages = switcher(session, "page", {name: _page(name) for name in PAGES})
+    pages = switcher(session, "page", modules(f"{__package__}.pages", PAGES))
     pages.set_visible(True)
     document.template = _template()
     document.template_variables["theme"] = state["theme"]
@@ -41,11 +39,6 @@ def create() -> None:
         for name, root in roots.items():
             root.server_doc(document, title="Clutterscope", location=False)
             document.roots[-1].name = name
-
-
-def _page(name: str) -> Callable[[Session], View]:
-    """``pages/<name>`` has a ``view`` function. It is imported when first opened."""
-    return lambda session: import_module(f".pages.{name}", __package__).view(session)
 
 
 @cache

@@ -1,7 +1,9 @@
 """Pages and tabs: built when first opened, and told when they are seen."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
 from typing import Any
 
 from .board import Board
@@ -24,6 +26,15 @@ class View:
     @classmethod
     def of(cls, board: Board, layout: Any) -> "View":
         return cls(layout, board.set_visible, board.script)
+
+
+def modules(package: str, names: Iterable[str]) -> dict[str, Callable[[Session], View]]:
+    """Builders from the ``view`` functions of these modules, each imported when first opened."""
+
+    def build(name: str, session: Session) -> View:
+        return import_module(f".{name}", package).view(session)
+
+    return {name: partial(build, name) for name in names}
 
 
 def switcher(

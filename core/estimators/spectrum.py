@@ -68,6 +68,10 @@ class Spectrum:
             vectors = self._vectors = self._solver.leading(min(count + _SPARE_VECTORS, self.p))
         return vectors[:, :count]
 
+    def matrix(self) -> ComplexArray:
+        """S itself, in Fortran order."""
+        return np.asfortranarray(self.times(np.eye(self.p, dtype=complex)))
+
     def times(self, x: ComplexArray) -> ComplexArray:
         """S·x, for x (p, m)."""
         return self._solver.times(x)

@@ -21,7 +21,7 @@ def seconds_to_filter(
     drawn: Spectrum, names: tuple[str, ...], tuning: Tuning, target: ComplexArray
 ) -> list[float]:
     """The sample covariance needs only a Cholesky solve; loading that, and the eigenvalues."""
-    matrix = np.asfortranarray(drawn.times(np.eye(drawn.p, dtype=complex)))
+    matrix = drawn.matrix()
     source = None
     if drawn.snapshots and any(ESTIMATORS[name].needs_snapshots for name in names):
         source = partial(np.asarray, drawn.snapshots())  # Drawing them is not the method's time.

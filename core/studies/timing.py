@@ -64,7 +64,7 @@ def timing(
 
 def _time_one_draw(sampler: Sampler, trial: int, n: int) -> FloatArray:
     drawn, tuning = sampler.spectrum(trial, n), tuning_of(sampler.scenario)
-    matrix = np.asfortranarray(drawn.times(np.eye(drawn.p, dtype=complex)))
+    matrix = drawn.matrix()
     start = perf_counter()
     solver = Dense(matrix)
     shared = perf_counter() - start

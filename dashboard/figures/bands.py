@@ -19,12 +19,12 @@ def margin(result: xr.Dataset, name: str) -> FloatArray:
 
 def interval(result: xr.Dataset, name: str, most: float = 1) -> FloatArray:
     """A positive mean and the two ends of its interval, stacked."""
-    return _around(result[name].values, margin(result, name), most)
+    return around(result[name].values, margin(result, name), most)
 
 
 def paired_ratio(result: xr.Dataset, reference: FloatArray) -> FloatArray:
     """The same for ``scnr`` over the reference from which ``gap`` is measured."""
-    return _around(result.scnr.values / reference, margin(result, "gap") / reference, np.inf)
+    return around(result.scnr.values / reference, margin(result, "gap") / reference, np.inf)
 
 
 def banded(label: str, style: Style, x: FloatArray, rows: FloatArray) -> list[Layer]:
@@ -33,6 +33,7 @@ def banded(label: str, style: Style, x: FloatArray, rows: FloatArray) -> list[La
     return [Band(f"{label}, 95% band", x, low, style, upper=high), Line(label, x, rows[0], style)]
 
 
-def _around(mean: FloatArray, half: FloatArray, most: float) -> FloatArray:
+def around(mean: FloatArray, half: FloatArray, most: float) -> FloatArray:
+    """The same rows from a mean and its ``margin``."""
     half = np.nan_to_num(half)
     return np.stack([mean, np.maximum(mean - half, mean / 10), np.minimum(mean + half, most)])

@@ -11,12 +11,11 @@ from ...core.metrics.detectors import DETECTORS
 from ...core.studies.labels import PFA_DECADES, scenario_of
 from . import markup, words
 from .axes import PD, SNR, basis_of, sample_axis
-from .bands import margin
+from .bands import around, banded, margin
 from .chart import (
     SINGLE_DRAW,
     THEORY,
     Axis,
-    Band,
     Chart,
     Image,
     Labels,
@@ -119,12 +118,8 @@ def achieved_pfa(draw: xr.Dataset, curves: xr.Dataset | None = None) -> Chart:
         if curves is not None:
             mean = curves.false_alarm_rate.sel(detector=name).values
             error = margin(curves.sel(detector=name), "false_alarm_rate")
-        style, label = detector_style(name), detector_label(name)
-        low = np.maximum(mean - error, mean / 10)
-        layers += [
-            Band(f"{label}, 95% band", pfa, low, style, upper=mean + error),
-            Line(label, pfa, mean, style),
-        ]
+        rows = around(mean, error, np.inf)
+        layers += banded(detector_label(name), detector_style(name), pfa, rows)
     layers.append(Line("LR-ANMF, theory", pfa, pfa ** (1 / float(draw.theory_kappa)), TRUTH))
     return Chart(
         Axis("Nominal Pfa", (1e-5, 1e-1), log=True),

@@ -10,7 +10,7 @@ from ...core.studies.labels import scenario_of
 from ...core.studies.summaries import gap_db
 from . import words
 from .axes import ANGLE, DOPPLER, basis_of, level, sample_axis
-from .bands import margin
+from .bands import around, banded, margin
 from .chart import THEORY, Axis, Band, Chart, Layer, Line, Points, figure
 from .style import REFERENCE, TARGET, TRUTH, estimator_label, estimator_style
 
@@ -23,15 +23,7 @@ _NOTHING = np.empty(0)
 
 def _loss_layers(name: str, x: Any, mean: Any, error: Any) -> list[Layer]:
     """A mean ρ as loss, in its band of ± ``error``."""
-    style, label = estimator_style(name), estimator_label(name)
-    low, high = (
-        -to_db(np.minimum(mean + error, 1)),
-        -to_db(np.maximum(mean - error, mean / 10)),
-    )
-    return [
-        Band(f"{label}, 95% band", x, low, style, upper=high),
-        Line(label, x, -to_db(mean), style),
-    ]
+    return banded(estimator_label(name), estimator_style(name), x, -to_db(around(mean, error, 1)))
 
 
 @figure("SCNR loss", "Lower is better: 0 dB is a radar that knows its clutter exactly.", _RHO)

@@ -1,11 +1,8 @@
 """Explore: the scenario's controls beside a set of tabs."""
 
-from collections.abc import Callable
-from importlib import import_module
-
 from ...options import TABS
 from ...session import Session
-from ...views import View, switcher
+from ...views import View, modules, switcher
 from ...widgets.components import Box
 from ...widgets.controls import control
 from ...widgets.form import settings_form
@@ -13,11 +10,7 @@ from .sidebar import sidebar
 
 
 def view(session: Session) -> View:
-    tabs = switcher(session, "tab", {name: _tab(name) for name in TABS})
+    tabs = switcher(session, "tab", modules(__name__, TABS))
     strip = settings_form(session, [control("tab", kind="tabs")], "row strip")
     layout = Box("split", sidebar(session), Box("content", strip, tabs.layout))
     return View(layout, tabs.set_visible, tabs.script)
-
-
-def _tab(name: str) -> Callable[[Session], View]:
-    return lambda session: import_module(f".{name}", __package__).view(session)
