@@ -1,0 +1,1 @@
+"""What the product tells a user about random radars, held against plain NumPy."""
