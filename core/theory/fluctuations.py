@@ -1,4 +1,4 @@
-"""How much a sample eigenvalue wobbles: Gaussian for a spike, Tracy–Widom at the bulk edge."""
+"""How much a sample eigenvalue fluctuates: Gaussian for a spike, Tracy–Widom at the bulk edge."""
 
 from math import sqrt
 

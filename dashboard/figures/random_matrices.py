@@ -14,7 +14,7 @@ from .common.axes import basis_of, level
 from .common.style import AMBER, BLUE, GREY, TARGET, TRUTH, VERMILION, VIOLET, Style
 
 _TRUE = TRUTH.but(marker="ring", size=13, width=2)
-_WOBBLES = {
+_FLUCTUATIONS = {
     "edge": ("Largest eigenvalue of noise alone", "Tracy–Widom law", VERMILION),
     "spike": ("Shrunk spike", "Theorem 1", BLUE),
 }
@@ -121,21 +121,21 @@ def shrunk_spikes(details: xr.Dataset, draw: xr.Dataset) -> Chart:
 
 @figure(
     "From one draw to the next",
-    "The narrower a heap, the less that number changes with the training samples.",
+    "The narrower a histogram, the less that number changes with the training samples.",
     spectrum.spike_distribution.formula
     + "\nNoise: (n·d₁ − μ)/σ → Tracy–Widom\nμ = (√n + √p)², σ = (√n + √p)(1/√n + 1/√p)^⅓",
 )
-def two_wobbles(laws: xr.Dataset, counts: xr.Dataset | None = None) -> Chart:
-    """From ``wobble_laws`` and ``wobble_histograms``."""
+def fluctuations(laws: xr.Dataset, counts: xr.Dataset | None = None) -> Chart:
+    """From ``fluctuation_laws`` and ``fluctuation_histograms``."""
     layers: list[Layer] = []
-    for kind, (name, law, color) in _WOBBLES.items():
+    for kind, (name, law, color) in _FLUCTUATIONS.items():
         x, y = np.empty((2, 0))
         if counts is not None and np.isfinite(counts.spread.sel(kind=kind)):
             x, y = counts.centre.sel(kind=kind).values, counts.histogram.sel(kind=kind).values
         one = laws.sel(kind=kind)
         style = Style(color, "solid" if kind == "spike" else "short")
         layers += [Bars(name, x, y, style), Line(law, one.level, one.density, style)]
-    # Round ends from the laws alone, so that the axis holds still while the heaps narrow.
+    # Round ends from the laws alone, so that the axis holds still while the histograms narrow.
     right = max(np.ceil(2 * np.nanmax(laws.level)) / 2, 5.5)
     return Chart(
         Axis(
@@ -146,3 +146,6 @@ def two_wobbles(laws: xr.Dataset, counts: xr.Dataset | None = None) -> Chart:
         layers,
         basis_of(counts, THEORY),
     )
+
+
+two_wobbles = fluctuations  # Its first public name.

@@ -131,7 +131,7 @@ def shrinkage_curve(details: xr.Dataset) -> Chart:
 
 
 @figure(
-    "Theorem 1: how a shrunk spike wobbles",
+    "Theorem 1: how a shrunk spike fluctuates",
     "The steps follow the curve where the theorem's Gaussian law holds.",
     "√n (λ̄ − η(ℓ)) → N(0, ℓ²(1 − γ/(ℓ − 1)²) · (η∘f)′(β)²)\nβ = ℓ + γℓ/(ℓ − 1)\n"
     "The paper's factor 2 belongs to real data.",

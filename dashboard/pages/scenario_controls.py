@@ -13,7 +13,7 @@ from ..runtime.session import Session
 from ..state.screen import State
 from ..widgets.controls import Control, control, slider
 from ..widgets.upload import Upload
-from ..wiring.board import Board
+from ..wiring.dataflow import Dataflow
 from .scenario_calls import apart_from
 
 MAIN = ("n", "gamma", "noise_power", "doppler", "angle", "snr_db", "pfa")
@@ -78,10 +78,10 @@ def scenario_upload(session: Session) -> Upload:
     )
 
 
-def warning(board: Board, kind: str = "") -> Text:
+def warning(flow: Dataflow, kind: str = "") -> Text:
     """The banner for a scene that is beyond the paper's model; empty for any other."""
     ignored = "n", "angle", "doppler", "snr_db", "pfa", "seed"
-    return board.text(
+    return flow.text(
         scene_warning,
         options=lambda state: {"s": apart_from(state, *ignored)},
         kind=f"banner {kind}",

@@ -95,7 +95,7 @@ class Browser(Component):
     returns = param.Integer(0, doc="The last press of Back or Forward that the query reflects.")
     theme = param.String("auto")
     notice = param.Dict({})
-    busy = param.List([], doc="Names of the boards that are computing.")
+    busy = param.List([], doc="Names of the dataflows that are computing.")
     _esm = renderer("browser")
 
     def mark_busy(self, name: str, busy: bool) -> None:

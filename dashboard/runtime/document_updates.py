@@ -19,7 +19,7 @@ _CONNECTIONS = attrgetter("session_context.session._subscribed_connections")
 _WRITER = attrgetter("protocol.create", "_socket.send_message")
 
 
-class Mailbox:
+class UpdateQueue:
     """Bokeh and Panel can lose or reorder changes in three cases, and this avoids each of them.
 
     They are: while the browser is still fetching the document; when a callback is added during

@@ -14,7 +14,7 @@ _SETTLE_SECONDS = 0.3
 _REPORT_SECONDS = 0.5
 
 
-class Latest:
+class LatestJob:
     """Runs one job at a time. Of those that arrive meanwhile only the last is kept, and it runs."""
 
     def __init__(self, session: Session) -> None:
@@ -43,7 +43,7 @@ class Latest:
         job, self._waiting = self._waiting, None
         self._running = job is not None
         if job:
-            self._session.lane.submit(job)
+            self._session.queue.submit(job)
 
     def _work(self, work: Callable[[], Any], show: Any, fail: Any) -> None:
         if self._session.closed.is_set():
@@ -65,7 +65,7 @@ class _Stopped(Exception):
     pass
 
 
-class Stream:
+class StreamingJob:
     """One long job in a thread of its own. After ``stop`` nothing more of it is shown."""
 
     def __init__(

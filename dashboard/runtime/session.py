@@ -11,7 +11,7 @@ from ...core.errors import InputError
 from ..state import link
 from ..state.screen import State
 from .components import Browser
-from .lane import Lane
+from .job_queue import JobQueue
 
 log = logging.getLogger("clutterscope")
 
@@ -28,7 +28,7 @@ class Session:
     """Built in any thread. From then on all of it runs on the server's event loop, except ``post``,
     ``act``, ``close`` and ``closed``.
 
-    ``deliver`` runs a callback there, from any thread: it is a ``Mailbox``'s ``post``. Bokeh may
+    ``deliver`` runs a callback there, from any thread: it is ``UpdateQueue.post``. Bokeh may
     call its own callbacks in any thread, so they do nothing but ``post`` or ``act``.
     """
 
@@ -36,7 +36,7 @@ class Session:
         self.deliver, self.state, self.closed, self.browser = deliver, state, Event(), Browser()
         self._watchers: list[Callable[[], None]] = []
         self._cleanups: list[Callable[[], None]] = []
-        self.lane, self._notices, self._closing = Lane(), count(), Lock()
+        self.queue, self._notices, self._closing = JobQueue(), count(), Lock()
         self.browser.query = link.encode(state)
         self.browser.on_message = partial(self.post, self._hear)
 

@@ -14,7 +14,7 @@ from panel.io.state import set_curdoc
 
 from ..figures.html.document import asset
 from ..pages.header import header
-from ..runtime.document_updates import Mailbox
+from ..runtime.document_updates import UpdateQueue
 from ..runtime.session import Session, explain
 from ..state import link
 from ..state.options import PAGES
@@ -42,8 +42,8 @@ def _fill(document: Document) -> None:
         state, complaints = link.decode(urlencode(arguments))
     except Exception as error:
         state, complaints = State(), ["The link was ignored.", explain(error)]
-    mailbox = Mailbox(document, on_error=lambda error: session.tell(explain(error)))
-    session: Session = Session(mailbox.post, state)
+    updates = UpdateQueue(document, on_error=lambda error: session.tell(explain(error)))
+    session: Session = Session(updates.post, state)
     document.on_session_destroyed(lambda context: session.close())
     session.tell(" ".join(complaints))
 

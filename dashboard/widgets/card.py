@@ -14,7 +14,7 @@ from ..figures import export
 from ..figures.chart import Chart, Figure
 from ..figures.html import markup
 from ..runtime.components import Component, renderer
-from ..runtime.jobs import Latest
+from ..runtime.jobs import LatestJob
 from ..runtime.session import Session
 from .plot import Plot
 
@@ -49,7 +49,7 @@ class Card(Component):
         self._on_tap = partial(session.act, on_tap) if on_tap else None
         self._drawn: Plot | None = None
         self._shown: tuple[Chart, xr.Dataset | None] | None = None
-        self._downloads = Latest(session)
+        self._downloads = LatestJob(session)
         self.on_message = partial(session.act, self._download)
 
     def prepare(self, chart: Chart, data: xr.Dataset | None = None) -> Callable[[], None]:

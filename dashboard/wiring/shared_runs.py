@@ -33,7 +33,7 @@ class Outcome(NamedTuple):
 
 
 @dataclass
-class _Flight:
+class _SharedRun:
     """Whoever holds ``turn`` simulates, and leaves its last partial result for the others."""
 
     turn: Lock = field(default_factory=Lock)
@@ -44,7 +44,7 @@ class _Enough(Exception):
     pass
 
 
-_flights: WeakValueDictionary[Hashable, _Flight] = WeakValueDictionary()
+_runs: WeakValueDictionary[Hashable, _SharedRun] = WeakValueDictionary()
 _lock = Lock()
 
 
@@ -56,18 +56,18 @@ def simulate(call: Call, until_precise: bool, progress: OnProgress) -> Outcome:
     """Run the call, or follow the tab that is running it, and take over if that one stops."""
     key = _key(call, until_precise)
     with _lock:
-        flight = _flights.setdefault(key, _Flight())
+        run = _runs.setdefault(key, _SharedRun())
 
     def report(now: Progress) -> None:
         def shared() -> xr.Dataset:
             result = now.partial()
-            flight.latest = Progress(now.done, now.total, lambda: result)
+            run.latest = Progress(now.done, now.total, lambda: result)
             return result
 
         progress(Progress(now.done, now.total, shared))
 
-    while not flight.turn.acquire(timeout=_FOLLOW_SECONDS):
-        progress(flight.latest)
+    while not run.turn.acquire(timeout=_FOLLOW_SECONDS):
+        progress(run.latest)
     try:
         if (outcome := RESULTS.find(key)) is None:
             outcome = _run(call, until_precise, report)
@@ -75,7 +75,7 @@ def simulate(call: Call, until_precise: bool, progress: OnProgress) -> Outcome:
                 RESULTS.put(key, outcome)
         return outcome
     finally:
-        flight.turn.release()
+        run.turn.release()
 
 
 def _run(call: Call, until_precise: bool, progress: OnProgress) -> Outcome:

@@ -1,4 +1,4 @@
-"""A board's Monte Carlo runs: started when their call changes, shown as they grow, cancellable."""
+"""Monte Carlo runs: started when their call changes, shown as they grow, cancellable."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from ..runtime.calls import Call
-from ..runtime.jobs import Stream
+from ..runtime.jobs import StreamingJob
 from ..runtime.session import Session, explain
 from ..widgets.controls import progress_controls
 from ..widgets.form import Form
@@ -17,7 +17,7 @@ from . import shared_runs
 class Run:
     call: Call
     until_precise: bool = False
-    stream: Stream | None = None
+    stream: StreamingJob | None = None
     result: Any = None
     done: int = 0
     total: int = 0
@@ -54,7 +54,7 @@ class Simulations:
             work = partial(shared_runs.simulate, run.call, until_precise)
             show, fail = partial(self._grew, run), partial(self._failed, run)
             # A tab that has just opened is in no drag, so it need not wait for one to end.
-            run.stream = Stream(self._session, work, show, fail, settle=not resume)
+            run.stream = StreamingJob(self._session, work, show, fail, settle=not resume)
         self._describe()
 
     def cancel(self) -> None:

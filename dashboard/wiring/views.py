@@ -10,7 +10,7 @@ from ...core.errors import InputError
 from ...core.scene.scenario import Scenario
 from ..runtime.components import Box, Text
 from ..runtime.session import Session, explain
-from .board import Board
+from .dataflow import Dataflow
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,8 @@ class View:
     scenario: Callable[[], Scenario | None] = lambda: None
 
     @classmethod
-    def of(cls, board: Board, layout: Any) -> "View":
-        return cls(layout, board.set_visible, board.script)
+    def of(cls, flow: Dataflow, layout: Any) -> "View":
+        return cls(layout, flow.set_visible, flow.script)
 
 
 def modules(package: str, names: Iterable[str]) -> dict[str, Callable[[Session], View]]:

@@ -36,7 +36,7 @@ def part(screen, name):
 def plotted(screen, name):
     layer, column = MOVED[name]
     try:
-        return screen.columns(COURSE[name].exhibit.figure.name, layer)[column]
+        return screen.columns(COURSE[name].demo.figure.name, layer)[column]
     except AssertionError:  # The answer may bring the layer.
         return np.empty(0)
 

@@ -51,15 +51,15 @@ def test_back_and_forward_take_one_step_for_each_finished_action(screen):
     assert go(screen, 1).query == seen[3][0]
 
 
-def test_back_returns_to_a_lesson_and_its_dials(screen):
+def test_back_returns_to_a_lesson_and_its_settings(screen):
     screen.open("preset=noise-only").choose("page", "learn").press("next")
-    dial = screen.page.locator('.lesson-knobs input[type="text"]').locator("visible=true").first
-    start = dial.input_value()
+    field = screen.page.locator('.lesson-knobs input[type="text"]').locator("visible=true").first
+    start = field.input_value()
     screen.page.locator(".lesson-knobs").get_by_role("slider").first.press("End")
     moved = screen.settle().query
-    assert dial.input_value() != start
+    assert field.input_value() != start
     go(screen, -1)
-    expect(dial).to_have_value(start)
+    expect(field).to_have_value(start)
     assert go(screen, 1).query == moved
     assert go(screen, -3).query["page"] == "explore"
     assert screen.choose("page", "learn").query["lesson"]

@@ -15,7 +15,7 @@ from ...figures.html import markup
 from ...runtime.components import Box
 from ...runtime.session import Session
 from ...widgets.card import Card
-from ...wiring.board import Board
+from ...wiring.dataflow import Dataflow
 from ...wiring.views import View
 from ..scenario_controls import place_target, warning
 from . import studies
@@ -25,23 +25,23 @@ from .sidebar import sidebar
 
 
 def view(session: Session) -> View:
-    board = Board(session, "brief")
-    studies.declare(board)
-    before, after = (_picture(board, figure) for figure in (pictures.before, pictures.after))
+    flow = Dataflow(session, "brief")
+    studies.declare(flow)
+    before, after = (_picture(flow, figure) for figure in (pictures.before, pictures.after))
     parts = {
-        "conclusion": studies.text(board, _conclusion, "conclusion"),
-        "radar": studies.text(board, _radar, "radar"),
-        "warning": warning(board, "flush"),
-        "pinned": studies.text(board, _comparison, "comparison"),
+        "conclusion": studies.text(flow, _conclusion, "conclusion"),
+        "radar": studies.text(flow, _radar, "radar"),
+        "warning": warning(flow, "flush"),
+        "pinned": studies.text(flow, _comparison, "comparison"),
         "pictures": Box("grid pictures", before, after),
-        "explainer": studies.text(board, explainer, "explainer"),
-        "table": studies.text(board, requirements_table, "panel verdicts"),
-        "headlines": studies.text(board, headlines, "headlines"),
+        "explainer": studies.text(flow, explainer, "explainer"),
+        "table": studies.text(flow, requirements_table, "panel verdicts"),
+        "headlines": studies.text(flow, headlines, "headlines"),
     }
-    side = sidebar(board, report_saver(board))
+    side = sidebar(flow, report_saver(flow))
     layout = Box("split brief", side, Box("content story", presenter_bar(session), *parts.values()))
     present(session, layout, parts | {"sidebar": side, "after": after})
-    return View.of(board, layout)
+    return View.of(flow, layout)
 
 
 def _conclusion(found: Findings, pinned: Findings | None) -> str:
@@ -56,17 +56,17 @@ def _comparison(found: Findings, pinned: Findings | None) -> str:
     return sentences.comparison(found, pinned) if pinned else ""
 
 
-def _picture(board: Board, figure: Figure) -> Card:
+def _picture(flow: Dataflow, figure: Figure) -> Card:
     @wraps(figure.function)
     def latest(echoes: Any, first_verdict: Any, verdict: Any) -> Chart:
         return figure.function(echoes, studies.steadier(first_verdict, verdict))
 
-    return board.card(
+    return flow.card(
         replace(figure, function=latest),
         "picture",
         "first_verdict",
         "verdict",
-        on_tap=partial(_place, board.session),
+        on_tap=partial(_place, flow.session),
         kind="picture",
         data="picture",
     )

@@ -9,18 +9,18 @@ from ....core.simulation.runner import OnProgress
 from ....core.studies.briefing.sample_ladder import ladder
 from ...figures.brief.findings import Findings
 from ...figures.brief.report import report
-from ...runtime.jobs import Stream
+from ...runtime.jobs import StreamingJob
 from ...runtime.session import explain
 from ...state.screen import State
-from ...wiring.board import Board
+from ...wiring.dataflow import Dataflow
 from .studies import SIDES, picture_call, side_of, verdict_call
 
 _WRITING = "Writing the report, with other numbers of samples for its reader to try."
 
 
-def report_saver(board: Board) -> Callable[[], None]:
-    session, simulations = board.session, board.simulations
-    wanted, writing = False, list[Stream]()
+def report_saver(flow: Dataflow) -> Callable[[], None]:
+    session, simulations = flow.session, flow.simulations
+    wanted, writing = False, list[StreamingJob]()
 
     def show(content: Any, done: int, total: int) -> None:
         if done < total:
@@ -36,14 +36,16 @@ def report_saver(board: Board) -> Callable[[], None]:
             work = partial(_write, session.state, {name: run.result for name, run in runs.items()})
             while writing:
                 writing.pop().stop()
-            writing.append(Stream(session, work, show, lambda error: session.tell(explain(error))))
+            writing.append(
+                StreamingJob(session, work, show, lambda error: session.tell(explain(error)))
+            )
             session.tell(_WRITING, "note")
         elif not simulations.running:
             wanted = False
 
     def ask() -> None:
         nonlocal wanted
-        board.refresh(resume=True)
+        flow.refresh(resume=True)
         wanted = True
         save_if_ready()
         if wanted:

@@ -13,18 +13,18 @@ from ...runtime.session import Session
 from ...state.screen import SPECS, State
 from ...widgets.controls import Control, button, control, fold, slider
 from ...widgets.form import Form, settings_form
-from ...wiring.board import Board
+from ...wiring.dataflow import Dataflow
 from ..scenario_changes import preset_box, toggle_pin
 from ..scenario_controls import estimator_checks, scenario_slider, scenario_upload
 
 _FALSE_ALARM_RATES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 
 
-def sidebar(board: Board, save_report: Callable[[], None]) -> Box:
-    session = board.session
+def sidebar(flow: Dataflow, save_report: Callable[[], None]) -> Box:
+    session = flow.session
 
     pin = partial(toggle_pin, session)
-    bar = board.simulations.bar
+    bar = flow.simulations.bar
     bar.css_classes = [*bar.css_classes, "narrow"]
     return Box(
         "sidebar",

@@ -12,7 +12,7 @@ from ...figures.brief.findings import Findings
 from ...runtime.calls import Call, Result, call
 from ...runtime.components import Text
 from ...state.screen import State
-from ...wiring.board import Board
+from ...wiring.dataflow import Dataflow
 from ..scenario_calls import apart_from
 
 # The start of the sources' names, for the scenario on show and for the pinned one.
@@ -58,15 +58,15 @@ def picture_call(state: State) -> Call:
     return call(echoes, apart_from(state, "pfa"), state["brief_estimators"])
 
 
-def declare(board: Board) -> None:
-    board.instant("picture", picture_call)
+def declare(flow: Dataflow) -> None:
+    flow.instant("picture", picture_call)
     for side in SIDES:
         for name, add, source in (
-            ("first_run", board.instant, partial(_runs, trials=1)),
-            ("first_verdict", board.instant, partial(verdict_call, f"{side}first_run")),
-            ("runs", board.simulated, _all_runs),
-            ("verdict", board.instant, partial(verdict_call, f"{side}runs")),
-            ("needs", board.simulated, _needs),
+            ("first_run", flow.instant, partial(_runs, trials=1)),
+            ("first_verdict", flow.instant, partial(verdict_call, f"{side}first_run")),
+            ("runs", flow.simulated, _all_runs),
+            ("verdict", flow.instant, partial(verdict_call, f"{side}runs")),
+            ("needs", flow.simulated, _needs),
         ):
             add(side + name, partial(_on_side, side, source))
 
@@ -76,7 +76,7 @@ def _on_side(side: str, source: Callable[[State], Call], state: State) -> Call |
     return source(seen) if seen else None
 
 
-def text(board: Board, write: Callable[[Findings, Findings | None], str], kind: str) -> Text:
+def text(flow: Dataflow, write: Callable[[Findings, Findings | None], str], kind: str) -> Text:
     """A text from the best findings so far, of the scenario on show and of any pinned one."""
 
     def written(*results: Any, scenarios: list[Any]) -> str:
@@ -87,7 +87,7 @@ def text(board: Board, write: Callable[[Findings, Findings | None], str], kind: 
         return {"scenarios": [(seen := side_of(state, side)) and seen.scenario for side in SIDES]}
 
     names = [side + name for side in SIDES for name in _SHOWN]
-    return board.text(written, *names, options=scenarios, kind=kind)
+    return flow.text(written, *names, options=scenarios, kind=kind)
 
 
 def steadier(first_verdict: Any, verdict: Any) -> Any:

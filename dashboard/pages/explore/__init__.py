@@ -5,7 +5,7 @@ from ...runtime.session import Session
 from ...state.options import TABS
 from ...widgets.controls import control
 from ...widgets.form import settings_form
-from ...wiring.board import Board
+from ...wiring.dataflow import Dataflow
 from ...wiring.views import View, modules, switcher
 from ..scenario_controls import warning
 from .sidebar import sidebar
@@ -14,7 +14,7 @@ from .sidebar import sidebar
 def view(session: Session) -> View:
     tabs = switcher(session, "tab", modules(__name__, TABS))
     strip = settings_form(session, [control("tab", kind="tabs")], "row strip")
-    banner = Board(session, "scene")
+    banner = Dataflow(session, "scene")
 
     def set_visible(visible: bool) -> None:
         tabs.set_visible(visible)

@@ -9,19 +9,19 @@ from ...figures.html import markup
 from ...runtime.calls import call
 from ...runtime.components import Box
 from ...runtime.session import Session
-from ...wiring.board import Board
+from ...wiring.dataflow import Dataflow
 from ...wiring.views import View
 from ..scenario_calls import apart_from
 
 
 def view(session: Session) -> View:
-    board = Board(session, "cost")
+    flow = Dataflow(session, "cost")
     ignored = "n", "angle", "doppler", "snr_db", "pfa"
-    board.simulated("times", lambda state: call(timing, apart_from(state, *ignored)))
-    top = Box("toolbar", board.text(_headline, "times", kind="headline"), board.simulations.bar)
-    table = board.text(cost.timing_table, "times", kind="panel")
+    flow.simulated("times", lambda state: call(timing, apart_from(state, *ignored)))
+    top = Box("toolbar", flow.text(_headline, "times", kind="headline"), flow.simulations.bar)
+    table = flow.text(cost.timing_table, "times", kind="panel")
     return View.of(
-        board, Box("stack", top, table, board.card(cost.times_against_n, "times", kind="tall"))
+        flow, Box("stack", top, table, flow.card(cost.times_against_n, "times", kind="tall"))
     )
 
 

@@ -18,37 +18,37 @@ from ...widgets.controls import Control, control
 from ...wiring.views import View
 from ..scenario_calls import apart_from, one_draw
 from ..scenario_controls import focus_select, place_target
-from .pinning import PinningBoard
+from .pinning import PinningDataflow
 from .toolbar import focused, toolbar
 
 
 def view(session: Session) -> View:
-    board, runs = PinningBoard(session, "detection"), Result("runs")
-    board.instant("draw", one_draw)
-    board.simulated("runs", _at_target)
-    board.simulated("rates", _everywhere)
-    board.instant("curves", lambda state: call(detection_curves, runs, state.focus))
-    board.instant("fair", lambda state: call(at_equal_false_alarms, runs, state["pfa"]))
-    board.instant("point", lambda state: call(operating_point, runs, state["snr_db"], state["pfa"]))
+    flow, runs = PinningDataflow(session, "detection"), Result("runs")
+    flow.instant("draw", one_draw)
+    flow.simulated("runs", _at_target)
+    flow.simulated("rates", _everywhere)
+    flow.instant("curves", lambda state: call(detection_curves, runs, state.focus))
+    flow.instant("fair", lambda state: call(at_equal_false_alarms, runs, state["pfa"]))
+    flow.instant("point", lambda state: call(operating_point, runs, state["snr_db"], state["pfa"]))
 
     def detector(state: State) -> dict[str, str]:
         return {"detector": state["detector"]}
 
     figures = Box(
         "grid",
-        board.card(detection.pd_surface, "draw", options=lambda state: {"theory": True}),
-        board.card(detection.pd_against_snr, "draw", "curves", options=detector),
-        board.card(detection.achieved_pfa, "draw", "curves"),
-        board.card(
+        flow.card(detection.pd_surface, "draw", options=lambda state: {"theory": True}),
+        flow.card(detection.pd_against_snr, "draw", "curves", options=detector),
+        flow.card(detection.achieved_pfa, "draw", "curves"),
+        flow.card(
             angle_doppler.false_alarms,
             "rates",
             options=lambda state: detector(state) | {"target": state.scenario},
             on_tap=partial(place_target, session),
         ),
-        board.card(detection.pd_at_equal_pfa, "fair", options=focused),
-        board.text(detection.operating_table, "point", kind="panel"),
+        flow.card(detection.pd_at_equal_pfa, "fair", options=focused),
+        flow.text(detection.operating_table, "point", kind="panel"),
     )
-    return View.of(board, Box("stack", toolbar(board, _controls), figures))
+    return View.of(flow, Box("stack", toolbar(flow, _controls), figures))
 
 
 def _controls(state: State) -> list[Control]:

@@ -7,23 +7,23 @@ from ...runtime.components import Box
 from ...runtime.session import Session
 from ...state.screen import State
 from ...widgets.controls import control
-from ...wiring.board import Board
+from ...wiring.dataflow import Dataflow
 from ...wiring.views import View
 from ..scenario_calls import apart_from
 from .toolbar import toolbar
 
 
 def view(session: Session) -> View:
-    board = Board(session, "leaderboard")
-    board.simulated("board", _contest)
+    flow = Dataflow(session, "leaderboard")
+    flow.simulated("ranking", _contest)
     layout = Box(
         "stack",
-        toolbar(board, lambda state: [control("entrants")]),
-        board.text(verdict, "board", kind="headline"),
-        board.text(standings, "board", kind="panel standings"),
-        Box("grid", board.card(loss_intervals, "board"), board.card(loss_against_time, "board")),
+        toolbar(flow, lambda state: [control("entrants")]),
+        flow.text(verdict, "ranking", kind="headline"),
+        flow.text(standings, "ranking", kind="panel standings"),
+        Box("grid", flow.card(loss_intervals, "ranking"), flow.card(loss_against_time, "ranking")),
     )
-    return View.of(board, layout)
+    return View.of(flow, layout)
 
 
 def _contest(state: State) -> Call:

@@ -10,30 +10,30 @@ from ...state.screen import State
 from ...widgets.controls import control
 from ...wiring.views import View
 from ..scenario_calls import against_n, apart_from, theory_against_n
-from .pinning import PinningBoard
+from .pinning import PinningDataflow
 from .toolbar import toolbar
 
 
 def view(session: Session) -> View:
-    board = PinningBoard(session, "notch")
-    board.instant("first", lambda state: _notch(state, 1))
-    board.instant("theory", theory_against_n)
-    board.simulated("mean", lambda state: _notch(state, state.trials))
-    board.simulated("runs", against_n)
-    board.simulated("needs", _needs)
-    board.instant("summary", lambda state: call(summarise_trials, Result("runs")))
+    flow = PinningDataflow(session, "notch")
+    flow.instant("first", lambda state: _notch(state, 1))
+    flow.instant("theory", theory_against_n)
+    flow.simulated("mean", lambda state: _notch(state, state.trials))
+    flow.simulated("runs", against_n)
+    flow.simulated("needs", _needs)
+    flow.instant("summary", lambda state: call(summarise_trials, Result("runs")))
     layout = Box(
         "stack",
-        toolbar(board, lambda state: [control("required_loss_db", label="Loss allowed")]),
-        board.text(notch.notch_sentence, "first", "mean", kind="headline"),
+        toolbar(flow, lambda state: [control("required_loss_db", label="Loss allowed")]),
+        flow.text(notch.notch_sentence, "first", "mean", kind="headline"),
         Box(
             "grid",
-            board.card(notch.sinr_against_speed, "first", "mean"),
-            board.card(scnr.scnr_against_n, "theory", "summary"),
+            flow.card(notch.sinr_against_speed, "first", "mean"),
+            flow.card(scnr.scnr_against_n, "theory", "summary"),
         ),
-        board.text(notch.notch_table, "first", "mean", "needs", kind="panel standings"),
+        flow.text(notch.notch_table, "first", "mean", "needs", kind="panel standings"),
     )
-    return View.of(board, layout)
+    return View.of(flow, layout)
 
 
 def _notch(state: State, trials: int) -> Call:

@@ -13,13 +13,13 @@ from ...state.stories import STORIES, story_of
 from ...wiring.views import View
 from ..scenario_calls import apart_from, one_draw
 from ..scenario_controls import place_target
-from .pinning import PinningBoard
+from .pinning import PinningDataflow
 
 
 def view(session: Session) -> View:
-    board = PinningBoard(session, "overview")
-    board.instant("draw", one_draw)
-    board.instant(
+    flow = PinningDataflow(session, "overview")
+    flow.instant("draw", one_draw)
+    flow.instant(
         "cut",
         lambda state: call(
             scnr_cut, apart_from(state, "snr_db", "pfa"), "doppler", state.estimators, resolved=True
@@ -27,14 +27,14 @@ def view(session: Session) -> View:
     )
     figures = Box(
         "grid",
-        board.card(spectrum.eigenvalues, "draw"),
-        board.card(angle_doppler.interference, "draw", on_tap=partial(place_target, session)),
-        board.card(scnr.scnr_profile, "cut"),
-        board.card(detection.pd_surface, "draw", options=lambda state: {"equal_pfa": True}),
+        flow.card(spectrum.eigenvalues, "draw"),
+        flow.card(angle_doppler.interference, "draw", on_tap=partial(place_target, session)),
+        flow.card(scnr.scnr_profile, "cut"),
+        flow.card(detection.pd_surface, "draw", options=lambda state: {"equal_pfa": True}),
     )
-    sentence = board.text(overview.sentence, "draw", options=_setting, kind="headline")
-    tiles = board.text(overview.tiles, "draw", kind="tiles")
-    return View.of(board, Box("stack overview", sentence, tiles, figures))
+    sentence = flow.text(overview.sentence, "draw", options=_setting, kind="headline")
+    tiles = flow.text(overview.tiles, "draw", kind="tiles")
+    return View.of(flow, Box("stack overview", sentence, tiles, figures))
 
 
 def _setting(state: State) -> dict[str, str]:

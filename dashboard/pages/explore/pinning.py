@@ -1,4 +1,4 @@
-"""A board that repeats its studies for the pinned scenario, and draws those curves faintly."""
+"""A dataflow that repeats its studies for the pinned scenario, and draws those curves faintly."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +11,7 @@ from ...runtime.calls import Call, Result
 from ...runtime.session import Session
 from ...state.screen import State
 from ...widgets.card import Card
-from ...wiring.board import Board, Options, Source
+from ...wiring.dataflow import Dataflow, Options, Source
 
 
 def _twin(name: str) -> str:
@@ -22,7 +22,7 @@ def _pinned(state: State) -> State | None:
     return state["pinned"] and replace(state, scenario=state["pinned"])
 
 
-class PinningBoard(Board):
+class PinningDataflow(Dataflow):
     """Each source has a twin, which is computed only if a card with curves depends on it."""
 
     def __init__(self, session: Session, name: str) -> None:

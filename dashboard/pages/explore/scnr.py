@@ -13,25 +13,25 @@ from ...widgets.controls import control
 from ...wiring.views import View
 from ..scenario_calls import against_n, apart_from, one_draw, theory_against_n
 from ..scenario_controls import focus_select, place_target
-from .pinning import PinningBoard
+from .pinning import PinningDataflow
 from .toolbar import focused, toolbar
 
 
 def view(session: Session) -> View:
-    board = PinningBoard(session, "scnr")
-    board.instant("draw", one_draw)
-    board.instant(
+    flow = PinningDataflow(session, "scnr")
+    flow.instant("draw", one_draw)
+    flow.instant(
         "beam", lambda state: call(beam_pattern, _scene(state), state.estimators, resolved=True)
     )
     for axis in ("doppler", "angle"):
-        board.instant(f"{axis}_cut", partial(_cut, axis))
-    board.instant("theory", theory_against_n)
-    board.simulated(
+        flow.instant(f"{axis}_cut", partial(_cut, axis))
+    flow.instant("theory", theory_against_n)
+    flow.simulated(
         "mean",
         lambda state: call(mean_scnr, _scene(state), state.trials, state.estimators, resolved=True),
     )
-    board.simulated("runs", partial(against_n, bounds=True))
-    board.instant("summary", lambda state: call(summarise_trials, Result("runs")))
+    flow.simulated("runs", partial(against_n, bounds=True))
+    flow.instant("summary", lambda state: call(summarise_trials, Result("runs")))
 
     def reduced(state: State) -> dict[str, str]:
         return {"reduction": state["reduction"]}
@@ -39,18 +39,18 @@ def view(session: Session) -> View:
     tap = partial(place_target, session)
     figures = Box(
         "grid",
-        board.card(scnr.scnr_against_n, "theory", "summary"),
-        board.card(scnr.gap_against_n, "summary"),
-        board.card(scnr.scnr_profile, "doppler_cut", "mean", options=reduced),
-        board.card(scnr.gap_against_doppler, "mean", options=reduced),
-        board.card(scnr.scnr_profile, "angle_cut", "mean", options=reduced),
-        board.card(angle_doppler.scnr_map, "draw", "mean", options=focused, on_tap=tap),
-        board.card(scnr.scnr_bounds, "theory", "summary", options=focused),
-        board.card(scnr.mvdr_against_n, "summary"),
-        board.card(angle_doppler.beam, "beam", options=focused, on_tap=tap, kind="wide"),
+        flow.card(scnr.scnr_against_n, "theory", "summary"),
+        flow.card(scnr.gap_against_n, "summary"),
+        flow.card(scnr.scnr_profile, "doppler_cut", "mean", options=reduced),
+        flow.card(scnr.gap_against_doppler, "mean", options=reduced),
+        flow.card(scnr.scnr_profile, "angle_cut", "mean", options=reduced),
+        flow.card(angle_doppler.scnr_map, "draw", "mean", options=focused, on_tap=tap),
+        flow.card(scnr.scnr_bounds, "theory", "summary", options=focused),
+        flow.card(scnr.mvdr_against_n, "summary"),
+        flow.card(angle_doppler.beam, "beam", options=focused, on_tap=tap, kind="wide"),
     )
-    tools = toolbar(board, lambda state: [control("reduction"), focus_select(state)])
-    return View.of(board, Box("stack", tools, figures))
+    tools = toolbar(flow, lambda state: [control("reduction"), focus_select(state)])
+    return View.of(flow, Box("stack", tools, figures))
 
 
 def _scene(state: State) -> Scenario:

@@ -8,30 +8,30 @@ from ...runtime.session import Session
 from ...widgets.controls import control
 from ...wiring.views import View
 from ..scenario_calls import apart_from, one_draw
-from .pinning import PinningBoard
+from .pinning import PinningDataflow
 from .toolbar import toolbar
 
 _TARGET = ("angle", "doppler", "snr_db", "pfa")
 
 
 def view(session: Session) -> View:
-    board = PinningBoard(session, "spectrum")
-    board.instant("draw", one_draw)
-    board.instant(
+    flow = PinningDataflow(session, "spectrum")
+    flow.instant("draw", one_draw)
+    flow.instant(
         "details",
         lambda state: call(spectrum_details, apart_from(state, *_TARGET), state.estimators),
     )
-    board.simulated("law", lambda state: call(spike_law, apart_from(state, *_TARGET), state.trials))
+    flow.simulated("law", lambda state: call(spike_law, apart_from(state, *_TARGET), state.trials))
     figures = Box(
         "grid",
-        board.card(spectrum.eigenvalues, "draw", "details", data="draw"),
-        board.card(spectrum.bulk, "details"),
-        board.card(spectrum.shrinkage_curve, "details"),
-        board.card(
+        flow.card(spectrum.eigenvalues, "draw", "details", data="draw"),
+        flow.card(spectrum.bulk, "details"),
+        flow.card(spectrum.shrinkage_curve, "details"),
+        flow.card(
             spectrum.spike_distribution, "law", options=lambda state: {"spike": state["spike"] - 1}
         ),
-        board.text(spectrum.spike_table, "draw", "details", kind="panel"),
-        board.text(spectrum.rank_table, "draw", "details", kind="panel"),
+        flow.text(spectrum.spike_table, "draw", "details", kind="panel"),
+        flow.text(spectrum.rank_table, "draw", "details", kind="panel"),
     )
-    tools = toolbar(board, lambda state: [control("loss"), control("spike")])
-    return View.of(board, Box("stack", tools, figures))
+    tools = toolbar(flow, lambda state: [control("loss"), control("spike")])
+    return View.of(flow, Box("stack", tools, figures))

@@ -18,7 +18,7 @@ from ...widgets.controls import Control, control
 from ...widgets.form import settings_form
 from ...wiring.views import View
 from ..scenario_calls import apart_from
-from .pinning import PinningBoard
+from .pinning import PinningDataflow
 
 _ABOUT = {
     "discretes": "Point reflectors at random angles and Dopplers, outside the target's main lobe.",
@@ -42,9 +42,9 @@ _IGNORED = {
 
 
 def view(session: Session) -> View:
-    board = PinningBoard(session, "stress")
-    board.simulated("sweep", _sweep)
-    board.simulated("stream", _stream)
+    flow = PinningDataflow(session, "stress")
+    flow.simulated("sweep", _sweep)
+    flow.simulated("stream", _stream)
 
     def placed(state: State) -> dict[str, Any]:
         return {"place": state["place"]}
@@ -54,27 +54,27 @@ def view(session: Session) -> View:
 
     sweep = Box(
         "stack",
-        board.text(_sweep_headline, "sweep", options=detected, kind="headline"),
+        flow.text(_sweep_headline, "sweep", options=detected, kind="headline"),
         Box(
             "grid",
-            board.card(figures.stress_loss, "sweep", options=placed),
-            board.card(figures.stress_gap, "sweep", options=placed),
-            board.card(figures.stress_pd, "sweep", options=detected),
-            board.card(figures.stress_pfa, "sweep", options=detected),
-            board.card(figures.stress_rank, "sweep", options=placed, kind="wide"),
-            board.text(figures.ends_table, "sweep", options=detected, kind="panel standings wide"),
+            flow.card(figures.stress_loss, "sweep", options=placed),
+            flow.card(figures.stress_gap, "sweep", options=placed),
+            flow.card(figures.stress_pd, "sweep", options=detected),
+            flow.card(figures.stress_pfa, "sweep", options=detected),
+            flow.card(figures.stress_rank, "sweep", options=placed, kind="wide"),
+            flow.text(figures.ends_table, "sweep", options=detected, kind="panel standings wide"),
         ),
     )
     stream = Box(
         "stack",
-        board.text(_stream_headline, "stream", kind="headline"),
+        flow.text(_stream_headline, "stream", kind="headline"),
         Box(
             "grid",
-            board.card(tracking.loss_over_time, "stream", kind="wide"),
-            board.card(tracking.gap_over_time, "stream", kind="wide"),
+            flow.card(tracking.loss_over_time, "stream", kind="wide"),
+            flow.card(tracking.gap_over_time, "stream", kind="wide"),
         ),
     )
-    refusal = board.text(
+    refusal = flow.text(
         markup.headline, options=lambda state: {"sentence": _why_not(state)}, kind="headline"
     )
 
@@ -85,8 +85,8 @@ def view(session: Session) -> View:
 
     follow()
     session.watch(follow)
-    tools = Box("toolbar", settings_form(session, _controls, "row"), board.simulations.bar)
-    return View.of(board, Box("stack", tools, refusal, sweep, stream))
+    tools = Box("toolbar", settings_form(session, _controls, "row"), flow.simulations.bar)
+    return View.of(flow, Box("stack", tools, refusal, sweep, stream))
 
 
 def _controls(state: State) -> list[Control]:

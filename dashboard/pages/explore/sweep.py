@@ -16,16 +16,16 @@ from ...figures.common import words
 from ...figures.html import markup
 from ...runtime.calls import Call, Result, call
 from ...runtime.components import Box
-from ...runtime.jobs import Latest
+from ...runtime.jobs import LatestJob
 from ...runtime.session import Session
 from ...state.screen import State
 from ...widgets.upload import Upload
-from ...wiring.board import Board
+from ...wiring.dataflow import Dataflow
 from ...wiring.views import View
 
 
 def view(session: Session) -> View:
-    board, opening = Board(session, "sweep"), Latest(session)
+    flow, opening = Dataflow(session, "sweep"), LatestJob(session)
     opened: list[tuple[str, xr.Dataset]] = []
 
     def read(path: Path) -> tuple[str, xr.Dataset]:
@@ -36,7 +36,7 @@ def view(session: Session) -> View:
     def show(file: tuple[str, xr.Dataset]) -> None:
         opened[:] = [file]
         figures.visible = True
-        board.refresh()
+        flow.refresh()
 
     def theory(state: State) -> Call | None:
         if not opened:
@@ -45,15 +45,15 @@ def view(session: Session) -> View:
         counts, names = sorted(result.n.values.tolist()), result.estimator.values.tolist()
         return call(predict_scnr, scenario_of(result), tuple(counts), tuple(names))
 
-    board.given("runs", lambda: (call(load_result, opened[0][0]), opened[0][1]) if opened else None)
-    board.instant("theory", theory)
-    board.instant("summary", lambda state: call(summarise_trials, Result("runs")))
+    flow.given("runs", lambda: (call(load_result, opened[0][0]), opened[0][1]) if opened else None)
+    flow.instant("theory", theory)
+    flow.instant("summary", lambda state: call(summarise_trials, Result("runs")))
     figures = Box(
         "grid",
-        board.card(scnr.scnr_against_n, "theory", "summary"),
-        board.card(scnr.gap_against_n, "summary"),
-        board.card(scnr.mvdr_against_n, "summary"),
-        board.card(detection.pd_against_n, "runs"),
+        flow.card(scnr.scnr_against_n, "theory", "summary"),
+        flow.card(scnr.gap_against_n, "summary"),
+        flow.card(scnr.mvdr_against_n, "summary"),
+        flow.card(detection.pd_against_n, "runs"),
     )
     figures.visible = False
     drop = Upload(
@@ -61,11 +61,11 @@ def view(session: Session) -> View:
         "Drop a sweep's .nc file here, or choose one",
         lambda paths: opening.run(partial(read, paths[0]), show),
     )
-    intro = board.text(_how_to, options=lambda state: {"state": state}, kind="prose")
-    about = board.text(
+    intro = flow.text(_how_to, options=lambda state: {"state": state}, kind="prose")
+    about = flow.text(
         _about, "runs", options=lambda state: {"name": opened[0][0] if opened else ""}
     )
-    return View.of(board, Box("stack", Box("columns", intro, drop), about, figures))
+    return View.of(flow, Box("stack", Box("columns", intro, drop), about, figures))
 
 
 def _how_to(state: State) -> Markup:

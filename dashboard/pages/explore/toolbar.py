@@ -7,14 +7,14 @@ from ...runtime.components import Box
 from ...state.screen import State
 from ...widgets.controls import Control, control
 from ...widgets.form import settings_form
-from ...wiring.board import Board
+from ...wiring.dataflow import Dataflow
 
 
 def focused(state: State) -> dict[str, Any]:
     return {"estimator": state.focus}
 
 
-def toolbar(board: Board, controls: Callable[[State], list[Control]] = lambda state: []) -> Box:
+def toolbar(flow: Dataflow, controls: Callable[[State], list[Control]] = lambda state: []) -> Box:
     """A tab's own controls, then the number of trials, the progress bar and its button."""
-    form = settings_form(board.session, lambda state: [*controls(state), control("trials")], "row")
-    return Box("toolbar", form, board.simulations.bar)
+    form = settings_form(flow.session, lambda state: [*controls(state), control("trials")], "row")
+    return Box("toolbar", form, flow.simulations.bar)

@@ -10,8 +10,8 @@ from ...widgets.controls import Control, button, control, slider
 from ...widgets.form import Form
 from ..scenario_controls import MAIN, new_draw, scenario_slider
 from .lesson import Lesson
-from .lesson_settings import DIALS, dial
-from .sandbox import Sandbox
+from .lesson_session import LessonSession
+from .lesson_settings import SETTINGS, setting
 
 _MORE_DRAWS = {"draw_once": ("Draw once", 1), "draw_100": ("Draw 100", 100)}
 _SLIDERS: dict[str, dict[str, Any]] = {
@@ -22,34 +22,34 @@ _SLIDERS: dict[str, dict[str, Any]] = {
 _MOST_SEGMENTS = 3
 
 
-def knobs(sandbox: Sandbox, lesson: Lesson) -> Form:
+def lesson_controls(session: LessonSession, lesson: Lesson) -> Form:
     def pile_up(more: int) -> None:
-        sandbox.set(draws=min(sandbox.state["draws"] + more, int(DRAWS.high)))
+        session.set(draws=min(session.state["draws"] + more, int(DRAWS.high)))
 
     actions = {name: partial(pile_up, more) for name, (_, more) in _MORE_DRAWS.items()}
-    actions["draw"] = partial(new_draw, sandbox)
+    actions["draw"] = partial(new_draw, session)
 
     def change(name: str, text: str, final: bool) -> None:
         if name in actions:
             actions[name]()
         else:
-            sandbox.set(final=final, **{name: dial(name).spec.parse(name, text)})
+            session.set(final=final, **{name: setting(name).spec.parse(name, text)})
 
     def follow() -> None:
-        state = sandbox.state
+        state = session.state
         form.controls = [
             each for name, given in lesson.controls.items() for each in _made(state, name, given)
         ]
-        form.values = {name: DIALS[name].text(state) for name in lesson.controls}
+        form.values = {name: SETTINGS[name].text(state) for name in lesson.controls}
 
-    form = Form(sandbox, [], change, "lesson-knobs")
+    form = Form(session, [], change, "lesson-knobs")
     follow()
-    sandbox.watch(follow)
+    session.watch(follow)
     return form
 
 
 def _made(state: State, name: str, given: dict[str, Any]) -> list[Control]:
-    spec = DIALS[name].spec
+    spec = SETTINGS[name].spec
     if name == "seed":
         return [button("draw", "New draw", "Fresh training samples, from the next seed.")]
     if name == "draws":

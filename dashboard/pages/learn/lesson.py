@@ -14,7 +14,7 @@ from ....core.specs import Choice, Number
 from ...state.options import TABS
 from ...state.screen import State
 from . import lesson_settings, prose
-from .exhibits import EXHIBITS, Exhibit
+from .demonstrations import DEMONSTRATIONS, Demonstration
 from .lesson_settings import Settings
 from .terms import terms_in
 
@@ -47,13 +47,13 @@ class Lesson:
     Attributes
     ----------
     texts : the ``body``, ``reading`` and ``answer``, with their placeholders still in them.
-    controls : each dial on show, with the range or the options that the file gives it.
+    controls : each setting on show, with the range or the options that the file gives it.
     """
 
     name: str
     title: str
     label: str
-    exhibit: Exhibit
+    demo: Demonstration
     controls: Mapping[str, dict[str, Any]]
     start: State
     reveal: Settings
@@ -67,19 +67,19 @@ class Lesson:
     @property
     def terms(self) -> dict[str, str]:
         """The meanings of the terms in its words, on its controls and under its figure."""
-        figure, texts = self.exhibit.figure, (text.striptags() for text in self.texts.values())
-        labels = (lesson_settings.dial(name).spec.label for name in self.controls)
+        figure, texts = self.demo.figure, (text.striptags() for text in self.texts.values())
+        labels = (lesson_settings.setting(name).spec.label for name in self.controls)
         asked = self.title, self.question, *self.choices, self.formula
         return terms_in(" ".join([*asked, *texts, *labels, figure.title, figure.caption]))
 
 
 def parse_lesson(name: str, text: str) -> Lesson:
     keys, body = _split(text)
-    if keys["figure"] not in EXHIBITS:
-        raise unknown_name("figure", keys["figure"], EXHIBITS)
+    if keys["figure"] not in DEMONSTRATIONS:
+        raise unknown_name("figure", keys["figure"], DEMONSTRATIONS)
     if keys["explore"] not in TABS:
         raise unknown_name("Explore tab", keys["explore"], TABS)
-    exhibit, choices = EXHIBITS[keys["figure"]], tuple(keys["choices"])
+    demo, choices = DEMONSTRATIONS[keys["figure"]], tuple(keys["choices"])
     if len(choices) < 2:
         raise InputError("choices needs two answers or more to choose from.")
     Number("", "", 1, len(choices), whole=True).check("correct", keys["correct"])
@@ -87,11 +87,12 @@ def parse_lesson(name: str, text: str) -> Lesson:
         start = lesson_settings.starting_state(keys["start"])
     with _under("reveal"):
         reveal = {
-            n: lesson_settings.dial(n).spec.check(n, value) for n, value in keys["reveal"].items()
+            n: lesson_settings.setting(n).spec.check(n, value)
+            for n, value in keys["reveal"].items()
         }
-        lesson_settings.turned(start, reveal)
+        lesson_settings.applied(start, reveal)
     controls: dict[str, dict[str, Any]] = {
-        n: {} for n in keys["controls"] if lesson_settings.dial(n)
+        n: {} for n in keys["controls"] if lesson_settings.setting(n)
     }
     with _under("ranges"):
         for control, given in keys["ranges"].items():
@@ -101,8 +102,8 @@ def parse_lesson(name: str, text: str) -> Lesson:
     written = {"body": body, "reading": keys["reading"], "answer": keys["answer"]}
     texts = {part: prose.to_html(markdown) for part, markdown in written.items()}
     for placeholder in prose.placeholders(Markup().join(texts.values())):
-        if placeholder not in exhibit.placeholders:
-            raise unknown_name("placeholder", placeholder, exhibit.placeholders)
+        if placeholder not in demo.placeholders:
+            raise unknown_name("placeholder", placeholder, demo.placeholders)
     if fixed := prose.placeholders(Markup(" ").join([keys["title"], keys["question"], *choices])):
         raise InputError(
             f"{{{fixed[0]}}} is in the title, the question or a choice, which do not follow the "
@@ -112,7 +113,7 @@ def parse_lesson(name: str, text: str) -> Lesson:
         name=name,
         title=keys["title"],
         label=keys["label"] or name.replace("-", " ").capitalize(),
-        exhibit=exhibit,
+        demo=demo,
         controls=controls,
         start=start,
         reveal=reveal,
@@ -149,7 +150,7 @@ def _split(text: str) -> tuple[dict[str, Any], str]:
 
 def _range(name: str, given: Any) -> dict[str, Any]:
     """What a control's description takes from the file: a slider's ends, or labelled options."""
-    spec = lesson_settings.dial(name).spec
+    spec = lesson_settings.setting(name).spec
     if isinstance(spec, Choice) and isinstance(given, dict) and given:
         checked = {Choice.check(spec, name, value): label for value, label in given.items()}
         return {"options": [[str(value), str(label), ""] for value, label in checked.items()]}

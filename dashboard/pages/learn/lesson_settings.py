@@ -12,7 +12,7 @@ from ....core.studies.teaching.repeats import DRAWS
 from ...state.options import OPTIONS, Option, choice
 from ...state.screen import SPECS, State
 
-# Values by dial, in the order in which they apply.
+# Values by setting, in the order in which they apply.
 Settings = Mapping[str, Any]
 
 # The options that lessons have in common with Explore.
@@ -26,21 +26,21 @@ _OPTIONS = {
 
 
 @dataclass(frozen=True)
-class Dial:
+class Setting:
     spec: Spec
     text: Callable[[State], str]
-    turn: Callable[[State, Any], State]
+    apply: Callable[[State, Any], State]
 
 
-def _shared(name: str) -> Dial:
-    return Dial(SPECS[name], lambda s: s.text(name), lambda s, value: s.changed(**{name: value}))
+def _shared(name: str) -> Setting:
+    return Setting(SPECS[name], lambda s: s.text(name), lambda s, value: s.changed(**{name: value}))
 
 
-def _own(name: str) -> Dial:
-    def turn(state: State, value: Any) -> State:
+def _own(name: str) -> Setting:
+    def apply(state: State, value: Any) -> State:
         return replace(state, options={**state.options, name: value})
 
-    return Dial(_OPTIONS[name].spec, lambda state: str(state[name]), turn)
+    return Setting(_OPTIONS[name].spec, lambda state: str(state[name]), apply)
 
 
 def _strongest(state: State) -> float:
@@ -52,21 +52,21 @@ def _with_size(state: State, p: int) -> State:
     return state.changed(pulses=max(round(p / s.channels), 1), gamma=s.gamma)
 
 
-DIALS: dict[str, Dial] = {
+SETTINGS: dict[str, Setting] = {
     **{name: _shared(name) for name in SPECS if name not in OPTIONS and name != "title"},
     **{name: _shared(name) for name in SHARED_OPTIONS},
     **{name: _own(name) for name in _OPTIONS},
-    "strength": Dial(
+    "strength": Setting(
         Number("Spike ℓ", "The largest true eigenvalue.", 1, 1e6, "× noise", 0.05),
         lambda state: f"{_strongest(state):g}",
         lambda state, value: state.changed(spikes=[value, *sorted(state["spikes"])[-2::-1]]),
     ),
-    "spike_count": Dial(
+    "spike_count": Setting(
         Number("Clutter rank r", "That many equally strong spikes.", 1, 512, whole=True),
         lambda state: str(len(state["spikes"])),
         lambda state, value: state.changed(spikes=[_strongest(state)] * value),
     ),
-    "size": Dial(
+    "size": Setting(
         Number("Dimension p", "Adds pulses, and samples too.", 1, MAX_PAGE_DIMENSION, whole=True),
         lambda state: str(state.scenario.p),
         _with_size,
@@ -74,15 +74,15 @@ DIALS: dict[str, Dial] = {
 }
 
 
-def dial(name: str) -> Dial:
-    if name not in DIALS:
-        raise unknown_name("setting", name, DIALS)
-    return DIALS[name]
+def setting(name: str) -> Setting:
+    if name not in SETTINGS:
+        raise unknown_name("setting", name, SETTINGS)
+    return SETTINGS[name]
 
 
-def turned(state: State, settings: Settings) -> State:
+def applied(state: State, settings: Settings) -> State:
     for name, value in settings.items():
-        state = dial(name).turn(state, dial(name).spec.check(name, value))
+        state = setting(name).apply(state, setting(name).spec.check(name, value))
     return state
 
 
@@ -90,14 +90,14 @@ def starting_state(settings: Settings) -> State:
     """A preset and changes to it, from a lesson file, in whatever order that lists them."""
     defaults = {name: option.default for name, option in _OPTIONS.items()}
     blank = State(options={**State().options, **defaults})
-    shared = {name: value for name, value in settings.items() if dial(name) and name in SPECS}
+    shared = {name: value for name, value in settings.items() if setting(name) and name in SPECS}
     rest = {name: value for name, value in settings.items() if name not in shared}
     checked = {name: SPECS[name].check(name, value) for name, value in shared.items()}
-    return turned(blank.changed(**checked), rest)
+    return applied(blank.changed(**checked), rest)
 
 
 def encode(settings: Settings) -> str:
-    return ",".join(f"{name}:{DIALS[name].spec.format(v)}" for name, v in settings.items())
+    return ",".join(f"{name}:{SETTINGS[name].spec.format(v)}" for name, v in settings.items())
 
 
 def decode(text: str, start: State) -> tuple[Settings, list[str]]:
@@ -107,8 +107,8 @@ def decode(text: str, start: State) -> tuple[Settings, list[str]]:
     for pair in filter(None, re.split(r",(?=[a-z_]+:)", text)):
         name, _, written = pair.partition(":")
         try:
-            value = dial(name).spec.parse(name, written)
-            turned(start, settings | {name: value})
+            value = setting(name).spec.parse(name, written)
+            applied(start, settings | {name: value})
         except InputError as error:
             complaints.append(f"The link's {name[:40]} was ignored: {error}")
         else:

@@ -8,16 +8,16 @@ from ...runtime.components import Box, Text
 from ...widgets.form import Form
 from . import lesson_settings, prose
 from .lesson import Lesson
-from .sandbox import Sandbox
+from .lesson_session import LessonSession
 
 
-def quiz_of(sandbox: Sandbox, lesson: Lesson, answer: Text) -> tuple[Box, Callable[[], None]]:
+def quiz_of(session: LessonSession, lesson: Lesson, answer: Text) -> tuple[Box, Callable[[], None]]:
     """The question, and how to take a guess back."""
     verdict, guessed = Text(kind="lesson-verdict"), ""
-    asked_about = lesson_settings.turned(lesson.start, lesson.reveal)
+    asked_about = lesson_settings.applied(lesson.start, lesson.reveal)
 
     def follow() -> None:
-        verdict.show(_verdict(lesson, guessed, sandbox.state == asked_about) if guessed else "")
+        verdict.show(_verdict(lesson, guessed, session.state == asked_about) if guessed else "")
         choices.values = {"guess": guessed}
         verdict.visible = answer.visible = bool(guessed)
 
@@ -25,14 +25,14 @@ def quiz_of(sandbox: Sandbox, lesson: Lesson, answer: Text) -> tuple[Box, Callab
         nonlocal guessed
         guessed = text
         if text and lesson.reveal:
-            sandbox.go_to(lesson.reveal)
+            session.go_to(lesson.reveal)
         follow()
 
     options = [[str(number), text, ""] for number, text in enumerate(lesson.choices, start=1)]
     offered = {"name": "guess", "kind": "segments", "label": lesson.question, "options": options}
-    choices = Form(sandbox, [offered], guess, "lesson-choices")
+    choices = Form(session, [offered], guess, "lesson-choices")
     follow()
-    sandbox.watch(follow)
+    session.watch(follow)
     question = Markup("<h3>Predict first</h3><p>{}</p>").format(prose.unbroken(lesson.question))
     box = Box(
         "lesson-quiz", Text(question, "lesson-text lesson-question"), choices, verdict, answer

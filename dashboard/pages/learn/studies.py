@@ -13,13 +13,17 @@ from ....core.limits import MAX_SAMPLES
 from ....core.scene.interference import truth_of
 from ....core.scene.scenario import Scenario
 from ....core.studies.teaching.eigenvalue_histogram import eigenvalue_pile
+from ....core.studies.teaching.fluctuations import (
+    fluctuation_histograms,
+    fluctuation_laws,
+    noise_edge,
+)
 from ....core.studies.teaching.likelihood import RIVALS, likelihood_by_rank
 from ....core.studies.teaching.phase_map import phase_draws, phase_map
 from ....core.studies.teaching.sample_price import sample_price
 from ....core.studies.teaching.statistic import statistic_laws
 from ....core.studies.teaching.top_spike import top_spike
 from ....core.studies.teaching.visibility import visibility
-from ....core.studies.teaching.wobble import noise_edge, wobble_histograms, wobble_laws
 from ....core.units import to_db
 from ...figures.common import words
 from ...figures.common.style import estimator_label
@@ -139,7 +143,7 @@ SOURCES: dict[str, Source] = {
     ),
     "grid": Source(lambda state: call(phase_draws, apart_from(state, "n", "spikes")), {}, True),
     "laws": Source(
-        lambda state: call(wobble_laws, state.scenario),
+        lambda state: call(fluctuation_laws, state.scenario),
         {
             "theory_spike_spread": lambda r: _shown(r.spread.sel(kind="spike"), ".3f"),
             "theory_edge_spread": lambda r: _shown(r.spread.sel(kind="edge"), ".3f"),
@@ -149,8 +153,8 @@ SOURCES: dict[str, Source] = {
         lambda state: call(noise_edge, state.scenario.replace(spikes=()), state.trials), {}, True
     ),
     "law": Source(lambda state: call(core.spike_law, state.scenario, state.trials), {}, True),
-    "heaps": Source(
-        lambda state: call(wobble_histograms, Result("edge"), Result("law")),
+    "histograms": Source(
+        lambda state: call(fluctuation_histograms, Result("edge"), Result("law")),
         {
             "spike_spread": lambda r: _shown(r.spread.sel(kind="spike"), ".3f"),
             "edge_spread": lambda r: _shown(r.spread.sel(kind="edge"), ".3f"),

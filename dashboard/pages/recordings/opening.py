@@ -15,7 +15,7 @@ from ....core.recordings.loading import stored_axes
 from ....core.studies.recorded.recording import Recording
 from ....sample_data import make_cube as sample
 from ...figures.html.recording_words import for_page
-from ...runtime.jobs import Latest
+from ...runtime.jobs import LatestJob
 from ...runtime.session import Session, explain
 
 _BUSY = "recording"
@@ -57,7 +57,7 @@ class Opening:
     stays on screen."""
 
     def __init__(self, session: Session, on_change: Callable[[], None]) -> None:
-        self._session, self._on_change, self._job = session, on_change, Latest(session)
+        self._session, self._on_change, self._job = session, on_change, LatestJob(session)
         self.draft = _SAMPLE
         self.opened: Attempt | None = None
         self.awaited = ""

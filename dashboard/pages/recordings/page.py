@@ -16,7 +16,7 @@ from ...figures.html.recording_tables import variable_table
 from ...figures.html.recording_words import LABELS, for_page
 from ...figures.html.targets import look_of
 from ...runtime.components import Box, Text
-from ...runtime.jobs import Latest
+from ...runtime.jobs import LatestJob
 from ...runtime.session import Session
 from ...state.screen import parse
 from ...widgets.controls import button
@@ -38,7 +38,7 @@ class RecordingsPage:
         self._opening = Opening(session, self._follow)
         self._scanning = Scanning(session, self._worked)
         self._results = results = Results(session, self._look_at)
-        self._downloads = Latest(session)
+        self._downloads = LatestJob(session)
         self._drawn_draft: object = None
         self._aimed_by: object = None
         self._own_look = _SAMPLE_LOOK
@@ -80,7 +80,7 @@ class RecordingsPage:
         if visible:
             self._follow()
         else:
-            self._results.board.set_visible(False)
+            self._results.flow.set_visible(False)
             self._scanning.rest()
 
     def script(self) -> str:

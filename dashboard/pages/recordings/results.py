@@ -19,7 +19,7 @@ from ...figures.html.targets import look_of, target_table
 from ...figures.search import search_after, search_before
 from ...runtime.calls import Call, Result, call
 from ...runtime.session import Session
-from ...wiring.board import Board
+from ...wiring.dataflow import Dataflow
 from .scanning import Outcome
 from .settings import Settings
 
@@ -32,22 +32,22 @@ class Results:
 
     def __init__(self, session: Session, on_look: Callable[..., None]) -> None:
         self._on_look = on_look
-        self.board = board = Board(session, "recordings")
+        self.flow = flow = Dataflow(session, "recordings")
         self._recording: Recording | None = None
         self._settings, self._outcome = Settings.of(session.state), Outcome()
 
-        board.given("cube", lambda: _held(Recording.of, self._recording))
-        board.given("found", lambda: _held(search, self._outcome.found))
-        board.given("scan", lambda: _held(scan, self._outcome.scanned))
-        board.given("scores", lambda: _held(compare_held_out, self._outcome.scores))
+        flow.given("cube", lambda: _held(Recording.of, self._recording))
+        flow.given("found", lambda: _held(search, self._outcome.found))
+        flow.given("scan", lambda: _held(scan, self._outcome.scanned))
+        flow.given("scores", lambda: _held(compare_held_out, self._outcome.scores))
         cube = Result("cube")
-        board.instant("check", lambda _: call(check_model, cube))
-        board.instant(
+        flow.instant("check", lambda _: call(check_model, cube))
+        flow.instant(
             "fits",
             lambda _: call(fit_recording, cube, self._settings.estimators, **self._settings.tuning),
         )
-        board.instant("map", lambda _: self._if_gates(call(range_doppler, cube)))
-        board.instant(
+        flow.instant("map", lambda _: self._if_gates(call(range_doppler, cube)))
+        flow.instant(
             "angles",
             lambda _: self._if_gates(
                 call(
@@ -71,7 +71,7 @@ class Results:
             }
 
         def panel(table: Callable[..., str], source: str) -> Any:
-            return board.text(
+            return flow.text(
                 lambda _, result, why: table(result, why),
                 "cube",
                 source,
@@ -79,21 +79,21 @@ class Results:
                 kind="panel estimators",
             )
 
-        self.headline = board.text(
+        self.headline = flow.text(
             tables.sentence,
             "cube", "check", "scan", "found",
             kind="headline",
         )  # fmt: skip
-        self.spectrum = board.card(figures.recorded_spectrum, "fits")
-        self.model_check = board.text(tables.model_check, "check", "fits", kind="panel")
-        self.scan = board.card(figures.range_scan, "map", "scan", options=why)
+        self.spectrum = flow.card(figures.recorded_spectrum, "fits")
+        self.model_check = flow.text(tables.model_check, "check", "fits", kind="panel")
+        self.scan = flow.card(figures.range_scan, "map", "scan", options=why)
         self.before, self.after = (
-            board.card(
+            flow.card(
                 figure, "map", "found", options=searched, on_tap=self._tapped_map, kind="rings"
             )
             for figure in (search_before, search_after)
         )
-        self.targets = board.text(
+        self.targets = flow.text(
             lambda _, found, why, test_target, look: target_table(found, look, why),
             "cube",
             "found",
@@ -101,7 +101,7 @@ class Results:
             kind="panel targets",
         )
         self.targets.on_message = partial(session.act, self._row_clicked)
-        self.angle_doppler = board.card(
+        self.angle_doppler = flow.card(
             figures.angle_doppler_map,
             "angles",
             options=lambda _: {"look": (self._settings.angle, self._settings.doppler)},
@@ -122,8 +122,8 @@ class Results:
             self.held_out,
         ):
             part.visible = recording.has_gates
-        self.board.set_visible(True)
-        self.board.refresh()
+        self.flow.set_visible(True)
+        self.flow.refresh()
 
     @property
     def _rows(self) -> list[dict[str, Any]]:

@@ -10,7 +10,7 @@ from ....core import InputError, compare_held_out, inject_target, scan, search
 from ....core.estimators.registry import ESTIMATORS
 from ....core.simulation.runner import OnProgress, Progress
 from ....core.studies.recorded.recording import Recording
-from ...runtime.jobs import Stream
+from ...runtime.jobs import StreamingJob
 from ...runtime.session import Session, explain
 from ...widgets.controls import progress_controls
 from ...widgets.form import Form
@@ -39,7 +39,7 @@ class Scanning:
         self.bar = Form(session, [], self._pressed, "row simulation")
         self._session, self._on_change = session, on_change
         self._wanted: tuple[Recording, Settings] | None = None
-        self._stream: Stream | None = None
+        self._stream: StreamingJob | None = None
         self._searched: Settings | None = None
 
     def want(self, recording: Recording, settings: Settings) -> None:
@@ -54,7 +54,7 @@ class Scanning:
             known = self.outcome.found if same else None
             publish = partial(self._session.post, self._found, self._wanted)
             work = partial(_work, recording, settings, known, publish)
-            self._stream = Stream(self._session, work, self._grew, self._failed)
+            self._stream = StreamingJob(self._session, work, self._grew, self._failed)
         self._describe(*(("Searching", 0) if self._stream else ("Done", 1)))
 
     @property

@@ -9,7 +9,7 @@ from bokeh.events import DocumentReady
 from bokeh.server.contexts import ApplicationContext
 from tornado.ioloop import IOLoop
 
-from clutterscope.dashboard.runtime.document_updates import Mailbox
+from clutterscope.dashboard.runtime.document_updates import UpdateQueue
 
 
 def test_posts_from_any_thread_run_in_order_on_the_loop_and_a_failure_loses_none():
@@ -17,13 +17,13 @@ def test_posts_from_any_thread_run_in_order_on_the_loop_and_a_failure_loses_none
         context = ApplicationContext(Application(), io_loop=IOLoop.current())
         session = await context.create_session_if_needed("tab")
         heard, errors, done = [], [], asyncio.Event()
-        mailbox = Mailbox(session.document, lambda error: (errors.append(error), done.set()))
+        updates = UpdateQueue(session.document, lambda error: (errors.append(error), done.set()))
 
         def post_all():
             for number in range(50):
-                mailbox.post(lambda number=number: heard.append((number, get_ident())))
+                updates.post(lambda number=number: heard.append((number, get_ident())))
                 if number == 10:
-                    mailbox.post(lambda: 1 / 0)
+                    updates.post(lambda: 1 / 0)
 
         with ThreadPoolExecutor(1) as other:
             other.submit(post_all).result()

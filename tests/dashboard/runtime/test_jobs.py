@@ -8,10 +8,10 @@ import pytest
 from clutterscope.core import InputError
 from clutterscope.core.simulation.runner import Progress
 from clutterscope.dashboard.runtime.calls import call
-from clutterscope.dashboard.runtime.jobs import Latest
+from clutterscope.dashboard.runtime.jobs import LatestJob
 from clutterscope.dashboard.runtime.session import Session
 from clutterscope.dashboard.state.screen import State
-from clutterscope.dashboard.wiring.board import Board
+from clutterscope.dashboard.wiring.dataflow import Dataflow
 from clutterscope.dashboard.wiring.views import View, switcher
 
 
@@ -36,7 +36,7 @@ def tab():
 
 
 def test_the_latest_request_wins_and_is_never_lost(tab):
-    job, release, shown = Latest(tab), Event(), []
+    job, release, shown = LatestJob(tab), Event(), []
     job.run(lambda: release.wait() and 0, shown.append)
     for value in range(1, 50):
         job.run(lambda value=value: value, shown.append)
@@ -45,21 +45,21 @@ def test_the_latest_request_wins_and_is_never_lost(tab):
     assert shown == [0, 49]
 
 
-def test_only_a_visible_board_computes_and_only_what_changed(tab):
-    board, computed = Board(tab, "test"), []
+def test_only_a_visible_dataflow_computes_and_only_what_changed(tab):
+    flow, computed = Dataflow(tab, "test"), []
 
     def study(value):
         computed.append(value)
         return str(value)
 
-    board.instant("value", lambda state: call(study, state["n"]))
-    text = board.text(str, "value")
+    flow.instant("value", lambda state: call(study, state["n"]))
+    text = flow.text(str, "value")
     tab.set(n=600)
-    board.set_visible(True)
+    flow.set_visible(True)
     tab.idle()
     tab.set(angle=5)
     tab.idle()
-    board.set_visible(False)
+    flow.set_visible(False)
     tab.set(n=700)
     assert (computed, text.html) == ([600], "600")
 
@@ -71,10 +71,10 @@ def test_a_failure_is_told_and_undone_and_the_next_change_works(tab, error):
             raise error
         return str(n)
 
-    board = Board(tab, "test")
-    board.instant("value", lambda state: call(study, state["n"]))
-    text = board.text(str, "value")
-    board.set_visible(True)
+    flow = Dataflow(tab, "test")
+    flow.instant("value", lambda state: call(study, state["n"]))
+    text = flow.text(str, "value")
+    flow.set_visible(True)
     for n, expected in ((600, 600), (13, 600), (700, 700)):
         tab.set(n=n)
         tab.idle()
@@ -82,7 +82,7 @@ def test_a_failure_is_told_and_undone_and_the_next_change_works(tab, error):
     assert "Too strong." in tab.browser.notice["text"]
 
 
-def picky_board(tab):
+def picky_flow(tab):
     def study(n, estimators):
         if n == 13 or "tyler" in estimators:
             raise InputError("Too much.")
@@ -93,15 +93,15 @@ def picky_board(tab):
             raise InputError("No call.")
         return call(study, state["n"], state.estimators)
 
-    board = Board(tab, "test")
-    board.instant("value", source)
-    return board, board.text(str, "value")
+    flow = Dataflow(tab, "test")
+    flow.instant("value", source)
+    return flow, flow.text(str, "value")
 
 
 @pytest.mark.parametrize("change", [{"estimators": ["tyler"]}, {"n": 14}])
 def test_a_failing_option_or_source_is_undone_too(tab, change):
-    board, text = picky_board(tab)
-    board.set_visible(True)
+    flow, text = picky_flow(tab)
+    flow.set_visible(True)
     tab.idle()
     tab.set(**change)
     tab.run_until(lambda: tab.browser.notice)
@@ -110,12 +110,12 @@ def test_a_failing_option_or_source_is_undone_too(tab, change):
 
 
 def test_settings_that_fail_on_arrival_are_kept_and_no_older_numbers_stay(tab):
-    board, text = picky_board(tab)
-    board.set_visible(True)
+    flow, text = picky_flow(tab)
+    flow.set_visible(True)
     tab.idle()
-    board.set_visible(False)
+    flow.set_visible(False)
     tab.set(n=13, angle=10)
-    board.set_visible(True)
+    flow.set_visible(True)
     tab.idle()
     assert (tab.state["n"], tab.state["angle"]) == (13, 10)
     assert "Nothing to show" in text.html
@@ -130,8 +130,8 @@ def fail(*args):
 
 def test_a_failing_watcher_is_told_and_the_figures_still_follow(tab):
     tab.watch(fail)
-    board, text = picky_board(tab)
-    board.set_visible(True)
+    flow, text = picky_flow(tab)
+    flow.set_visible(True)
     tab.set(n=600)
     tab.idle()
     assert text.html == "600"
@@ -139,9 +139,9 @@ def test_a_failing_watcher_is_told_and_the_figures_still_follow(tab):
 
 
 def test_what_cannot_be_drawn_is_cleared_and_the_rest_is_drawn(tab):
-    board, first = picky_board(tab)
-    second = board.text(str, "value")
-    board.set_visible(True)
+    flow, first = picky_flow(tab)
+    second = flow.text(str, "value")
+    flow.set_visible(True)
     tab.idle()
     first.param.watch(lambda event: event.new == "600" and fail(), "html")
     tab.set(n=600)
@@ -170,8 +170,8 @@ def test_a_page_that_fails_to_build_says_so_and_is_tried_again(tab):
 def test_a_tab_holds_one_thread_at_a_time_and_others_are_not_held_up(tab):
     release, shown, other = Event(), [], Tab()
     for _ in range(8):
-        Latest(tab).run(release.wait, shown.append)
-    Latest(other).run(lambda: "other", shown.append)
+        LatestJob(tab).run(release.wait, shown.append)
+    LatestJob(other).run(lambda: "other", shown.append)
     other.run_until(lambda: shown)
     release.set()
     tab.run_until(lambda: len(shown) == 9)
@@ -194,17 +194,17 @@ def endless(started, ended):
 
 def simulating(tab):
     started, ended = Event(), Event()
-    board, study = Board(tab, "test"), endless(started, ended)
-    board.simulated("runs", lambda state: call(study, state["n"]))
-    text = board.text(str, "runs")
-    board.set_visible(True)
+    flow, study = Dataflow(tab, "test"), endless(started, ended)
+    flow.simulated("runs", lambda state: call(study, state["n"]))
+    text = flow.text(str, "runs")
+    flow.set_visible(True)
     assert started.wait(60)
-    return board, text, ended
+    return flow, text, ended
 
 
 def test_trials_of_older_settings_are_never_shown(tab):
-    board, text, ended = simulating(tab)
-    tab.run_until(lambda: board.simulations.runs["runs"].result)  # Its drawing is now under way.
+    flow, text, ended = simulating(tab)
+    tab.run_until(lambda: flow.simulations.runs["runs"].result)  # Its drawing is now under way.
     seen = []
     text.param.watch(lambda event: seen.append(event.new), "html")
     tab.set(n=600)
@@ -215,14 +215,14 @@ def test_trials_of_older_settings_are_never_shown(tab):
 
 @pytest.mark.parametrize("how", ["cancel", "hide", "close"])
 def test_a_simulation_stops_when_no_one_is_waiting_for_it(tab, how):
-    board, _, ended = simulating(tab)
-    stop = {"cancel": board.simulations.cancel, "close": tab.close}
-    stop.get(how, lambda: board.set_visible(False))()
+    flow, _, ended = simulating(tab)
+    stop = {"cancel": flow.simulations.cancel, "close": tab.close}
+    stop.get(how, lambda: flow.set_visible(False))()
     assert ended.wait(60)
 
 
 def test_a_closed_tab_starts_no_work(tab):
     tab.close()
-    Latest(tab).run(lambda: 1, print)
+    LatestJob(tab).run(lambda: 1, print)
     with pytest.raises(Empty):
         tab.posted.get(timeout=0.2)

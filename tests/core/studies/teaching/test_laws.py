@@ -17,13 +17,17 @@ from clutterscope.core.scene.wishart import complex_normal
 from clutterscope.core.simulation.draw import draw_of
 from clutterscope.core.simulation.steering import target_of
 from clutterscope.core.studies.teaching.eigenvalue_histogram import eigenvalue_pile
+from clutterscope.core.studies.teaching.fluctuations import (
+    fluctuation_histograms,
+    fluctuation_laws,
+    noise_edge,
+)
 from clutterscope.core.studies.teaching.likelihood import likelihood_by_rank
 from clutterscope.core.studies.teaching.phase_map import phase_draws, phase_map
 from clutterscope.core.studies.teaching.sample_price import sample_price
 from clutterscope.core.studies.teaching.statistic import statistic_laws
 from clutterscope.core.studies.teaching.top_spike import top_spike
 from clutterscope.core.studies.teaching.visibility import visibility
-from clutterscope.core.studies.teaching.wobble import noise_edge, wobble_histograms, wobble_laws
 
 SMALL = Scenario.preset("textbook").replace(channels=4, pulses=8, n=128, spikes=[5])
 NOISE = SMALL.replace(spikes=[], noise_power=5e-14)
@@ -96,21 +100,23 @@ def test_draws_leave_the_bulk_above_the_threshold_and_seldom_below():
     assert seen.where(margin < -0.3).mean() < 0.25
 
 
-def test_both_wobbles_have_the_spread_of_their_laws():
-    trials, laws = 400, wobble_laws(SMALL)
+def test_both_fluctuations_have_the_spread_of_their_laws():
+    trials, laws = 400, fluctuation_laws(SMALL)
     edge = noise_edge(SMALL, trials, workers=1)
-    heaps = wobble_histograms(edge, spike_law(SMALL, trials, workers=1))
-    assert heaps.spread.values == approx(laws.spread.values, rel=4 / np.sqrt(2 * trials))
+    histograms = fluctuation_histograms(edge, spike_law(SMALL, trials, workers=1))
+    assert histograms.spread.values == approx(laws.spread.values, rel=4 / np.sqrt(2 * trials))
     assert np.trapezoid(laws.density, laws.level) == approx([1, 1], abs=1e-3)
     law = laws.sel(kind="edge")
     mean = np.trapezoid(law.level * law.density, law.level)
     assert float(edge.largest.mean()) == approx(mean, abs=4 * float(law.spread) / np.sqrt(trials))
 
 
-def test_a_hidden_spike_has_no_wobble_of_its_own():
+def test_a_hidden_spike_has_no_fluctuation_of_its_own():
     hidden = SMALL.replace(spikes=[1.2])
-    heaps = wobble_histograms(noise_edge(hidden, 4, workers=1), spike_law(hidden, 4, workers=1))
-    for result in (wobble_laws(hidden), heaps):
+    histograms = fluctuation_histograms(
+        noise_edge(hidden, 4, workers=1), spike_law(hidden, 4, workers=1)
+    )
+    for result in (fluctuation_laws(hidden), histograms):
         assert np.isfinite(result.spread.values).tolist() == [True, False]
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from clutterscope.dashboard.pages.learn import lesson_settings, prose
 from clutterscope.dashboard.pages.learn.course import FOLDER_VARIABLE, Broken, read_course
-from clutterscope.dashboard.pages.learn.exhibits import EXHIBITS
+from clutterscope.dashboard.pages.learn.demonstrations import DEMONSTRATIONS
 from clutterscope.dashboard.pages.learn.lesson import Lesson
 from clutterscope.dashboard.pages.learn.studies import SCENARIO
 
@@ -30,18 +30,16 @@ def test_the_manuals_example_is_a_lesson_whose_answer_is_right(course_with, enco
     course = course_with(EXAMPLE.replace("\n", "\r\n").encode(encoding))
     assert list(course)[-1] == "sinking"
     lesson = course["sinking"]
-    state = lesson_settings.turned(lesson.start, lesson.reveal)
-    draw = lesson.exhibit.calls(state)["draw"].run({})
-    assert (
-        lesson.exhibit.numbers(state.scenario, draw)["rank"] == lesson.choices[lesson.correct - 1]
-    )
+    state = lesson_settings.applied(lesson.start, lesson.reveal)
+    draw = lesson.demo.calls(state)["draw"].run({})
+    assert lesson.demo.numbers(state.scenario, draw)["rank"] == lesson.choices[lesson.correct - 1]
 
 
 def test_the_manual_lists_every_figure_with_its_placeholders():
     rows = {row.split("`")[1]: row for row in MANUAL.splitlines() if row.startswith("| `")}
-    for name, exhibit in EXHIBITS.items():
-        own = exhibit.placeholders[len(SCENARIO.numbers) :]
-        assert re.findall(r"`\{(\w+)\}`", rows[name]) == own
+    for demo in DEMONSTRATIONS.values():
+        own = demo.placeholders[len(SCENARIO.numbers) :]
+        assert re.findall(r"`\{(\w+)\}`", rows[demo.figure.name]) == own
 
 
 @pytest.mark.parametrize(

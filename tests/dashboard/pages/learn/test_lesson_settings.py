@@ -5,12 +5,12 @@ START = lesson_settings.starting_state(
 )
 
 
-def test_a_start_applies_its_preset_first_and_the_lessons_own_dials_last():
+def test_a_start_applies_its_preset_first_and_the_lessons_own_settings_last():
     assert (START["preset"], START["spikes"]) == ("textbook", (50, 6, 3))
 
 
 def test_the_size_keeps_gamma_and_the_count_keeps_the_strength():
-    s = lesson_settings.turned(START, {"size": 64, "spike_count": 2}).scenario
+    s = lesson_settings.applied(START, {"size": 64, "spike_count": 2}).scenario
     assert (s.p, s.n, s.spikes) == (64, 128, (50, 50))
 
 
@@ -25,7 +25,7 @@ def test_settings_survive_the_link_in_their_order():
     }
     decoded, complaints = lesson_settings.decode(lesson_settings.encode(settings), START)
     assert list(decoded.items()) == list(settings.items()) and not complaints
-    assert lesson_settings.turned(START, decoded)["n"] == 99
+    assert lesson_settings.applied(START, decoded)["n"] == 99
 
 
 def test_a_bad_setting_in_a_link_is_named_and_the_rest_apply():

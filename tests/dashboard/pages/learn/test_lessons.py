@@ -11,7 +11,7 @@ from clutterscope.core.units import to_db
 from clutterscope.dashboard.figures.export import to_csv
 from clutterscope.dashboard.pages.learn import lesson_settings, prose
 from clutterscope.dashboard.pages.learn.course import read_course
-from clutterscope.dashboard.pages.learn.exhibits import EXHIBITS
+from clutterscope.dashboard.pages.learn.demonstrations import DEMONSTRATIONS
 from clutterscope.dashboard.pages.learn.lesson import Lesson
 from clutterscope.dashboard.pages.learn.studies import SOURCES
 from clutterscope.dashboard.runtime.calls import script
@@ -20,9 +20,9 @@ COURSE = read_course()
 TINY = {"channels": 4, "pulses": 4, "n": 40, "trials": 4}
 
 
-def run(exhibit, state, only=None):
+def run(demo, state, only=None):
     results = {}
-    for name, call in exhibit.calls(state).items():
+    for name, call in demo.calls(state).items():
         if only is None or name in only:
             results[name] = call.run(results, **({"workers": 1} if SOURCES[name].simulated else {}))
     return results
@@ -31,10 +31,10 @@ def run(exhibit, state, only=None):
 @cache
 def shown(name, *only, revealed=True, **settings):
     lesson = COURSE[name]
-    state = lesson_settings.turned(
+    state = lesson_settings.applied(
         lesson.start, {**(lesson.reveal if revealed else {}), **settings}
     )
-    return run(lesson.exhibit, state, only or None)
+    return run(lesson.demo, state, only or None)
 
 
 def answer(name):
@@ -47,21 +47,21 @@ def test_the_twelve_lessons_are_whole():
         assert isinstance(lesson, Lesson), lesson
         assert lesson.formula
         assert prose.placeholders(lesson.texts["reading"])
-        assert lesson_settings.turned(lesson.start, lesson.reveal) != lesson.start
+        assert lesson_settings.applied(lesson.start, lesson.reveal) != lesson.start
 
 
-@pytest.mark.parametrize("name", EXHIBITS)
+@pytest.mark.parametrize("name", DEMONSTRATIONS)
 @pytest.mark.parametrize("preset", ["textbook", "noise-only"])
 def test_every_figure_fills_its_placeholders_and_exports(name, preset):
-    exhibit = EXHIBITS[name]
+    demo = DEMONSTRATIONS[name]
     state = lesson_settings.starting_state({"preset": preset, "study": "target_leak", **TINY})
-    results = run(exhibit, state)
-    options = {option: state[option] for option in exhibit.options}
-    chart = exhibit.figure.chart(*(results[source] for source in exhibit.shown), **options)
+    results = run(demo, state)
+    options = {option: state[option] for option in demo.options}
+    chart = demo.figure.chart(*(results[source] for source in demo.shown), **options)
     assert np.isfinite([chart.limits("x"), chart.limits("y")]).all()
     assert chart.title and chart.caption and chart.basis and to_csv(chart)
-    numbers = exhibit.numbers(state.scenario, *results.values())
-    assert sorted(numbers) == sorted(exhibit.placeholders)
+    numbers = demo.numbers(state.scenario, *results.values())
+    assert sorted(numbers) == sorted(demo.placeholders)
     assert not any("nan" in value.split() for value in numbers.values())
 
 
@@ -69,9 +69,9 @@ def test_every_figure_fills_its_placeholders_and_exports(name, preset):
 def test_a_lessons_script_repeats_its_numbers(name, monkeypatch):
     monkeypatch.setattr("clutterscope.core.simulation.pool.core_count", lambda: 1)
     lesson = COURSE[name]
-    state, made = lesson_settings.turned(lesson.start, TINY), {"print": lambda result: None}
-    exec(script(state.scenario, lesson.exhibit.calls(state)), made)
-    for source, result in run(lesson.exhibit, state).items():
+    state, made = lesson_settings.applied(lesson.start, TINY), {"print": lambda result: None}
+    exec(script(state.scenario, lesson.demo.calls(state)), made)
+    for source, result in run(lesson.demo, state).items():
         assert made[source].equals(result)
 
 
@@ -120,7 +120,7 @@ def test_the_worst_case_loss_aims_at_the_truth_and_steins_below_it():
     assert over_truth().max() < 0.8
 
 
-def test_four_times_the_size_halves_the_spikes_wobble_and_leaves_two_fifths_of_the_edges():
+def test_four_times_the_size_halves_the_spikes_spread_and_leaves_two_fifths_of_the_edges():
     assert "less than half" in answer("wobble") and "0.40" in COURSE["wobble"].texts["answer"]
     before, after = (shown("wobble", "laws", revealed=r)["laws"].spread for r in (False, True))
     assert (after / before).values == approx([0.40, 0.5], abs=0.005)
@@ -171,9 +171,9 @@ def words_of(lesson, *parts):
 
 def chart_of(name, revealed):
     lesson, results = COURSE[name], shown(name, revealed=revealed, trials=4)
-    state = lesson_settings.turned(lesson.start, lesson.reveal if revealed else {})
-    options = {option: state[option] for option in lesson.exhibit.options}
-    return lesson.exhibit.figure.chart(*map(results.get, lesson.exhibit.shown), **options)
+    state = lesson_settings.applied(lesson.start, lesson.reveal if revealed else {})
+    options = {option: state[option] for option in lesson.demo.options}
+    return lesson.demo.figure.chart(*map(results.get, lesson.demo.shown), **options)
 
 
 def test_the_ridge_keeps_its_answer_back_and_knows_a_receding_target():
@@ -181,7 +181,7 @@ def test_the_ridge_keeps_its_answer_back_and_knows_a_receding_target():
     assert "{loss_after}" not in words_of(lesson, "body", "reading")
     for doppler, motion in ((0.1, "closes"), (-0.1, "recedes")):
         seen = shown("ridge", doppler=doppler)["seen"]
-        numbers = lesson.exhibit.numbers(lesson.start.scenario, seen)
+        numbers = lesson.demo.numbers(lesson.start.scenario, seen)
         assert f"{motion} at 10.0 m/s" in prose.filled(lesson.texts["reading"], numbers).striptags()
 
 
@@ -227,5 +227,5 @@ def test_a_lesson_opened_alone_explains_its_abbreviations_and_names_the_paper(na
 def test_loss_never_means_an_estimates_error():
     lesson = COURSE["shrinking"]
     labels = [label for _, label, _ in lesson.controls["loss"]["options"]]
-    text = [lesson.title, lesson.question, lesson.formula, lesson.exhibit.figure.formula, *labels]
+    text = [lesson.title, lesson.question, lesson.formula, lesson.demo.figure.formula, *labels]
     assert "loss" not in " ".join([*text, words_of(lesson, "body", "answer")]).lower()

@@ -14,7 +14,7 @@ from .studies import SCENARIO, SOURCES
 
 
 @dataclass(frozen=True)
-class Exhibit:
+class Demonstration:
     """
     Attributes
     ----------
@@ -58,31 +58,33 @@ def _place_spike(session: Session, gamma: float, strength: float) -> None:
         session.set(gamma=round(gamma, 2), strength=round(strength, 2))
 
 
-EXHIBITS: dict[str, Exhibit] = {
-    exhibit.figure.name: exhibit
-    for exhibit in (
-        Exhibit(adaptation.blind_zone, ("seen",), options=("filter",), tap=place_target),
-        Exhibit(random_matrices.pile_of_draws, ("pile",)),
-        Exhibit(random_matrices.threshold_map, ("limits", "spike", "grid"), tap=_place_spike),
-        Exhibit(random_matrices.overshoot_and_tilt, ("spike",)),
-        Exhibit(random_matrices.shrunk_spikes, ("details", "draw")),
-        Exhibit(random_matrices.two_wobbles, ("laws", "heaps"), ("edge", "law")),
-        Exhibit(
+DEMONSTRATIONS: dict[str, Demonstration] = {
+    demo.figure.name: demo
+    for demo in (
+        Demonstration(adaptation.blind_zone, ("seen",), options=("filter",), tap=place_target),
+        Demonstration(random_matrices.pile_of_draws, ("pile",)),
+        Demonstration(random_matrices.threshold_map, ("limits", "spike", "grid"), tap=_place_spike),
+        Demonstration(random_matrices.overshoot_and_tilt, ("spike",)),
+        Demonstration(random_matrices.shrunk_spikes, ("details", "draw")),
+        Demonstration(random_matrices.fluctuations, ("laws", "histograms"), ("edge", "law")),
+        Demonstration(
             adaptation.price_of_samples,
             ("theory", "theory_needs", "shrinkage_summary", "sample_summary"),
             ("shrinkage_runs", "sample_runs", "shrinkage_needs", "sample_needs"),
             options=("rules",),
         ),
-        Exhibit(adaptation.likelihood_against_rank, ("likelihood",), ("rivals",)),
-        Exhibit(adaptation.threshold_crossings, ("statistic",)),
-        Exhibit(adaptation.breakdown, ("sweep",), options=("measure",)),
-        Exhibit(adaptation.sample_wall, ("wall_theory", "wall_rank", "wall"), ("wall_runs",)),
-        Exhibit(notch.sinr_against_speed, ("notch",)),
-        Exhibit(spectrum.eigenvalues, ("draw",)),
-        Exhibit(spectrum.bulk, ("details",), ("draw",)),
-        Exhibit(angle_doppler.interference, ("draw",), tap=place_target),
-        Exhibit(angle_doppler.beam, ("pattern",), ("draw",), tap=place_target),
-        Exhibit(scnr.scnr_profile, ("cut",), ("draw",)),
-        Exhibit(detection.pd_surface, ("draw",), ("statistic",)),
+        Demonstration(adaptation.likelihood_against_rank, ("likelihood",), ("rivals",)),
+        Demonstration(adaptation.threshold_crossings, ("statistic",)),
+        Demonstration(adaptation.breakdown, ("sweep",), options=("measure",)),
+        Demonstration(adaptation.sample_wall, ("wall_theory", "wall_rank", "wall"), ("wall_runs",)),
+        Demonstration(notch.sinr_against_speed, ("notch",)),
+        Demonstration(spectrum.eigenvalues, ("draw",)),
+        Demonstration(spectrum.bulk, ("details",), ("draw",)),
+        Demonstration(angle_doppler.interference, ("draw",), tap=place_target),
+        Demonstration(angle_doppler.beam, ("pattern",), ("draw",), tap=place_target),
+        Demonstration(scnr.scnr_profile, ("cut",), ("draw",)),
+        Demonstration(detection.pd_surface, ("draw",), ("statistic",)),
     )
 }
+# Teachers' files may use its first name.
+DEMONSTRATIONS["two_wobbles"] = DEMONSTRATIONS["fluctuations"]

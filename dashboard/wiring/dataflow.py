@@ -10,7 +10,7 @@ import xarray as xr
 from ..figures.chart import Figure
 from ..runtime.calls import Call, script
 from ..runtime.components import Text
-from ..runtime.jobs import Latest
+from ..runtime.jobs import LatestJob
 from ..runtime.session import Session, explain
 from ..state.screen import State
 from ..widgets.card import Card
@@ -31,7 +31,7 @@ class _Output:
     shown: Any = None
 
 
-class Board:
+class Dataflow:
     """Declare sources, then cards and texts. While it is visible, it keeps them up to date.
 
     A source is a function from the state to a ``call``, or to None for no result. A figure gets
@@ -51,7 +51,7 @@ class Board:
         self._held: dict[str, tuple[Call, Any]] = {}
         self._outputs: list[_Output] = []
         self._memo: dict[str, tuple[Call, list[Any], Any]] = {}
-        self._job = Latest(session)
+        self._job = LatestJob(session)
         self._visible = False
         self._undo: Callable[[], None] | None = None
         self._mark_busy = partial(session.browser.mark_busy, name)
@@ -62,7 +62,7 @@ class Board:
         self._sources[name] = source
 
     def simulated(self, name: str, source: Source) -> None:
-        """A study that takes ``progress``. Place ``board.simulations.bar`` on the screen."""
+        """A study that takes ``progress``. Place ``flow.simulations.bar`` on the screen."""
         self._sources[name] = source
         self._simulated.add(name)
 
@@ -111,7 +111,7 @@ class Board:
         return text
 
     def set_visible(self, visible: bool) -> None:
-        """Only a visible board computes."""
+        """Only a visible dataflow computes."""
         was, self._visible = self._visible, visible
         if visible and not was:
             self.refresh(resume=True)

@@ -8,7 +8,7 @@ from threading import Lock
 _THREADS = ThreadPoolExecutor(4, thread_name_prefix="clutterscope")
 
 
-class Lane:
+class JobQueue:
     """Runs jobs in order. Each goes to the back of the shared queue, so that others get a turn."""
 
     def __init__(self) -> None:

@@ -26,7 +26,7 @@ def _tracy_widom() -> tuple[FloatArray, FloatArray]:
     return x, np.gradient(tracy_widom_cdf(x), x)
 
 
-def wobble_laws(s: Scenario) -> xr.Dataset:
+def fluctuation_laws(s: Scenario) -> xr.Dataset:
     """The density of the top eigenvalue of complex noise alone, and of the strongest shrunk spike.
 
     Both are in units of the noise power. The spike's is NaN unless it is above the threshold.
@@ -37,7 +37,7 @@ def wobble_laws(s: Scenario) -> xr.Dataset:
 
     Example
     -------
-    >>> wobble_laws(Scenario.preset("textbook")).spread.shape
+    >>> fluctuation_laws(Scenario.preset("textbook")).spread.shape
     (2,)
     """
     x, height = _tracy_widom()
@@ -100,7 +100,7 @@ def _largest(sampler: Sampler, trial: int) -> float:
     return sampler.spectrum(trial, sampler.scenario.n).values[0]
 
 
-def wobble_histograms(edge: xr.Dataset, law: xr.Dataset) -> xr.Dataset:
+def fluctuation_histograms(edge: xr.Dataset, law: xr.Dataset) -> xr.Dataset:
     """From ``noise_edge`` and ``spike_law``. Without a visible spike, its row is NaN.
 
     Returns
@@ -110,7 +110,7 @@ def wobble_histograms(edge: xr.Dataset, law: xr.Dataset) -> xr.Dataset:
     Example
     -------
     >>> s = Scenario.preset("textbook")
-    >>> wobble_histograms(noise_edge(s, 8), spike_law(s, 8)).spread.shape
+    >>> fluctuation_histograms(noise_edge(s, 8), spike_law(s, 8)).spread.shape
     (2,)
     """
     centres, heights = np.full((2, 2, _BINS), np.nan)
