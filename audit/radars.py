@@ -8,7 +8,7 @@ SPEED_OF_LIGHT = 299_792_458.0
 
 
 def random_radar(seed: int, number: int) -> Scenario:
-    """Most are small, since each is drawn thousands of times. One in ten has up to 192 dimensions."""
+    """Most are small, since each is drawn thousands of times. One in ten has p up to 192."""
     rng = np.random.default_rng([seed, number])
 
     def between(low: float, high: float) -> float:

@@ -11,9 +11,9 @@ from clutterscope.core import Scenario
 from clutterscope.core.estimators.registry import fit
 from clutterscope.core.linalg.threads import one_thread
 from clutterscope.core.metrics.detectors import train
-from clutterscope.core.metrics.steering_sets import SteeringGrid
 from clutterscope.core.scene.assumptions import crowding_warning
 from clutterscope.core.simulation.sampler import Sampler
+from clutterscope.core.steering_sets import SteeringGrid
 
 from .page_tables import markdown, write_tables
 

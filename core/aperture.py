@@ -1,6 +1,8 @@
 """The array and its pulse train: element positions, pulse times and steering vectors."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from math import isfinite
 from numbers import Integral, Real
 from typing import Protocol
@@ -17,26 +19,37 @@ HALF_WAVE = 0.5
 
 @dataclass(frozen=True)
 class Aperture:
-    """A line array and a pulse train. Row ``channel·pulses + pulse`` of a snapshot is one sample.
+    """An array and a pulse train. Row ``channel·pulses + pulse`` of a snapshot is one sample.
 
     Attributes
     ----------
-    elements : each channel's position, in spacings from the first. Dead channels leave gaps.
+    positions : each channel's across, up and forward, in wavelengths.
     times : each pulse's time, in pulse intervals from the first.
-    spacing : in wavelengths.
+    offsets : how much later each channel is sampled, in pulse intervals, as where transmitters
+        take turns. Empty if all are sampled at once.
+    spacing : the pitch, in wavelengths, of the lattice that the channels may lie on.
     """
 
-    elements: tuple[int, ...]
+    positions: tuple[tuple[float, float, float], ...]
     times: tuple[int, ...]
+    offsets: tuple[float, ...] = ()
     spacing: float = HALF_WAVE
 
     @classmethod
+    def line(
+        cls, elements: Iterable[int], times: Iterable[int], spacing: float = HALF_WAVE
+    ) -> "Aperture":
+        """``elements`` are in spacings from the first. Dead channels leave gaps."""
+        return cls(tuple((k * spacing, 0.0, 0.0) for k in elements), tuple(times), (), spacing)
+
+    @classmethod
+    @lru_cache(maxsize=16)
     def uniform(cls, channels: int, pulses: int, spacing: float = HALF_WAVE) -> "Aperture":
-        return cls(tuple(range(channels)), tuple(range(pulses)), spacing)
+        return cls.line(range(channels), range(pulses), spacing)
 
     @property
     def channels(self) -> int:
-        return len(self.elements)
+        return len(self.positions)
 
     @property
     def pulses(self) -> int:
@@ -46,27 +59,72 @@ class Aperture:
     def p(self) -> int:
         return self.channels * self.pulses
 
+    @cached_property
+    def is_lattice(self) -> bool:
+        """The channels are sampled at once, and lie in order on a line, whole spacings apart."""
+        steps = np.diff(self._places, axis=0) / self.spacing
+        whole = np.maximum(np.round(steps), 1) * [1, 0, 0]
+        return np.allclose(steps, whole, rtol=0, atol=1e-9) and len(set(self.offsets)) <= 1
+
+    @cached_property
+    def elements(self) -> tuple[int, ...]:
+        """Each channel's place on the lattice."""
+        if not self.is_lattice:
+            raise InputError("This needs channels on one line, a whole number of spacings apart.")
+        across = self._places[:, 0] - self._places[0, 0]
+        return tuple(np.round(across / self.spacing).astype(int).tolist())
+
     @property
     def span(self) -> tuple[int, int]:
-        """The channels and pulses that it would have without gaps."""
+        """The channels and pulses that the lattice would have without gaps."""
         return self.elements[-1] + 1, self.times[-1] + 1
 
+    @property
+    def is_own_mirror_image(self) -> bool:
+        """Every steering vector, reversed and conjugated, is itself but for a phase."""
+        parts = self._places, np.array(self.times), np.array(self.offsets or [0])
+        return all(np.allclose(x + x[::-1], x[0] + x[-1], rtol=0, atol=1e-6) for x in parts)
+
+    @cached_property
+    def _places(self) -> FloatArray:
+        return np.array(self.positions, float)
+
     def spatial_frequency(self, angles: ArrayLike) -> FloatArray:
-        """Cycles an element, for angles in degrees from broadside."""
+        """Cycles an element of the lattice, for angles in degrees from broadside."""
         return self.spacing * np.sin(np.radians(angles))
 
-    def spatial(self, angles: ArrayLike) -> ComplexArray:
-        """exp(+j2π·spacing·i·sin θ), (channels, m), for m angles in degrees."""
-        return phasors(self.elements, self.spatial_frequency(angles))
+    def spatial(
+        self, angles: ArrayLike, dopplers: ArrayLike = 0, elevations: ArrayLike = 0
+    ) -> ComplexArray:
+        """Each channel's phase factor, (channels, m), for m directions in degrees.
+
+        That is exp(+j2π(across·cos el·sin az + up·sin el + forward·cos el·cos az + offset·f)).
+        """
+        azimuth, doppler, elevation = map(
+            np.ravel, np.broadcast_arrays(np.radians(angles), dopplers, np.radians(elevations))
+        )
+        level = np.cos(elevation)
+        toward = np.array([level * np.sin(azimuth), np.sin(elevation), level * np.cos(azimuth)])
+        late = np.outer(self.offsets, doppler) if self.offsets else 0
+        return np.exp(2j * np.pi * (self._places @ toward + late))
+
+    def beams(self, angles: FloatArray, dopplers: FloatArray) -> ComplexArray:
+        """``spatial`` (B, channels, A), for Dopplers (B,) and angles (B, A) or (1, A)."""
+        vectors = self.spatial(angles).reshape(-1, *angles.shape).swapaxes(0, 1)
+        if self.offsets:
+            return vectors * phasors(dopplers, self.offsets)[..., None]
+        return np.broadcast_to(vectors, (len(dopplers), *vectors.shape[1:]))
 
     def temporal(self, dopplers: ArrayLike) -> ComplexArray:
         """exp(+j2πkf), (pulses, m), for m Dopplers in cycles per pulse."""
         return phasors(self.times, dopplers)
 
-    def steering(self, angles: ArrayLike, dopplers: ArrayLike) -> ComplexArray:
-        """a = a_angle ⊗ a_doppler, (p, m), for pairs of angle and Doppler, which broadcast."""
-        angles, dopplers = np.broadcast_arrays(angles, dopplers)
-        return space_time(self.spatial(angles.ravel()), self.temporal(dopplers.ravel()))
+    def steering(
+        self, angles: ArrayLike, dopplers: ArrayLike, elevations: ArrayLike = 0
+    ) -> ComplexArray:
+        """a = a_angle ⊗ a_doppler, (p, m), for angles and Dopplers, which broadcast."""
+        angles, dopplers, elevations = np.broadcast_arrays(angles, dopplers, elevations)
+        return space_time(self.spatial(angles, dopplers, elevations), self.temporal(dopplers))
 
 
 class Basis(Protocol):

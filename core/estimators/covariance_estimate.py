@@ -1,6 +1,5 @@
 """An estimate that is a matrix over channels and pulses, with eigenvectors of its own."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
@@ -9,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import cho_factor, cho_solve, eigvalsh
 
+from ..scene.interference import Truth
+from ..steering_sets import SteeringGrid, SteeringSet
 from ..units import ComplexArray, FloatArray
-from .result import checked_right_side
-from .training import Training
+from .fitted import Fit, checked_right_side
+from .response import Response, Weighted
 
 
 class Precision(Protocol):
@@ -53,34 +54,30 @@ class Factored:
 
 
 @dataclass(frozen=True, eq=False)
-class CovarianceEstimate:
-    """It offers what an ``Estimate`` does, but has no ``rank``.
-
+class CovarianceEstimate(Fit):
+    """
     Attributes
     ----------
     noise_power : the estimate of σ², if the method makes one.
     window : the number of adjacent pulses that ``shrinkage-stationary`` learnt from.
-    held_out : gives refits, each with the snapshots that it has not seen. The detector is then
-        normalised by their outputs, and not by aᴴR̄⁻¹a.
     """
 
-    training: Training = field(repr=False)
     precision: Precision = field(repr=False)
     noise_power: float | None = None
     window: int | None = None
-    held_out: Callable[[], list[tuple[Precision, ComplexArray]]] | None = field(
-        default=None, repr=False
-    )
     warnings: tuple[str, ...] = ()
-    rank: None = None
+
+    has_covariance = True
+
+    def response(self, steering: SteeringSet) -> Response:
+        if isinstance(steering, SteeringGrid):
+            return _DenseOnGrid(self, steering)
+        basis = self.learnt_from.basis
+        return Weighted(basis.to_scene(self.solve(basis.to_radar(steering.vectors))), steering)
 
     @property
-    def n(self) -> int:
-        return self.training.n
-
-    @property
-    def sample_eigenvalues(self) -> FloatArray:
-        return self.training.spectrum.values
+    def nbytes(self) -> int:
+        return super().nbytes + self.precision.nbytes
 
     @cached_property
     def eigenvalues(self) -> FloatArray:
@@ -98,4 +95,31 @@ class CovarianceEstimate:
 
     def solve(self, b: ArrayLike) -> ComplexArray:
         """R̄⁻¹b for b of shape (p,) or (p, m)."""
-        return self.precision.apply(checked_right_side(b, self.training.p))
+        return self.precision.apply(checked_right_side(b, self.learnt_from.p))
+
+
+class _DenseOnGrid:
+    def __init__(self, estimate: CovarianceEstimate, steering: SteeringGrid) -> None:
+        self._inverse, self.steering = estimate.precision.dense(), steering
+
+    @cached_property
+    def signal(self) -> FloatArray:
+        return _above_rounding(self.steering.quadratic(self._inverse))
+
+    @cached_property
+    def white_gain(self) -> FloatArray:
+        return _above_rounding(self.steering.quadratic(self._inverse @ self._inverse))
+
+    def outputs(self, vectors: ComplexArray) -> ComplexArray:
+        return self.steering.matched(self._inverse @ self.steering.basis.to_radar(vectors))
+
+    def passed(self, vectors: ComplexArray, powers: FloatArray) -> FloatArray:
+        filtered = self._inverse @ self.steering.basis.to_radar(vectors)
+        return np.maximum(self.steering.physical_energy(filtered, powers), 0)
+
+    def output(self, truth: Truth) -> FloatArray:
+        return truth.noise_power * self.white_gain + self.passed(truth.axes, truth.excess)
+
+
+def _above_rounding(values: FloatArray) -> FloatArray:
+    return np.maximum(values, np.finfo(float).eps * np.abs(values).max(initial=0))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from math import sqrt
 from numbers import Integral
@@ -10,11 +11,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..aperture import HALF_WAVE, Aperture, with_mirror_image
+from ..aperture import HALF_WAVE, PHYSICAL, Aperture, with_mirror_image
 from ..errors import InputError
 from ..limits import MAX_DIMENSION, MAX_SAMPLES
 from ..units import ComplexArray
-from .registry import Fit, all_spectral, fit, fit_spectrum, select
+from .fitted import Fit
+from .registry import all_spectral, fit, fit_spectrum, select
 from .result import Tuning
 from .sample_space import discounted, independent_share, spanned_space
 from .spectrum import Spectrum
@@ -44,7 +46,7 @@ def estimate(
     method : an estimator's name.
     loss : what the shrinkage methods minimise; see ``shrinker``.
     forward_backward : also train on each snapshot reversed and conjugated, which doubles the
-        effective n. It holds for a uniform, calibrated array and evenly spaced pulses.
+        effective n. It holds for a calibrated array that, like its pulses, is its own mirror image.
     loading_db : the diagonal load, over the noise power.
     channels : for a (p, n) array, whose row is channel·pulses + pulse. The methods that use the
         space-time structure need it; a cube brings its own.
@@ -54,8 +56,8 @@ def estimate(
     Returns
     -------
     An estimate with ``eigenvalues`` (p,), ``rank``, ``noise_power``, ``warnings``, ``matrix()``
-    and ``solve(b)``. What a method cannot give is None. A method that forms no covariance has
-    ``weights(angle, doppler)`` in place of the last two.
+    and ``solve(b)``. What a method cannot give is None, and one that forms no covariance refuses
+    the last two. Given a cube or ``channels``, each has ``weights(angle, doppler)``.
 
     Example
     -------
@@ -69,6 +71,11 @@ def estimate(
     p, n = matrix.shape
     select([method], p, 2 * n if forward_backward else n)
     aperture, share, space = aperture_of(snapshots, p, channels), 1.0, None
+    if forward_backward and aperture and not aperture.is_own_mirror_image:
+        raise InputError(
+            "Forward-backward averaging needs channels and pulses that are their own mirror "
+            "image, and the gaps in these are not. Leave it off, or select a symmetric set."
+        )
     if _is_cube(snapshots):
         share = independent_share(
             snapshots["range"].values, snapshots.attrs.get("gate_correlation", ())
@@ -80,7 +87,8 @@ def estimate(
     reduced = space.reduce(with_mirror_image(matrix) if forward_backward else matrix)
     spectrum = training_of(reduced, share=share).spectrum
     spectrum.real |= forward_backward
-    return space.lift_estimate(fit_spectrum(spectrum, method, tuning))
+    lifted = space.lift_estimate(fit_spectrum(spectrum, method, tuning))
+    return replace(lifted, training=Training.of_spectrum(lifted.spectrum, aperture, PHYSICAL))
 
 
 def _is_cube(snapshots: Any) -> bool:
@@ -97,7 +105,7 @@ def aperture_of(snapshots: Any, p: int, channels: int | None = None) -> Aperture
         return None if channels is None else Aperture.uniform(channels, p // channels)
     if _is_cube(snapshots):
         elements, times = (_positions(snapshots[axis].values) for axis in CUBE_AXES[:2])
-        aperture = Aperture(
+        aperture = Aperture.line(
             elements, times, float(snapshots.attrs.get("element_spacing", HALF_WAVE))
         )
     else:

@@ -43,15 +43,27 @@ def jdl(training: Training, tuning: Tuning) -> WeightsEstimate:
     return _processor(training, tuning, _adjacent_filters, beams=training.aperture.channels > 3)
 
 
+def why_no_beams(aperture: Aperture) -> str:
+    if aperture.is_lattice or aperture.channels <= 3:
+        return ""
+    return "needs channels on one line, because it takes the three nearest beams of such an array."
+
+
 def unadapted(training: Training, tuning: Tuning) -> WeightsEstimate:
-    """The steering vector under Chebyshev tapers. The training data only sets its threshold."""
+    """The steering vector under Chebyshev tapers. The training data only sets its threshold.
+
+    Such a taper is for a line, so any other array goes without one in angle.
+    """
     aperture = training.aperture
-    in_space = chebyshev(aperture.span[0], _ANGLE_SIDELOBES_DB)[list(aperture.elements)]
-    in_time = chebyshev(aperture.span[1], _DOPPLER_SIDELOBES_DB)[list(aperture.times)]
+    in_space, in_time = np.ones(aperture.channels), np.ones(aperture.pulses)
+    if tuning.tapers and aperture.is_lattice:
+        in_space = chebyshev(aperture.span[0], _ANGLE_SIDELOBES_DB)[list(aperture.elements)]
+    if tuning.tapers:
+        in_time = chebyshev(aperture.times[-1] + 1, _DOPPLER_SIDELOBES_DB)[list(aperture.times)]
 
     def adapt(angles: FloatArray, dopplers: FloatArray) -> Weights:
         filters = (aperture.temporal(dopplers).T * in_time / np.linalg.norm(in_time))[..., None]
-        beams = in_space[:, None] * _spatial(aperture, angles, len(dopplers))
+        beams = in_space[:, None] * aperture.beams(angles, dopplers)
 
         def expected() -> tuple[FloatArray, FloatArray]:
             seen = _form(_reduced(training, filters), beams)
@@ -59,7 +71,7 @@ def unadapted(training: Training, tuning: Tuning) -> WeightsEstimate:
 
         return Weights(filters, beams, expected)
 
-    return WeightsEstimate(training, adapt)
+    return WeightsEstimate(adapt)
 
 
 def chebyshev(length: int, sidelobes_db: float) -> FloatArray:
@@ -108,7 +120,7 @@ def _processor(
 ) -> WeightsEstimate:
     load = noise_floor(training) * from_db(tuning.loading_db)
     adapt = partial(_adapt, training, load, filters, beams)
-    return WeightsEstimate(training, adapt, noise_share=1 / (1 + from_db(tuning.loading_db)))
+    return WeightsEstimate(adapt, noise_share=1 / (1 + from_db(tuning.loading_db)))
 
 
 def _adapt(
@@ -125,7 +137,7 @@ def _adapt(
     else:
         filters = np.tile(np.eye(aperture.pulses, dtype=complex), (blocks, 1, 1))
     in_time = np.einsum("bmq,mb->bq", filters.conj(), aperture.temporal(dopplers))
-    in_space = _spatial(aperture, angles, blocks)
+    in_space = aperture.beams(angles, dopplers)
     steering = (in_space[:, :, None] * in_time[:, None, :, None]).reshape(
         blocks, -1, angles.shape[1]
     )
@@ -183,12 +195,6 @@ def _left_of_the_outputs(covariance: ComplexArray, load: float, n: int) -> tuple
     left, whole = load / (values + load), n - values.shape[-1]
     total = left.sum(axis=-1) + whole
     return total / n, matching_variance(left / total[..., None], whole, 1 / total)
-
-
-def _spatial(aperture: Aperture, angles: FloatArray, blocks: int) -> ComplexArray:
-    """(B, channels, A)."""
-    vectors = aperture.spatial(angles).reshape(-1, *angles.shape).swapaxes(0, 1)
-    return np.broadcast_to(vectors, (blocks, *vectors.shape[1:]))
 
 
 def _reduced(training: Training, filters: ComplexArray) -> ComplexArray:

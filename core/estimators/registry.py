@@ -1,27 +1,28 @@
 """Every estimator by name. A new one is one function and one entry here."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import partial
 from typing import Any
 
+from ..aperture import Aperture
 from ..errors import InputError, LostInRounding, unknown_name
+from ..limits import MAX_SAMPLES
 from ..units import as_list
+from . import closed_forms
 from .classical import fml, loading, sample
-from .covariance_estimate import CovarianceEstimate
+from .fitted import Fit
+from .held_out import fold_count
 from .ledoit_wolf import ledoit_wolf
-from .processors import adjacent_bin, jdl, staggered, unadapted
+from .processors import adjacent_bin, jdl, staggered, unadapted, why_no_beams
 from .rcml import rcml_el
 from .result import Estimate, Tuning
 from .shrinkage import shrinkage, shrinkage_debiased
 from .spectrum import Spectrum
-from .stationary import shrinkage_stationary
+from .stationary import shrinkage_stationary, why_uneven
 from .training import Training
 from .tyler import tyler
-from .weights_estimate import WeightsEstimate
-
-Fit = Estimate | CovarianceEstimate | WeightsEstimate
 
 
 class Kind(StrEnum):
@@ -41,6 +42,10 @@ class Estimator:
     singular_reason : why it needs n ≥ p, if it does.
     needs_snapshots : the sample covariance alone is not enough for it.
     fewest_samples : the least n that it accepts, where that does not depend on p.
+    objects : says what it needs of an aperture that will not do, and nothing of one that will.
+    closed_form, exact : its SCNR in theory, and whether that holds for any Gaussian clutter.
+    established : it was there before the paper, so any gain is measured against it.
+    adapts : its filter depends on the training samples.
     """
 
     function: Callable[[Any, Tuning], Fit]
@@ -52,23 +57,51 @@ class Estimator:
     kind: Kind = Kind.SPECTRAL
     fewest_samples: int = 2
     group: str = "Your own"
+    objects: Callable[[Aperture], str] | None = None
+    closed_form: closed_forms.ClosedForm | None = None
+    exact: bool = False
+    established: bool = False
+    adapts: bool = True
+
+    @property
+    def has_spectrum(self) -> bool:
+        """It is blind to the basis, and shares one eigendecomposition with the others that are."""
+        return self.kind is Kind.SPECTRAL
+
+    @property
+    def has_covariance(self) -> bool:
+        return self.kind is not Kind.WEIGHTS
 
     @property
     def has_subspace(self) -> bool:
         """It finds a clutter subspace of its own, as a low-rank detector needs."""
-        return self.kind is Kind.SPECTRAL and (self.finds_rank or self.needs_snapshots)
+        return self.has_spectrum and (self.finds_rank or self.needs_snapshots)
 
     def fewest(self, p: int) -> int:
         return max(p if self.singular_reason else 0, self.fewest_samples)
 
+    def why_not(self, aperture: Aperture | int, n: int) -> str:
+        """What it needs that n effective snapshots on this aperture, or of this p, do not give."""
+        p = aperture.p if isinstance(aperture, Aperture) else aperture
+        if self.singular_reason and n < p:
+            return f"needs n ≥ p, because {self.singular_reason}. Here n = {n} and p = {p}."
+        if n < self.fewest_samples > 2:
+            return f"needs n ≥ {self.fewest_samples}. Here n = {n}."
+        return self.objects(aperture) if self.objects and isinstance(aperture, Aperture) else ""
+
 
 _PAPER = partial(Estimator, group="The paper's")
 _EIGENVALUES = partial(Estimator, group="More eigenvalue methods")
-_PROCESSOR = partial(Estimator, kind=Kind.WEIGHTS, group="Textbook processors")
+_PROCESSOR = partial(Estimator, kind=Kind.WEIGHTS, group="Textbook processors", established=True)
+_EARLIER = partial(_EIGENVALUES, established=True)
 
 ESTIMATORS: dict[str, Estimator] = {
     "shrinkage": _PAPER(
-        shrinkage, "Shrinkage", "The paper's Algorithm 1: nonlinear shrinkage", finds_rank=True
+        shrinkage,
+        "Shrinkage",
+        "The paper's Algorithm 1: nonlinear shrinkage",
+        finds_rank=True,
+        closed_form=closed_forms.of_shrinkage,
     ),
     "rcml-el": _PAPER(
         rcml_el,
@@ -76,27 +109,33 @@ ESTIMATORS: dict[str, Estimator] = {
         "Rank-constrained maximum likelihood, rank by expected likelihood",
         finds_rank=True,
         singular_reason="its likelihood ratio is zero for a singular sample covariance",
+        closed_form=closed_forms.of_rcml,
+        established=True,
     ),
     "sample": _PAPER(
         sample,
         "Sample covariance",
         "The sample covariance as it is",
         singular_reason="the sample covariance has no inverse below that",
+        closed_form=closed_forms.of_sample,
+        exact=True,
+        established=True,
     ),
     "shrinkage-debiased": _EIGENVALUES(
         shrinkage_debiased,
         "Debiased shrinkage",
         "Shrinkage with a noise power that allows for the spikes",
         finds_rank=True,
+        closed_form=closed_forms.of_shrinkage,
     ),
-    "loading": _EIGENVALUES(loading, "Diagonal loading", "The sample covariance plus a constant"),
-    "fml": _EIGENVALUES(
+    "loading": _EARLIER(loading, "Diagonal loading", "The sample covariance plus a constant"),
+    "fml": _EARLIER(
         fml, "FML", "Fast maximum likelihood: nothing below the noise power", finds_rank=True
     ),
-    "ledoit-wolf": _EIGENVALUES(
+    "ledoit-wolf": _EARLIER(
         ledoit_wolf, "Ledoit–Wolf", "Nonlinear shrinkage that assumes no flat noise floor"
     ),
-    "tyler": _EIGENVALUES(
+    "tyler": _EARLIER(
         tyler, "Tyler", "Regularised and robust, for heavy tails", needs_snapshots=True
     ),
     "shrinkage-stationary": Estimator(
@@ -105,6 +144,7 @@ ESTIMATORS: dict[str, Estimator] = {
         "Our extension: debiased shrinkage on runs of adjacent pulses",
         kind=Kind.COVARIANCE,
         group="Our extension",
+        objects=why_uneven,
     ),
     "staggered": _PROCESSOR(
         staggered, "PRI-staggered", "Post-Doppler: one Doppler filter on three shifted pulse runs"
@@ -112,9 +152,17 @@ ESTIMATORS: dict[str, Estimator] = {
     "adjacent-bin": _PROCESSOR(
         adjacent_bin, "Adjacent-bin", "Post-Doppler: three neighbouring Doppler filters"
     ),
-    "jdl": _PROCESSOR(jdl, "JDL", "Joint domain localised: three Doppler filters by three beams"),
+    "jdl": _PROCESSOR(
+        jdl,
+        "JDL",
+        "Joint domain localised: three Doppler filters by three beams",
+        objects=why_no_beams,
+    ),
     "unadapted": _PROCESSOR(
-        unadapted, "No adaptation", "Chebyshev tapers alone: 30 dB in angle, 40 dB in Doppler"
+        unadapted,
+        "No adaptation",
+        "Chebyshev tapers alone: 30 dB in angle, 40 dB in Doppler",
+        adapts=False,
     ),
 }
 
@@ -137,14 +185,10 @@ def described(method: str) -> Estimator:
     return ESTIMATORS.get(method) or Estimator(sample, method, "", kind=Kind.COVARIANCE)
 
 
-def why_unusable(method: str, p: int, n: int) -> str:
-    """Why the method does not hold for n effective snapshots; empty if it does."""
-    entry = lookup(method)
-    if entry.singular_reason and n < p:
-        return f"{method} needs n ≥ p, because {entry.singular_reason}. Here n = {n} and p = {p}."
-    if n < entry.fewest_samples > 2:
-        return f"{method} needs n ≥ {entry.fewest_samples}. Here n = {n}."
-    return ""
+def why_not(method: str, aperture: Aperture | int, n: int) -> str:
+    """``Estimator.why_not`` as a sentence; empty if the method holds."""
+    reason = lookup(method).why_not(aperture, n)
+    return reason and f"{method} {reason}"
 
 
 def check_names(methods: str | Iterable[str]) -> tuple[str, ...]:
@@ -156,16 +200,20 @@ def check_names(methods: str | Iterable[str]) -> tuple[str, ...]:
 
 def all_spectral(methods: Iterable[str]) -> bool:
     """Whether these methods are blind to the basis, so that a study may train in any it likes."""
-    return all(lookup(name).kind is Kind.SPECTRAL for name in methods)
+    return all(lookup(name).has_spectrum for name in methods)
 
 
-def select(methods: str | Iterable[str] | None, p: int, n: int) -> tuple[str, ...]:
+def select(
+    methods: str | Iterable[str] | None, aperture: Aperture | int, n: int
+) -> tuple[str, ...]:
     """The methods asked for, checked. None stands for those of the defaults that hold."""
     if methods is None:
-        return tuple(name for name in DEFAULT_ESTIMATORS if not why_unusable(name, p, n))
+        return tuple(name for name in DEFAULT_ESTIMATORS if not why_not(name, aperture, n))
     names = check_names(methods)
     for name in names:
-        if reason := why_unusable(name, p, n):
+        if reason := why_not(name, aperture, n):
+            if why_not(name, aperture, MAX_SAMPLES):
+                raise InputError(f"{reason} Select other channels or pulses, or another method.")
             raise InputError(
                 f"{reason} Use more snapshots, fewer channels or pulses, or shrinkage."
             )
@@ -174,10 +222,20 @@ def select(methods: str | Iterable[str] | None, p: int, n: int) -> tuple[str, ..
 
 def fit(training: Training, method: str, tuning: Tuning | None = None) -> Fit:
     """Run one method of any kind."""
-    if (entry := lookup(method)).kind is Kind.SPECTRAL:
-        return fit_spectrum(training.spectrum, method, tuning)
-    select([method], training.p, training.n)
-    return entry.function(training, tuning or Tuning())
+    entry, tuning = lookup(method), tuning or Tuning()
+    if entry.has_spectrum:
+        select([method], training.spectrum.p, training.spectrum.n)
+    else:
+        select([method], training.extent, training.n)
+    estimate = _learn(entry, tuning, training)
+    if estimate.refit:
+        return estimate
+    return replace(estimate, refit=partial(_learn, entry, tuning), folds=fold_count(training))
+
+
+def _learn(entry: Estimator, tuning: Tuning, training: Training) -> Fit:
+    data = _above_rounding(training.spectrum) if entry.has_spectrum else training
+    return replace(entry.function(data, tuning), training=training)
 
 
 def fit_spectrum(spectrum: Spectrum, method: str, tuning: Tuning | None = None) -> Estimate:
@@ -185,11 +243,15 @@ def fit_spectrum(spectrum: Spectrum, method: str, tuning: Tuning | None = None) 
     select([method], spectrum.p, spectrum.n)
     if not all_spectral([method]):
         raise TypeError(f"{method} needs the training data, and a spectrum has no physical basis.")
+    estimate = ESTIMATORS[method].function(_above_rounding(spectrum), tuning or Tuning())
+    assert isinstance(estimate, Estimate)
+    return estimate
+
+
+def _above_rounding(spectrum: Spectrum) -> Spectrum:
     if spectrum.nonzero[-1] <= 0:
         raise LostInRounding(
             "The smallest sample eigenvalue is lost in rounding, beside the largest. "
             "Move n further from p, or use weaker clutter."
         )
-    estimate = ESTIMATORS[method].function(spectrum, tuning or Tuning())
-    assert isinstance(estimate, Estimate)
-    return estimate
+    return spectrum

@@ -10,19 +10,28 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, unknown_name
 from ..limits import MAX_DIMENSION
+from ..scene.interference import Truth
 from ..specs import Number
+from ..steering_sets import SteeringSet
 from ..theory.losses import LOSSES
 from ..units import ComplexArray, FloatArray
+from .eigenfilter import Filter
+from .fitted import Fit, checked_right_side
+from .response import Response, Statistic
 from .spectrum import Spectrum
 
 
 @dataclass(frozen=True)
 class Tuning:
-    """The choices that some estimators leave open. A ``window`` of 0 is chosen from the data."""
+    """The choices that some estimators leave open. A ``window`` of 0 is chosen from the data.
+
+    ``tapers`` are those of the filter that does not adapt.
+    """
 
     loss: str = "stein"
     loading_db: float = 5.0
     window: int = 0
+    tapers: bool = True
 
     @classmethod
     def checked(cls, loss: str, loading_db: float, window: int | None = None) -> "Tuning":
@@ -40,34 +49,7 @@ class Tuning:
 
 
 @dataclass(frozen=True, eq=False)
-class Filter:
-    """The operator that scales leading eigenvector i by ``gains[i]`` and all else by ``rest``.
-
-    ``load`` is not 0 where that is the inverse of S + load·I.
-    """
-
-    spectrum: Spectrum
-    gains: FloatArray
-    rest: float
-    load: float = 0.0
-
-    @cached_property
-    def vectors(self) -> ComplexArray:
-        """Kept, because the spectrum may pick other phases when it is asked for more vectors."""
-        return self.spectrum.vectors(len(self.gains))
-
-    def apply(self, x: ComplexArray) -> ComplexArray:
-        """The operator times x, (p,) or (p, m), in O(p·k) a column."""
-        solved = self.spectrum.solve_loaded(self.load, x.reshape(len(x), -1))
-        if solved is not None:
-            return solved.reshape(x.shape)
-        vectors = self.vectors
-        along = vectors.conj().T @ x
-        return self.rest * x + vectors @ ((self.gains - self.rest) * along.T).T
-
-
-@dataclass(frozen=True, eq=False)
-class Estimate:
+class Estimate(Fit):
     """A covariance estimate R̄ = Σ eigenvalues[i]·vᵢvᵢᴴ on the sample eigenvectors.
 
     Attributes
@@ -76,23 +58,29 @@ class Estimate:
     rank : the number of clutter directions.
     noise_power : the estimate of σ². A method that has no rank or noise power of its own reports
         Algorithm 1's, which describe the data and play no part in its filter.
-    warnings : anything that the user should know about this estimate, in plain words.
+    textbook_amf : its AMF divides by aᴴR̄⁻¹a, as the literature defines it for this method.
     """
 
     spectrum: Spectrum = field(repr=False)
     eigenvalues: FloatArray = field(repr=False)
-    rank: int
-    noise_power: float
+    rank: int = field()
+    noise_power: float = field()
     warnings: tuple[str, ...] = ()
+    textbook_amf: bool = field(default=True, repr=False, kw_only=True)
+
+    has_covariance = True
+
+    def response(self, steering: SteeringSet) -> Response:
+        return self.inverse.response(steering)
+
+    def amf(self, steering: SteeringSet) -> Statistic:
+        return self.plain_amf(steering) if self.textbook_amf else self.held_out(steering)
 
     @property
-    def sample_eigenvalues(self) -> FloatArray:
-        return self.spectrum.values
-
-    @property
-    def n(self) -> int:
-        """The effective number of snapshots: twice the count with forward-backward averaging."""
-        return self.spectrum.n
+    def nbytes(self) -> int:
+        shared = self.training is not None and self.spectrum is self.training.spectrum
+        refits = [refit.spectrum for refit, _ in vars(self).get("refits", ())]
+        return sum(spectrum.nbytes for spectrum in refits + [self.spectrum] * (not shared))
 
     @property
     def log_determinant(self) -> float:
@@ -103,8 +91,8 @@ class Estimate:
         """R̄⁻¹, which needs no eigenvector of a flat floor."""
         values = self.eigenvalues
         count = int(np.flatnonzero(values != values[-1]).max(initial=-1)) + 1
-        load = float(values[-1] - self.spectrum.values[-1])
-        load *= np.allclose(values, self.spectrum.values + load, rtol=1e-13, atol=0)
+        step = float(values[-1] - self.spectrum.values[-1])
+        load = step if np.allclose(values, self.spectrum.values + step, 1e-13, 0) else None
         if count == len(values) - 1:
             # No floor to speak of; subtracting the last, largest gain would only cost digits.
             return Filter(self.spectrum, 1 / values, 0.0, load)
@@ -122,9 +110,14 @@ class Estimate:
         """R̄⁻¹b for b of shape (p,) or (p, m), without forming a p × p matrix."""
         return self.inverse.apply(checked_right_side(b, self.spectrum.p))
 
-
-def checked_right_side(b: ArrayLike, p: int) -> ComplexArray:
-    b = np.asarray(b, dtype=complex)
-    if b.ndim not in (1, 2) or len(b) != p:
-        raise InputError(f"b must have shape ({p},) or ({p}, m), not {b.shape}.")
-    return b
+    def relative_to(self, truth: Truth) -> ComplexArray:
+        """Both are white outside the b true and k estimated directions, so b + k dimensions do."""
+        inverse, b = self.inverse, len(truth.excess)
+        vectors = inverse.vectors
+        if b + vectors.shape[1] + 1 < truth.p:
+            rest = np.linalg.qr(vectors[b:], mode="r")
+            vectors = np.vstack([vectors[:b], rest, np.zeros(vectors.shape[1])])
+        root = np.sqrt(truth.eigenvalues[: len(vectors)])
+        scaled = root[:, None] * vectors
+        matrix = (scaled * (inverse.gains - inverse.rest)) @ scaled.conj().T
+        return matrix + np.diag(inverse.rest * root**2)

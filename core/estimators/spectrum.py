@@ -46,6 +46,13 @@ class Spectrum:
         return cls(Dense(scatter(snapshots, 1 / n)), n, real=real, snapshots=source)
 
     @classmethod
+    def of_columns(cls, snapshots: ComplexArray, *, real: bool = False) -> "Spectrum":
+        """The same by the quickest road, for a use that needs no vector of the null space."""
+        if is_thin(*snapshots.shape):
+            return cls.of_thin_factor(snapshots, partial(np.asarray, snapshots), real=real)
+        return cls.of_snapshots(snapshots, real=real)
+
+    @classmethod
     def of_thin_factor(
         cls,
         factor: ComplexArray,
@@ -98,6 +105,11 @@ class Spectrum:
     def times(self, x: ComplexArray) -> ComplexArray:
         """S·x, for x (p, m)."""
         return self._solver.times(x)
+
+
+def is_thin(p: int, n: int) -> bool:
+    """So few snapshots are quicker to decompose than their covariance."""
+    return 4 * n <= p
 
 
 def scatter(snapshots: ComplexArray, weight: float) -> ComplexArray:

@@ -6,16 +6,18 @@ array.
 """
 
 from collections.abc import Callable
-from functools import cache, partial
-from math import ceil, sqrt
+from dataclasses import replace
+from functools import partial
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
 
+from ..aperture import Aperture
 from ..errors import InputError, LostInRounding
 from ..limits import MAX_DRAWN_VALUES
-from ..units import ComplexArray, power
-from .covariance_estimate import CovarianceEstimate, Precision
+from .covariance_estimate import CovarianceEstimate
+from .held_out import folds_of
 from .pulse_runs import Extension, PulseRuns, Spiked
 from .result import Tuning
 from .shrinkage import shrinkage_debiased
@@ -42,8 +44,6 @@ class _Risk(NamedTuple):
 
 def shrinkage_stationary(training: Training, tuning: Tuning) -> CovarianceEstimate:
     """Debiased shrinkage of the runs' covariance, extended to all pulses by maximum entropy."""
-    if reason := why_uneven(training.aperture.times):
-        raise InputError(reason)
     runs = PulseRuns.of(training)
     if tuning.window > runs.pulses:
         raise InputError(
@@ -54,36 +54,27 @@ def shrinkage_stationary(training: Training, tuning: Tuning) -> CovarianceEstima
         fitted = _fit(runs, tuning.window, training.real, tuning.loss)
     else:
         fitted = _fit_best_window(training, runs, tuning.loss)
-    extension = fitted.extension
-    refits = cache(partial(_refits, training, extension, tuning.loss))
-    noise, window = extension.run.noise, extension.window
-    return CovarianceEstimate(training, extension, noise, window, refits, fitted.warnings)
+    noise, window = fitted.extension.run.noise, fitted.extension.window
+    # The fit absorbs much of its own snapshots' output on the ridge, until they are very many.
+    ample = training.n > min(16 * training.p, MAX_DRAWN_VALUES // training.p)
+    refit = partial(_refit, replace(tuning, window=window))
+    folds = 0 if ample or not training.has_snapshots else _FOLDS
+    return CovarianceEstimate(
+        fitted.extension, noise, window, fitted.warnings, refit=refit, folds=folds
+    )
 
 
-def _refits(
-    training: Training, whole: Extension, loss: str
-) -> list[tuple[Precision, ComplexArray]]:
-    """The fit absorbs much of its own snapshots' output on the ridge, until they are very many."""
-    if not training.has_snapshots or training.n > min(
-        16 * training.p, MAX_DRAWN_VALUES // training.p
-    ):
-        return [(whole, training.factor())]
-    total, refits = training.n * training.covariance(), list[tuple[Precision, ComplexArray]]()
-    for part in training.stretches(_FOLDS):
-        rest = training.n - part.shape[1]
-        runs = PulseRuns((total - part @ part.conj().T) / rest, rest, training.aperture)
-        refits.append((_fit(runs, whole.window, training.real, loss).extension, part))
-    return refits
+def _refit(tuning: Tuning, training: Training) -> CovarianceEstimate:
+    return replace(shrinkage_stationary(training, tuning), training=training)
 
 
-def why_uneven(times: tuple[int, ...]) -> str:
-    steps = np.diff(times)
+def why_uneven(aperture: Aperture) -> str:
+    steps = np.diff(aperture.times)
     if not (uneven := np.flatnonzero(steps != steps[:1])).size:
         return ""
     return (
-        "shrinkage-stationary needs evenly spaced pulses, because it takes every run of them for "
-        f"a sample of one law. Here the spacing changes after the first {uneven[0] + 1}. "
-        "Select an unbroken train, or choose another method."
+        "needs evenly spaced pulses, because it takes every run of them for a sample of one law. "
+        f"Here the spacing changes after the first {uneven[0] + 1}."
     )
 
 
@@ -109,7 +100,7 @@ def _fit_best_window(training: Training, runs: PulseRuns, loss: str) -> _Fitted:
         extension, overfit = fits[window].extension, _overfit(fits[window], runs.n)
         return _Risk(extension.misfit(runs) + overfit, overfit, extension.run.noise)
 
-    risk = _held_out(training) if _gates_correlate(training, runs) else from_the_fit
+    risk = _held_out(training) if training.gate_correlation else from_the_fit
     window = _least(risk, _candidates(runs), training.p)
     return fits[window] if fits and loss == "stein" else _fit(runs, window, training.real, loss)
 
@@ -157,24 +148,9 @@ def _overfit(fitted: _Fitted, n: int) -> float:
     return (1 + min(10 / n, 0.6)) * plain
 
 
-def _gates_correlate(training: Training, runs: PulseRuns) -> bool:
-    """Whether neighbours are clearly alike, once the channels are whitened to count equally."""
-    if training.independent or not training.has_snapshots or training.n < 4:
-        return False
-    values, vectors = np.linalg.eigh(runs.total(1))
-    whiten = vectors.conj().T / np.sqrt(np.maximum(values, 1e-14 * values[-1]))[:, None]
-    gates = (whiten @ training.snapshots().reshape(runs.channels, -1)).reshape(training.p, -1)
-    alike = abs(np.vecdot(gates[:, :-1], gates[:, 1:]).sum()) / power(gates).sum()
-    return bool(alike > max(0.2, 4 / sqrt(training.n * runs.channels)))
-
-
 def _held_out(training: Training) -> Callable[[int], _Risk]:
     """Correlated gates are worth fewer than n, so each half of the range tests the other's fit."""
-
-    def runs_of(part: ComplexArray) -> PulseRuns:
-        return PulseRuns(part @ part.conj().T / part.shape[1], part.shape[1], training.aperture)
-
-    halves = [runs_of(half) for half in training.stretches(2)]
+    halves = [PulseRuns.of(half) for half, _ in folds_of(training, 2)]
 
     def risk(window: int) -> _Risk:
         fits = [_fit(half, window, training.real, "stein").extension for half in halves]

@@ -1,15 +1,20 @@
 """What every method learns from: one set of snapshots, in whichever form the method needs."""
 
 from collections.abc import Callable
-from functools import partial
-from math import ceil
+from functools import cached_property, partial
+from math import sqrt
 
 import numpy as np
 
 from ..aperture import PHYSICAL, Aperture, Basis
 from ..errors import InputError
-from ..units import ComplexArray
+from ..units import ComplexArray, power
 from .spectrum import Spectrum, scatter
+
+NO_APERTURE = (
+    "This needs to know which rows are channels and which are pulses. "
+    "Pass a cube (channel, pulse, range), or give channels=."
+)
 
 
 class Training:
@@ -77,11 +82,13 @@ class Training:
     @property
     def aperture(self) -> Aperture:
         if self._aperture is None:
-            raise InputError(
-                "This method must know which rows are channels and which are pulses. "
-                "Pass a cube (channel, pulse, range), or give channels=."
-            )
+            raise InputError(NO_APERTURE)
         return self._aperture
+
+    @property
+    def extent(self) -> Aperture | int:
+        """The aperture, or only p where the rows are not known to be its channels and pulses."""
+        return self._aperture if self._aperture and self._aperture.p == self.p else self.p
 
     @property
     def basis(self) -> Basis:
@@ -98,35 +105,54 @@ class Training:
         arrays = sum(array.nbytes for array in list(self._arrays.values()))
         return arrays + (self._spectrum.nbytes if self._spectrum else 0)
 
+    @cached_property
+    def gate_correlation(self) -> float:
+        """Of neighbours, with the channels whitened to count equally; 0 unless it is clear."""
+        if self.independent or not self.has_snapshots or self.n < 4:
+            return 0.0
+        channels = self.extent.channels if isinstance(self.extent, Aperture) and self._basis else 1
+        rows = (self.snapshots() if channels > 1 else self.in_basis()).reshape(channels, -1)
+        values, vectors = np.linalg.eigh(rows @ rows.conj().T)
+        whiten = vectors.conj().T / np.sqrt(np.maximum(values, 1e-14 * values[-1]))[:, None]
+        gates = (whiten @ rows).reshape(self.p, -1)
+        alike = abs(np.vecdot(gates[:, :-1], gates[:, 1:]).sum()) / power(gates).sum()
+        return min(float(alike), 0.99) if alike > max(0.2, 4 / sqrt(self.n * channels)) else 0.0
+
     @property
     def output_variance(self) -> float:
-        """The relative variance of the mean of all outputs. Mirror images repeat theirs."""
-        return (2 if self.real else 1) / self.n
+        """The relative variance of the mean of all outputs. Mirror images repeat theirs, and
+        correlated gates nearly do."""
+        alike = self.gate_correlation**2
+        return min((2 if self.real else 1) * (1 + alike) / (1 - alike) / self.n, 1)
 
-    def stretches(self, count: int) -> list[ComplexArray]:
-        """The snapshots in up to ``count`` stretches of range, for testing one on the others.
+    def subset(self, columns: np.ndarray) -> "Training":
+        """The training on these snapshots alone."""
+        return _Subset(self, columns)
 
-        Real-law data may end in its own mirror images, which must stay with their originals.
-        """
-        gates = ceil(self.n / 2) if self.real and self.n > 2 else self.n
-        stretch = np.arange(self.n) % gates * min(count, gates) // gates
-        return [self.snapshots()[:, stretch == k] for k in range(min(count, gates))]
-
-    def snapshots(self) -> ComplexArray:
-        """Y (p, n), in the order of range."""
+    def in_basis(self) -> ComplexArray:
+        """Y (p, n) in the coordinates of ``basis``."""
         if (draw := self._draw_snapshots) is None:
             raise InputError(
                 "This method needs each snapshot, and a covariance matrix has none. "
                 "Pass the snapshots, or choose another method."
             )
-        return self._kept("snapshots", lambda: self.basis.to_radar(draw()))
+        return self._kept("in basis", draw)
 
-    def factor(self) -> ComplexArray:
+    def snapshots(self) -> ComplexArray:
+        """Y (p, n), in the order of range."""
+        return self._kept("snapshots", lambda: self.basis.to_radar(self.in_basis()))
+
+    def factor_in_basis(self) -> ComplexArray:
         """F (p, k) with FFᴴ = nS: the snapshots, or fewer columns that stand for them."""
         if self._draw_factor is None and self.has_snapshots:
+            return self.in_basis()
+        return self._kept("factor in basis", self._draw_factor or self._spectral_factor)
+
+    def factor(self) -> ComplexArray:
+        """The same over (channel, pulse)."""
+        if self._draw_factor is None and self.has_snapshots:
             return self.snapshots()
-        draw = self._draw_factor or self._spectral_factor
-        return self._kept("factor", lambda: self.basis.to_radar(draw()))
+        return self._kept("factor", lambda: self.basis.to_radar(self.factor_in_basis()))
 
     def covariance(self) -> ComplexArray:
         """S (p, p)."""
@@ -147,3 +173,24 @@ class Training:
             view.flags.writeable = False
             self._arrays[name] = view
         return self._arrays[name]
+
+
+class _Subset(Training):
+    """It keeps no array of its own: a fit may have many of these, and each is quick to make."""
+
+    def __init__(self, whole: Training, columns: np.ndarray) -> None:
+        vars(self).update(vars(whole))
+        self.n, self._whole, self._columns = len(columns), whole, columns
+        self._arrays, self._spectrum, self._draw_factor = {}, None, None
+        self._decompose = lambda: Spectrum.of_columns(whole.in_basis()[:, columns], real=whole.real)
+        self.gate_correlation = whole.gate_correlation
+
+    def in_basis(self) -> ComplexArray:
+        return self._whole.in_basis()[:, self._columns]
+
+    def snapshots(self) -> ComplexArray:
+        return self._whole.snapshots()[:, self._columns]
+
+    def covariance(self) -> ComplexArray:
+        rest = np.delete(self._whole.snapshots(), self._columns, axis=1)
+        return (self._whole.n * self._whole.covariance() - rest @ rest.conj().T) / self.n

@@ -12,9 +12,10 @@ from scipy.linalg import LinAlgError
 from ..errors import InputError, unknown_name
 from ..limits import MAX_SAMPLES
 from ..specs import Number, Text
-from ..units import ComplexArray, FloatArray, power
+from ..units import ComplexArray, FloatArray
 from .covariance_estimate import CovarianceEstimate, Factored
-from .registry import BUILT_IN, ESTIMATORS, NAME, Estimator, Fit, Kind
+from .fitted import Fit
+from .registry import BUILT_IN, ESTIMATORS, NAME, Estimator, Kind
 from .result import Estimate, Tuning
 from .shrinkage import median_fit
 from .spectrum import Spectrum
@@ -102,7 +103,7 @@ class UserMethod:
                 f"{self.name} must give all zero eigenvalues one value: their eigenvectors are "
                 "arbitrary."
             )
-        return Estimate(spectrum, values.real, *median_fit(spectrum))
+        return Estimate(spectrum, values.real, *median_fit(spectrum), textbook_amf=False)
 
     def _covariance(self, training: Training) -> CovarianceEstimate:
         snapshots = training.snapshots().copy()
@@ -110,7 +111,7 @@ class UserMethod:
         if np.abs(matrix - matrix.conj().T).max() > 1e-6 * np.abs(matrix).max():
             raise InputError(f"{self.name} must return a Hermitian matrix. Check its conjugates.")
         try:
-            return CovarianceEstimate(training, Factored((matrix + matrix.conj().T) / 2))
+            return CovarianceEstimate(Factored((matrix + matrix.conj().T) / 2))
         except LinAlgError:
             raise InputError(
                 f"{self.name} gave a matrix that is not positive definite at n = {training.n}. "
@@ -118,32 +119,22 @@ class UserMethod:
             ) from None
 
     def _weights(self, training: Training) -> WeightsEstimate:
-        aperture, snapshots = training.aperture, training.snapshots()
+        aperture = training.aperture
 
         def adapt(angles: FloatArray, dopplers: FloatArray) -> Weights:
             shape = len(dopplers), angles.shape[1]
             steering = aperture.steering(angles, dopplers[:, None])
             weights = self._run(
-                steering.shape, snapshots.copy(), steering, **self._counts(training)
+                steering.shape, training.snapshots().copy(), steering, **self._counts(training)
             )
             if not weights.any(axis=0).all():
                 raise InputError(f"{self.name} gave weights that are all zeros.")
-
-            def expected() -> tuple[FloatArray, FloatArray]:
-                seen = np.vecdot(weights.T, (training.covariance() @ weights).T).real
-                rounding = (
-                    np.finfo(float).eps * power(snapshots).mean() * power(weights).sum(axis=0)
-                )
-                return np.maximum(seen, rounding).reshape(shape), np.full(
-                    shape, training.output_variance
-                )
-
             every_pulse = np.broadcast_to(
                 np.eye(aperture.pulses, dtype=complex), (shape[0], *[aperture.pulses] * 2)
             )
-            return Weights(every_pulse, weights.reshape(-1, *shape).swapaxes(0, 1), expected)
+            return Weights(every_pulse, weights.reshape(-1, *shape).swapaxes(0, 1))
 
-        return WeightsEstimate(training, adapt)
+        return WeightsEstimate(adapt)
 
     def _counts(self, training: Training) -> dict[str, int]:
         try:

@@ -2,17 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NoReturn
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..aperture import check_direction
-from ..errors import InputError
-from ..units import ComplexArray, FloatArray
-from .training import Training
+from ..scene.interference import Truth
+from ..steering_sets import SteeringGrid, SteeringList, SteeringSet
+from ..units import ComplexArray, FloatArray, power
+from .fitted import Fit
+from .response import Response, Statistic, Weighted
 
-NO_COVARIANCE = "it forms weights for each angle and Doppler, and no covariance"
+_VALUES_A_BLOCK = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,13 +22,13 @@ class Weights:
     ----------
     filters : (B, pulses, q), with orthonormal columns.
     coefficients : (B, channels·q, A), the weight of each channel's filter outputs.
-    expected_output : gives the estimate of wᴴRw from the training data, and that estimate's
-        relative variance, each (B, A). Only a detector needs them.
+    unseen_output : gives wᴴRw as held-out samples show it, and that estimate's relative variance,
+        each (B, A), where a closed form saves the refits.
     """
 
     filters: ComplexArray
     coefficients: ComplexArray
-    expected_output: Callable[[], tuple[FloatArray, FloatArray]]
+    unseen_output: Callable[[], tuple[FloatArray, FloatArray]] | None = None
 
     def vectors(self) -> ComplexArray:
         """w (p, B·A), over channels and pulses."""
@@ -49,38 +48,77 @@ def doppler_filtered(filters: ComplexArray, x: ComplexArray) -> ComplexArray:
 
 
 @dataclass(frozen=True, eq=False)
-class WeightsEstimate:
+class WeightsEstimate(Fit):
     """``adapt(angles, dopplers)`` takes Dopplers (B,), and angles (B, A) or (1, A).
 
     ``noise_share``: where w is a loaded inverse times a, the share of wᴴa that is its output in
     noise alone; the rest is the load. It is 0 for any other w.
     """
 
-    training: Training = field(repr=False)
     adapt: Callable[[FloatArray, FloatArray], Weights] = field(repr=False)
     noise_share: float = 0.0
     warnings: tuple[str, ...] = ()
-    rank: None = None
-    noise_power: None = None
-    eigenvalues: None = None
 
-    @property
-    def n(self) -> int:
-        return self.training.n
+    def response(self, steering: SteeringSet) -> Response:
+        return self._adapted(steering)[0]
 
-    @property
-    def sample_eigenvalues(self) -> FloatArray:
-        return self.training.spectrum.values
+    def held_out(self, steering: SteeringSet) -> Statistic:
+        response, weights = self._adapted(steering)
+        if weights.unseen_output is None:
+            return super().held_out(steering)
+        return Statistic(response, *(_laid_out(x, steering) for x in weights.unseen_output()))
 
-    def weights(self, angle: float, doppler: float) -> ComplexArray:
-        """w (p,) for a target at this angle, in degrees, and Doppler. The output is wᴴy."""
-        check_direction(angle, doppler)
-        return self.adapt(np.array([[angle]], float), np.array([doppler], float)).vectors()[:, 0]
+    def plain_amf(self, steering: SteeringSet) -> Statistic:
+        if not self.noise_share:
+            return self.amf(steering)
+        response = self.response(steering)
+        return Statistic(response, self.noise_share * response.signal)
 
-    def matrix(self) -> NoReturn:
-        raise InputError(
-            f"This method has no matrix: {NO_COVARIANCE}. Use weights(angle, doppler)."
+    def _adapted(self, steering: SteeringSet) -> tuple[Response, Weights]:
+        angles, dopplers = steering.angles, steering.dopplers
+        if angles is None or dopplers is None:
+            raise TypeError("A method that forms weights needs angles and Dopplers, not vectors.")
+        angles = angles[:, None] if steering.paired else angles[None]
+        weights = self.adapt(angles, dopplers)
+        if isinstance(steering, SteeringList):
+            return Weighted(self.learnt_from.basis.to_scene(weights.vectors()), steering), weights
+        return _WeightsOnGrid(weights, angles, steering), weights
+
+
+def _laid_out(values: FloatArray, steering: SteeringSet) -> FloatArray:
+    """From (Dopplers, angles) to the set's own shape."""
+    return values[:, 0] if steering.paired else values.T
+
+
+class _WeightsOnGrid:
+    def __init__(self, weights: Weights, angles: FloatArray, steering: SteeringGrid) -> None:
+        self._weights, self.steering = weights, steering
+        aperture, (blocks, _, width) = steering.aperture, weights.filters.shape
+        in_time = np.einsum(
+            "bmq,mb->bq", weights.filters.conj(), aperture.temporal(steering.dopplers)
         )
+        in_space = aperture.beams(angles, steering.dopplers)
+        by_channel = weights.coefficients.conj().reshape(blocks, aperture.channels, width, -1)
+        gain = ((in_time[:, None, None] @ by_channel)[:, :, 0] * in_space).sum(axis=1)
+        self.signal = _laid_out(np.abs(gain), steering)
+        self.white_gain = _laid_out(power(weights.coefficients).sum(axis=1), steering)
 
-    def solve(self, b: ArrayLike) -> NoReturn:
-        self.matrix()
+    def outputs(self, vectors: ComplexArray) -> ComplexArray:
+        filtered = doppler_filtered(self._weights.filters, self.steering.basis.to_radar(vectors))
+        return (self._weights.coefficients.conj().swapaxes(1, 2) @ filtered).swapaxes(0, 1)
+
+    def passed(self, vectors: ComplexArray, powers: FloatArray) -> FloatArray:
+        filters, coefficients = self._weights.filters, self._weights.coefficients
+        physical, total = (
+            self.steering.basis.to_radar(vectors),
+            np.empty(coefficients.shape[::2]),
+        )
+        size = max(_VALUES_A_BLOCK // (max(coefficients.shape[1:]) * max(len(powers), 1)), 1)
+        for start in range(0, len(filters), size):
+            block = slice(start, start + size)
+            outputs = doppler_filtered(filters[block], physical)
+            total[block] = power(coefficients[block].conj().swapaxes(1, 2) @ outputs) @ powers
+        return _laid_out(total, self.steering)
+
+    def output(self, truth: Truth) -> FloatArray:
+        return truth.noise_power * self.white_gain + self.passed(truth.axes, truth.excess)

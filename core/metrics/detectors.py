@@ -1,54 +1,28 @@
 """Detectors. Each is T = |wᴴy|²/scale with w = F·a, and is compared with −ln Pfa."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..errors import unknown_name
-from ..estimators.registry import Fit, described
-from ..estimators.result import Estimate, Filter
+from ..estimators.eigenfilter import Filter
+from ..estimators.fitted import Fit
+from ..estimators.registry import described
+from ..estimators.response import Response, Statistic, Weighted
 from ..estimators.shrinkage import best_fit
-from ..estimators.weights_estimate import WeightsEstimate
-from ..scene.interference import Truth
+from ..steering_sets import SteeringGrid, SteeringSet
 from ..theory import spiked
-from ..theory.detection import Law
-from ..units import ComplexArray, FloatArray, as_list, power
-from .adapted import adapted, of_weights
-from .response import Response, Weighted, response_of, snr_gain
-from .steering_sets import SteeringGrid, SteeringSet
+from ..units import FloatArray, as_list
 
 
-@dataclass(frozen=True, eq=False)
-class Statistic:
-    """A detector trained on one estimate, for a set of steering vectors.
-
-    ``scale_variance`` is the relative variance of a scale that is measured on few outputs, which
-    the threshold then allows for.
-    """
-
-    response: Response
-    scale: FloatArray
-    scale_variance: FloatArray | float = 0.0
-
-    def of(self, snapshots: ComplexArray) -> FloatArray:
-        """T for snapshots (p, m), along a last axis."""
-        return power(self.response.outputs(snapshots)) / self.scale[..., None]
-
-    def law(self, truth: Truth) -> Law:
-        output = self.response.output(truth)
-        variance = np.broadcast_to(self.scale_variance, output.shape)
-        return Law(output / self.scale, snr_gain(self.response, truth, output), variance)
-
-
-def lr_anmf(estimate: Estimate, steering: SteeringSet) -> Statistic:
+def lr_anmf(estimate: Fit, steering: SteeringSet) -> Statistic:
     """|aᴴΠ̂y|²/(σ̂²‖Π̂a‖²), where Π̂ removes the estimated clutter subspace."""
-    response = response_of(Filter(estimate.spectrum, np.zeros(estimate.rank), 1.0), steering)
+    response = Filter(estimate.spectrum, np.zeros(estimate.rank), 1.0).response(steering)
     return Statistic(response, estimate.noise_power * response.white_gain)
 
 
-def lr_anmf_corrected(estimate: Estimate, steering: SteeringSet) -> Statistic:
+def lr_anmf_corrected(estimate: Fit, steering: SteeringSet) -> Statistic:
     """The LR-ANMF over an estimate of wᴴRw, w = Π̂a, that is made from the data alone.
 
     The training data's own output wᴴSw sees all that passes, clutter too weak to leave the bulk
@@ -60,7 +34,7 @@ def lr_anmf_corrected(estimate: Estimate, steering: SteeringSet) -> Statistic:
     rank, noise = best_fit(spectrum)
     gamma, sample = spectrum.gamma, spectrum.values[:rank] / noise
     projector = Filter(spectrum, np.zeros(rank), 1.0)
-    response = response_of(projector, steering)
+    response = projector.response(steering)
     spike = spiked.true_position(sample, gamma)
     s2 = spiked.squared_tilt(spike, gamma)
     fitted = s2 @ ((spike - 1) * (1 - s2) + sample - 1 - gamma * s2) / (2 * gamma)
@@ -82,40 +56,15 @@ def _training_output(projector: Filter, response: Response) -> FloatArray:
 
 
 def amf(estimate: Fit, steering: SteeringSet) -> Statistic:
-    """|aᴴR̄⁻¹y|²/(aᴴR̄⁻¹a): the method's own filter, over the output that it expects.
-
-    Where there is no R̄, or its structure may not fit the data, that is measured on training
-    snapshots that the filter has not seen.
-    """
-    if isinstance(estimate, WeightsEstimate):
-        response, expected = of_weights(estimate, steering)
-        return Statistic(response, *expected())
-    if isinstance(estimate, Estimate) or estimate.held_out is None:
-        return plain_amf(estimate, steering)
-    training, seen = estimate.training, np.zeros(())
-    for precision, snapshots in estimate.held_out():
-        refit = adapted(replace(estimate, precision=precision), steering)
-        shares = np.full(snapshots.shape[1], 1 / training.n)
-        seen = seen + refit.passed(training.basis.to_scene(snapshots), shares) / refit.signal**2
-    response = adapted(estimate, steering)
-    scale = response.signal * np.maximum(seen * response.signal, np.finfo(float).eps)
-    return Statistic(response, scale, training.output_variance)
-
-
-def plain_amf(estimate: Fit, steering: SteeringSet) -> Statistic:
-    """The same over wᴴa, for a study that sets its own threshold and wants no scatter added."""
-    if isinstance(estimate, WeightsEstimate) and not estimate.noise_share:
-        return amf(estimate, steering)
-    response = adapted(estimate, steering)
-    share = estimate.noise_share if isinstance(estimate, WeightsEstimate) else 1
-    return Statistic(response, share * response.signal)
+    """The method's own filter, over the output that it expects: see ``Fit.amf``."""
+    return estimate.amf(steering)
 
 
 @dataclass(frozen=True)
 class Detector:
     """``spectrum_only``: it reads nothing of an estimate but the sample spectrum behind it."""
 
-    function: Callable[[Any, SteeringSet], Statistic]
+    function: Callable[[Fit, SteeringSet], Statistic]
     label: str
     spectrum_only: bool = False
 

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..estimators.registry import Fit, described
+from ..estimators.fitted import Fit
+from ..estimators.registry import described
 from ..scene.scenario import Scenario
 
 RESULT_FORMAT = 1

@@ -4,9 +4,8 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 from ..cache import CACHE
-from ..estimators.covariance_estimate import CovarianceEstimate
-from ..estimators.registry import BUILT_IN, Fit, fit, lookup
-from ..estimators.result import Estimate
+from ..estimators.fitted import Fit
+from ..estimators.registry import BUILT_IN, fit, lookup
 from ..estimators.spectrum import Spectrum
 from ..estimators.training import Training
 from ..scene.interference import Truth, scene_key
@@ -33,12 +32,7 @@ class Draw:
 
     @property
     def nbytes(self) -> int:
-        estimates = [estimate for estimate, _ in list(self.fits.values())]
-        spectra = {e.spectrum for e in estimates if isinstance(e, Estimate)} - {self.spectrum}
-        matrices = [e.precision for e in estimates if isinstance(e, CovarianceEstimate)]
-        return (
-            self.training.nbytes + sum(s.nbytes for s in spectra) + sum(m.nbytes for m in matrices)
-        )
+        return self.training.nbytes + sum(each.nbytes for each, _ in list(self.fits.values()))
 
     def timed_estimate(self, s: Scenario, method: str) -> tuple[Fit, float]:
         """The estimate, and the seconds that it took after the shared eigenvalues."""
@@ -54,12 +48,6 @@ class Draw:
 
     def estimate(self, s: Scenario, method: str) -> Fit:
         return self.timed_estimate(s, method)[0]
-
-    def spectral(self, s: Scenario, method: str) -> Estimate:
-        """The same for a method that is known to be spectral."""
-        estimate = self.estimate(s, method)
-        assert isinstance(estimate, Estimate)
-        return estimate
 
 
 def draw_key(s: Scenario) -> Hashable:

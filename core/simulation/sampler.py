@@ -10,15 +10,15 @@ from ..aperture import Basis, with_mirror_image
 from ..errors import InputError
 from ..estimators.registry import all_spectral
 from ..estimators.result import Tuning
-from ..estimators.spectrum import Spectrum, scatter
+from ..estimators.spectrum import Spectrum, is_thin, scatter
 from ..estimators.training import Training
 from ..limits import MAX_DRAWN_VALUES
 from ..linalg import lapack
 from ..linalg.eigensolvers import Banded, Dense
-from ..metrics.steering_sets import SteeringList
 from ..scene import wishart
 from ..scene.interference import Truth, interference_of
 from ..scene.scenario import Scenario
+from ..steering_sets import SteeringList
 from ..units import ComplexArray
 from .steering import target_of
 
@@ -53,9 +53,9 @@ class Sampler:
         """The fastest sampler for these methods at the target, and that in its coordinates."""
         sampler, target = cls.of(s), target_of(s)
         b = len(sampler.truth.excess)
-        if not all_spectral(methods) or s.forward_backward:
+        if not (all_spectral(methods) and sampler.gaussian) or s.forward_backward:
             return sampler, target
-        if not sampler.gaussian or s.p < max(256, 12 * (b + 1)):
+        if s.p < max(256, 12 * (b + 1)):
             return cls(s, sampler.truth), target  # The basis would only travel to every worker.
         # The noise is the same in every direction, so turn the target's leftover onto axis b.
         turned = np.zeros_like(target.vectors)
@@ -86,7 +86,7 @@ class Sampler:
             return self._mirrored(white * np.sqrt(self.truth.eigenvalues)[:, None])
 
         def spectrum() -> Spectrum:
-            if 4 * n <= s.p and not (s.forward_backward or null_space):
+            if is_thin(s.p, n) and not (s.forward_backward or null_space):
                 return Spectrum.of_thin_factor(factor(), snapshots)
             return self.spectrum(trial, n)
 

@@ -6,11 +6,11 @@ from math import ceil, radians
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..metrics.steering_sets import SteeringGrid, SteeringList
 from ..results.datasets import ANGLES, DOPPLERS
 from ..scene.interference import interference_of
 from ..scene.kinematics import doppler_per_speed, ridge_doppler
 from ..scene.scenario import Scenario
+from ..steering_sets import SteeringGrid, SteeringList
 from ..units import FloatArray
 
 _POINTS_A_CELL = 3

@@ -10,11 +10,10 @@ from scipy.linalg import lapack
 
 from ..estimators.registry import all_spectral, fit, fit_spectrum, lookup
 from ..estimators.result import Tuning
-from ..estimators.spectrum import Spectrum
+from ..estimators.spectrum import Spectrum, is_thin
 from ..estimators.training import Training
 from ..linalg.eigensolvers import Dense
-from ..metrics.adapted import weight_vectors
-from ..metrics.steering_sets import SteeringList
+from ..steering_sets import SteeringList
 
 # Processor time is not disturbed by other work, but Windows counts it in steps of 16 ms.
 clock = perf_counter if os.name == "nt" else thread_time
@@ -34,7 +33,7 @@ def seconds_to_filter(
         if lookup(name).needs_snapshots:
             training.snapshots()
         start = clock()
-        weight_vectors(fit(training, name, tuning), target)
+        fit(training, name, tuning).unit_weights(target)
         seconds[name] = clock() - start
     return [seconds[name] for name in names]
 
@@ -46,7 +45,7 @@ def _spectral_seconds(
     source = None
     if drawn.snapshots and any(lookup(name).needs_snapshots for name in names):
         source = partial(np.asarray, drawn.snapshots())  # Drawing them is not the method's time.
-    thin = 4 * drawn.n <= drawn.p
+    thin = is_thin(drawn.p, drawn.n)
     scratch = (
         drawn.vectors(drawn.n) * np.sqrt(drawn.n * drawn.nonzero) if thin else matrix.copy("F")
     )
@@ -60,11 +59,13 @@ def _spectral_seconds(
             Spectrum(solver, drawn.n, real=drawn.real, snapshots=source) if solver else shared
         )
         start = clock()
-        if name == "sample":
-            lapack.zposv(matrix, vector, lower=1)
-        elif name == "loading" and not thin:
-            load = fit_spectrum(spectrum, name, tuning).eigenvalues[-1] - spectrum.values[-1]
-            lapack.zposv(matrix + load * np.eye(drawn.p), vector, lower=1, overwrite_a=1)
+        estimate = fit_spectrum(spectrum, name, tuning)
+        if (load := estimate.inverse.load) is None or thin:
+            estimate.solve(vector)
         else:
-            fit_spectrum(spectrum, name, tuning).solve(vector)
-        yield name, clock() - start + (0 if name in ("sample", "tyler") else eigenvalues)
+            loaded = matrix.copy("F")
+            loaded[np.diag_indices(drawn.p)] += load
+            lapack.zposv(loaded, vector, lower=1, overwrite_a=1)
+        # S itself needs no eigenvalues, and nor does a method that finds its own.
+        uses_them = estimate.spectrum is spectrum and load != 0
+        yield name, clock() - start + eigenvalues * uses_them

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...core.estimators.weights_estimate import NO_COVARIANCE
+from ...core.estimators.fitted import NO_COVARIANCE
 from ...core.results.datasets import scenario_of
 from ...core.studies.trials.summaries import gap_db
 from ...core.units import FloatArray, to_db

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ...core.estimators.registry import ESTIMATORS, why_unusable
+from ...core.estimators.registry import ESTIMATORS
 from ...core.scene.fields import FIELDS
 from ...core.scene.scenario import Scenario
 from ...core.scene.toml_format import MAX_BYTES
@@ -44,7 +44,7 @@ def estimator_checks(state: State, name: str = "estimators") -> Control:
 
     def why_not(method: str) -> str:
         entry = ESTIMATORS[method]
-        if not why_unusable(method, s.p, s.effective_n):
+        if not ESTIMATORS[method].why_not(s.aperture, s.effective_n):
             return ""
         reason = entry.singular_reason
         return f"Needs n ≥ p: {reason}." if reason else f"Needs n ≥ {entry.fewest_samples}."

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...core.errors import InputError, unknown_name
-from ...core.estimators.registry import why_unusable
+from ...core.estimators.registry import why_not
 from ...core.limits import MAX_DIMENSION, MAX_PAGE_DIMENSION
 from ...core.scene.fields import FIELDS
 from ...core.scene.scenario import GAMMA, Scenario
@@ -63,7 +63,7 @@ class State:
         """The chosen estimators that hold at this n; shrinkage, which always does, if none."""
         s = self.scenario
         chosen = self["estimators"]
-        return tuple(e for e in chosen if not why_unusable(e, s.p, s.effective_n)) or ("shrinkage",)
+        return tuple(e for e in chosen if not why_not(e, s.p, s.effective_n)) or ("shrinkage",)
 
     @property
     def trials(self) -> int:

@@ -8,10 +8,9 @@ from support.draws import SMALL, mean_of, standard_error, training_data, white
 
 from clutterscope.core import Scenario, estimate, explore, monte_carlo, scan, shrinker, steering
 from clutterscope.core.estimators.registry import fit_spectrum
-from clutterscope.core.metrics.response import response_of
 from clutterscope.core.metrics.scnr import normalised_scnr, optimum
-from clutterscope.core.metrics.steering_sets import SteeringList
 from clutterscope.core.simulation.sampler import Sampler
+from clutterscope.core.steering_sets import SteeringList
 from clutterscope.core.studies.trials.summaries import summarise_trials
 from clutterscope.core.theory.detection import detection_rate
 from clutterscope.core.theory.fluctuations import shrunk_spike_law
@@ -63,7 +62,7 @@ def test_shrinkage_and_rcml_el_are_close_but_not_identical():
     for trial in range(30):
         spectrum = sampler.spectrum(trial, 512)
         for e in (fit_spectrum(spectrum, "shrinkage"), fit_spectrum(spectrum, "rcml-el")):
-            rho = normalised_scnr(response_of(e.inverse, looks), sampler.truth, best).mean()
+            rho = normalised_scnr(e.inverse.response(looks), sampler.truth, best).mean()
             rows.append((e.rank, e.noise_power, to_db(rho)))
     rank, noise, loss = np.reshape(rows, (30, 2, 3)).T
     assert np.median(rank, axis=1).tolist() == [25, 23]

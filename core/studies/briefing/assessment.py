@@ -8,13 +8,10 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ...estimators.registry import ESTABLISHED, check_names, fit, why_unusable
+from ...estimators.registry import ESTABLISHED, check_names, fit, why_not
+from ...estimators.response import Response, Statistic, Weighted, snr_gain, unadapted_gain
 from ...estimators.training import Training
-from ...metrics.adapted import adapted
-from ...metrics.detectors import Statistic, plain_amf
-from ...metrics.response import Response, Weighted, snr_gain, unadapted_gain
 from ...metrics.scnr import optimum
-from ...metrics.steering_sets import SteeringList
 from ...results.datasets import axes, labelled, provenance
 from ...scene.assumptions import outside_the_paper
 from ...scene.interference import truth_of
@@ -25,6 +22,7 @@ from ...simulation.runner import TRIALS, OnProgress, run_trials
 from ...simulation.sampler import Sampler, tuning_of
 from ...simulation.steering import target_of
 from ...simulation.stopwatch import seconds_to_filter
+from ...steering_sets import SteeringList
 from ...theory.detection import Law
 from ...units import FloatArray
 from ..planning.plan import METHODS
@@ -77,7 +75,7 @@ def assess(
     """
     chosen = METHODS if estimators is None else check_names(estimators)
     asked = chosen if estimators is None else tuple(dict.fromkeys([*chosen, *ESTABLISHED]))
-    names = tuple(name for name in asked if not why_unusable(name, s.p, s.effective_n))
+    names = tuple(name for name in asked if not why_not(name, s.p, s.effective_n))
     offsets = np.append(0, np.geomspace(1 / (32 * s.pulses), 0.5, _SPEEDS))
     dopplers = np.append(s.doppler, ridge_doppler(s, s.angle) + np.append(offsets, -offsets))
     laws, seconds = [], np.full(len(names), np.nan)
@@ -133,7 +131,7 @@ def _trial(
         if name == "unadapted":
             return _without_adaptation(s, training, steering)
         estimate = fit(training, name, tuning_of(s)) if trial else draw_of(s).estimate(s, name)
-        return plain_amf(estimate, steering).law(truth)
+        return estimate.plain_amf(steering).law(truth)
 
     # The last ones first: they ask for every eigenvector, and the others find theirs ready.
     return np.array([law(name)[:2] for name in names[::-1]][::-1]), np.array(seconds)
@@ -142,12 +140,12 @@ def _trial(
 def needs_tapers(s: Scenario, training: Training) -> bool:
     """Whether this target does better with the tapers of ``unadapted`` than with none."""
     truth, target = truth_of(s), target_of(s)
-    tapered = snr_gain(adapted(fit(training, "unadapted"), target), truth)
+    tapered = snr_gain(fit(training, "unadapted").response(target), truth)
     return bool(tapered > unadapted_gain(truth, target))
 
 
 def _without_adaptation(s: Scenario, training: Training, steering: SteeringList) -> Law:
     response: Response = Weighted(steering.vectors, steering)
     if needs_tapers(s, training):
-        response = adapted(fit(training, "unadapted"), steering)
+        response = fit(training, "unadapted").response(steering)
     return Statistic(response, s.noise_power * response.white_gain).law(truth_of(s))

@@ -7,19 +7,17 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
-from ...estimators.registry import ESTABLISHED, check_names, why_unusable
-from ...estimators.result import Filter
+from ...estimators.eigenfilter import Filter
+from ...estimators.registry import ESTABLISHED, check_names, why_not
+from ...estimators.response import Response
 from ...linalg.threads import one_thread
-from ...metrics.adapted import adapted
-from ...metrics.detectors import plain_amf
-from ...metrics.response import Response, response_of
-from ...metrics.steering_sets import SteeringGrid
 from ...results.datasets import axes, labelled, provenance
 from ...scene.interference import interference_of
 from ...scene.kinematics import doppler_per_speed
 from ...scene.scenario import Scenario
 from ...simulation.draw import draw_of
 from ...simulation.steering import plane_axes, target_of
+from ...steering_sets import SteeringGrid
 from ...units import FloatArray, from_db
 from .assessment import needs_tapers
 
@@ -50,7 +48,7 @@ def echoes(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
     """
     draw, target = draw_of(s), target_of(s)
     asked = check_names(["shrinkage"] if estimators is None else estimators)
-    names = [name for name in asked if not why_unusable(name, s.p, s.effective_n)]
+    names = [name for name in asked if not why_not(name, s.p, s.effective_n)]
     names = names or list(ESTABLISHED)  # One of these leads the brief then.
     dopplers = s.doppler + min(_CELLS / s.pulses, 0.5) * np.linspace(-1, 1, _DOPPLERS)
     angles = plane_axes(s, resolved=True)["angle"]
@@ -60,15 +58,15 @@ def echoes(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
     def seen(response: Response) -> FloatArray:
         return response.output(draw.truth) + response.passed(target.vectors, strength)
 
-    plain = response_of(Filter(draw.spectrum, np.empty(0), 1.0), grid)
+    plain = Filter(draw.spectrum, np.empty(0), 1.0).response(grid)
     if estimators is not None and needs_tapers(s, draw.training):
-        plain = adapted(draw.estimate(s, "unadapted"), grid)
+        plain = draw.estimate(s, "unadapted").response(grid)
     before = seen(plain) / (s.noise_power * plain.white_gain)
 
     def after(name: str) -> FloatArray:
         if name == "unadapted":
             return before
-        detector = plain_amf(draw.estimate(s, name), grid)
+        detector = draw.estimate(s, name).plain_amf(grid)
         return seen(detector.response) / detector.scale
 
     pictures = np.reshape([after(name) for name in names], (len(names), *before.shape))

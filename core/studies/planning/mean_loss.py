@@ -9,10 +9,10 @@ import numpy as np
 from ...errors import LostInRounding
 from ...estimators.registry import fit
 from ...metrics.scnr import scnr_of
-from ...metrics.steering_sets import SteeringList
 from ...results.statistics import RunningMean
 from ...scene.scenario import Scenario
 from ...simulation.sampler import Sampler, tuning_of
+from ...steering_sets import SteeringList
 from ...units import to_db
 
 _FIRST_TRIALS = 6

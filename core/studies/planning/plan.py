@@ -20,7 +20,7 @@ from ...simulation.sampler import Sampler
 from ...specs import Number
 from ...units import to_db
 from .mean_loss import Loss, simulate_loss, trial_job
-from .prediction import SPIKE_LIMITS, predict_scnr
+from .prediction import predict_scnr
 
 METHODS = ("shrinkage", "rcml-el", "sample")
 DEFAULT_LOSS_DB = 1.0
@@ -120,10 +120,10 @@ def _fewest(s: Scenario, name: str) -> int:
 
 def _predict(s: Scenario, name: str, request: float) -> _Answer:
     """The last crossing of the closed form. Without one, a place to start and no basis."""
-    if name != "sample" and name not in SPIKE_LIMITS:
+    if not lookup(name).closed_form:
         start = 2 * s.p if all_spectral([name]) else _FEW
         return _Answer(max(start, _fewest(s, name)), Loss(np.nan), "met", "")
-    exact = name == "sample" and Sampler.of(s).gaussian and not s.forward_backward
+    exact = lookup(name).exact and Sampler.of(s).gaussian and not s.forward_backward
     basis = "exact law" if exact else "closed form"
     low, high = _fewest(s, name), MAX_SAMPLES
     while True:

@@ -7,10 +7,8 @@ import numpy as np
 import xarray as xr
 
 from ...errors import InputError
-from ...estimators.registry import fit, select, why_unusable
-from ...estimators.result import Estimate, Tuning
-from ...estimators.weights_estimate import WeightsEstimate
-from ...metrics.adapted import weight_vectors
+from ...estimators.registry import fit, select, why_not
+from ...estimators.result import Tuning
 from ...recordings import remarks
 from ...results.datasets import axes, eigenvalue_rows, labelled, ranks
 from ...units import ComplexArray, as_list
@@ -53,7 +51,7 @@ def fit_recording(
     spectrum = recording.spectrum
     asked = None if estimators is None else as_list(estimators)
     for name in asked or ():
-        if reason := why_unusable(name, spectrum.p, spectrum.n):
+        if reason := why_not(name, spectrum.p, spectrum.n):
             raise InputError(
                 f"{reason} Keep fewer dimensions with --pulses or --channels, or use shrinkage."
             )
@@ -88,9 +86,9 @@ def fit_recording(
         p = spectrum.p + (space.lost if space else 0)
         stack = np.full((len(fits), p, p), np.nan, complex)
         for matrix, estimate in zip(stack, fits, strict=True):
-            if space and isinstance(estimate, Estimate):
+            if space and estimate.spectrum:
                 matrix[:] = space.lift_matrix(estimate.matrix())
-            elif not isinstance(estimate, WeightsEstimate):
+            elif estimate.has_covariance:
                 matrix[:] = estimate.matrix()
         result["covariance"] = labelled("estimator row column", stack, "Estimate", "power")
         result["sample_covariance"] = labelled(
@@ -98,7 +96,7 @@ def fit_recording(
         )
     if look is not None:
         weights = [
-            recording.basis(name).to_radar(weight_vectors(e, recording.steering(name, *look)))[:, 0]
+            recording.basis(name).to_radar(e.unit_weights(recording.steering(name, *look)))[:, 0]
             for name, e in zip(names, fits, strict=True)
         ]
         result["weights"] = labelled("estimator row", weights, "Weights w, for an output wᴴy")

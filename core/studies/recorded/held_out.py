@@ -7,12 +7,10 @@ import numpy as np
 import xarray as xr
 
 from ...errors import InputError
-from ...estimators.registry import ESTIMATORS, fit, select, why_unusable
+from ...estimators.held_out import split
+from ...estimators.registry import ESTIMATORS, fit, select
 from ...estimators.result import Tuning
-from ...estimators.stationary import why_uneven
-from ...estimators.weights_estimate import WeightsEstimate
 from ...linalg.threads import one_thread
-from ...metrics.adapted import weight_vectors
 from ...results.datasets import axes, labelled
 from ...units import power
 from .gate_statistics import gate_correlation
@@ -20,14 +18,6 @@ from .recording import OnCount, Recording
 from .scan import DEFAULT_GUARD, GUARD
 
 FOLDS = 10
-
-
-def split_gates(gates: np.ndarray, gap: int) -> list[tuple[np.ndarray, np.ndarray]]:
-    """(training, test) columns for each stretch of range, more than ``gap`` gates apart."""
-    return [
-        (np.flatnonzero((gates < gates[test[0]] - gap) | (gates > gates[test[-1]] + gap)), test)
-        for test in np.array_split(np.arange(len(gates)), min(FOLDS, len(gates)))
-    ]
 
 
 def compare_held_out(
@@ -72,16 +62,18 @@ def compare_held_out(
     snapshots, look, gates = recording.snapshots, recording.look(angle, doppler), recording.gates
     reach = gate_correlation(snapshots).reach * int(np.median(np.diff(gates)))
     gap = max(GUARD.check("guard", guard), reach, recording.window_reach)
-    folds = split_gates(gates, gap)
+    folds = split(gates, FOLDS, gap)
     p, n = len(look), min(len(training) for training, _ in folds)
     if n < 2:
         raise InputError(
             f"Holding out a stretch and {gap} gates on each side leaves {n} of {len(gates)} to "
             "train on. Use more gates."
         )
-    usable = [name for name in ESTIMATORS if not why_unusable(name, p, n)]
-    if why_uneven(recording.aperture.times):
-        usable = [name for name in usable if name != "shrinkage-stationary"]
+    usable = [
+        name
+        for name, entry in ESTIMATORS.items()
+        if not entry.why_not(p if entry.has_spectrum else recording.aperture, n)
+    ]
     tuning = Tuning.checked(loss, loading_db, window)
     names = select(usable if estimators is None else estimators, p, n)
 
@@ -92,10 +84,10 @@ def compare_held_out(
             for row, name in enumerate(names):
                 estimate = fit(shared[recording.basis(name)], name, tuning)
                 held = recording.gates_for(name)[:, test]
-                if len(held) == p and not isinstance(estimate, WeightsEstimate):
+                if len(held) == p and estimate.has_covariance:
                     distance = np.vecdot(held.T, estimate.solve(held).T).real
                     scores[row, test] = -np.log(np.pi) - (estimate.log_determinant + distance) / p
-                weights = weight_vectors(estimate, recording.steering(name, angle, doppler))
+                weights = estimate.unit_weights(recording.steering(name, angle, doppler))
                 output[row, test] = power(weights[:, 0].conj() @ held)
                 if progress:
                     progress(fold * len(names) + row + 1, len(folds) * len(names))

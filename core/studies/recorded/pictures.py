@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...estimators.registry import Kind, fit, lookup
-from ...estimators.result import Estimate, Tuning
+from ...estimators.registry import fit, lookup
+from ...estimators.result import Tuning
 from ...estimators.shrinkage import median_fit
-from ...metrics.adapted import adapted
-from ...metrics.steering_sets import SteeringGrid
 from ...results.datasets import ANGLES, axes, labelled
+from ...steering_sets import SteeringGrid
 from ...units import FloatArray, power
 from .recording import Recording
 
@@ -93,13 +92,13 @@ def angle_doppler(cube: Any, method: str = "shrinkage", tuning: Tuning | None = 
     """
     recording = Recording.of(cube)
     aperture = recording.aperture
-    method = "shrinkage" if lookup(method).kind is Kind.WEIGHTS else method
+    method = method if lookup(method).has_covariance else "shrinkage"
     dopplers = _dopplers(np.array(aperture.times), max(_LEAST_BINS, 3 * aperture.span[1]))
     estimate = fit(recording.training(method), method, tuning)
     noise = estimate.noise_power or median_fit(recording.spectrum)[1]
     grid = SteeringGrid(aperture, ANGLES, dopplers, recording.basis(method))
-    signal = adapted(estimate, grid).signal * noise
-    if (space := recording.space) and isinstance(estimate, Estimate):
+    signal = estimate.response(grid).signal * noise
+    if (space := recording.space) and estimate.spectrum:
         # What was taken out counts as noise, or it would show as endless power.
         sides = (
             (space.spatial, aperture.spatial(ANGLES)),

@@ -17,12 +17,12 @@ from ...estimators.shrinkage import best_fit
 from ...estimators.spectrum import Spectrum
 from ...estimators.training import Training
 from ...limits import MAX_DIMENSION, MAX_SAMPLES
-from ...metrics.steering_sets import SteeringList
 from ...recordings import remarks
 from ...recordings.faults import check_samples, sound_gates
 from ...recordings.selection import describe_indices
 from ...results.datasets import RESULT_FORMAT, labelled, versions
 from ...scene.kinematics import SPEED_OF_LIGHT
+from ...steering_sets import SteeringList
 from ...units import ComplexArray, power
 
 # How a recording's studies report progress: (done, total). Raising from it stops them.
@@ -172,11 +172,7 @@ class Recording:
         def decompose(chosen: ComplexArray, real: bool) -> Spectrum:
             if columns is None:
                 return self.spectrum
-            if 4 * chosen.shape[1] <= len(chosen):
-                spectrum = Spectrum.of_thin_factor(chosen, lambda: chosen, real=real)
-            else:
-                spectrum = Spectrum.of_snapshots(chosen, real=real)
-            return discounted(spectrum, self.independent_share)
+            return discounted(Spectrum.of_columns(chosen, real=real), self.independent_share)
 
         chosen = snapshots if columns is None else snapshots[:, columns]
         return Training.of_snapshots(

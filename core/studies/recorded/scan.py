@@ -8,14 +8,14 @@ import numpy as np
 import xarray as xr
 
 from ...errors import InputError
+from ...estimators.fitted import Fit
 from ...estimators.registry import (
-    Fit,
     all_spectral,
     fit,
     fit_spectrum,
     lookup,
     select,
-    why_unusable,
+    why_not,
 )
 from ...estimators.result import Tuning
 from ...estimators.sample_space import discounted
@@ -24,14 +24,13 @@ from ...linalg.threads import one_thread
 from ...metrics.detectors import (
     DETECTORS,
     detector_for,
-    plain_amf,
     select_detectors,
     stand_in_notes,
 )
-from ...metrics.steering_sets import SteeringList
 from ...recordings import remarks
 from ...results.datasets import axes, labelled, ranks
 from ...specs import Number
+from ...steering_sets import SteeringList
 from ...units import ComplexArray, FloatArray, power, to_db
 from .axis_order import check_axis_order
 from .detections import detected, peak_margin_db, set_threshold
@@ -151,7 +150,7 @@ def usable(
             f"With {guard} guard cells on each side, {n} of the {count} gates are left to train "
             "on. Use a smaller --guard, or more gates."
         )
-    if isinstance(method, str) and (reason := why_unusable(method, p, min(train or n, n))):
+    if isinstance(method, str) and (reason := why_not(method, p, min(train or n, n))):
         remedy = f"That is {count} gates less the tested one and its guards. Keep"
         raise InputError(
             f"{reason} {'Raise --train, keep' if train and train < n else remedy} fewer "
@@ -220,8 +219,10 @@ class _Scanner:
         self, name: str, estimate: Fit, steering: SteeringList, y: ComplexArray
     ) -> FloatArray:
         detector = detector_for(name, self.detector)
-        trained = (plain_amf if detector == "amf" else DETECTORS[detector].function)(
-            estimate, steering
+        trained = (
+            estimate.plain_amf(steering)
+            if detector == "amf"
+            else DETECTORS[detector].function(estimate, steering)
         )
         return np.array([trained.of(y[:, None]).item(), estimate.rank, estimate.noise_power], float)
 

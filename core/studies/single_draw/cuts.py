@@ -10,16 +10,15 @@ import xarray as xr
 from ...cache import CACHE
 from ...errors import unknown_name
 from ...estimators.registry import select
+from ...estimators.response import unadapted_gain
 from ...linalg.threads import one_thread
-from ...metrics.adapted import weight_vectors
-from ...metrics.response import unadapted_gain
 from ...metrics.scnr import optimum, scnr_of
-from ...metrics.steering_sets import SteeringList
 from ...results.datasets import axes, labelled, provenance
 from ...scene.interference import interference_of, scene_key
 from ...scene.scenario import Scenario
 from ...simulation.draw import draw_of
 from ...simulation.steering import plane_axes, steering_at, target_of
+from ...steering_sets import SteeringList
 from ...units import ComplexArray, FloatArray, power
 
 _DOPPLERS = np.arange(-50, 51) / 100
@@ -107,7 +106,7 @@ def beam_pattern(
         physical = interference_of(s).to_radar(weights)
         return power(spatial.T @ physical.conj().reshape(s.channels, s.pulses) @ temporal)
 
-    patterns = [pattern(weight_vectors(draw.estimate(s, name), target)) for name in names]
+    patterns = [pattern(draw.estimate(s, name).unit_weights(target)) for name in names]
     variables = {
         "gain": labelled("estimator angle doppler", patterns, "Adapted gain over the target's"),
         "unadapted_gain": labelled(

@@ -9,13 +9,11 @@ import numpy as np
 import xarray as xr
 
 from ...cache import CACHE
-from ...estimators.registry import DEFAULT_ESTIMATORS, lookup, select, why_unusable
-from ...estimators.result import Estimate
+from ...estimators.registry import DEFAULT_ESTIMATORS, lookup, select, why_not
+from ...estimators.response import snr_gain
 from ...estimators.shrinkage import median_fit
 from ...linalg.threads import one_thread
-from ...metrics.adapted import adapted
 from ...metrics.detectors import DETECTORS, detector_for, stand_in_notes, train
-from ...metrics.response import snr_gain
 from ...metrics.scnr import normalised_scnr, optimum
 from ...results.datasets import (
     ANGLES,
@@ -84,7 +82,7 @@ def explore(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
     truth, snr = draw.truth, from_db(s.snr_db)
     estimates = [draw.estimate(s, name) for name in names]
     best = truth.noise_power * optimum(truth, target)[0] / s.p
-    kept = np.array([snr_gain(adapted(e, target), truth)[0] for e in estimates])
+    kept = np.array([snr_gain(e.response(target), truth)[0] for e in estimates])
     laws = [
         train("lr-anmf", *pair, target).law(truth) for pair in zip(names, estimates, strict=True)
     ]
@@ -128,7 +126,7 @@ def explore(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
     }
     left_out = DEFAULT_ESTIMATORS if estimators is None else ()
     notes = outside_the_paper(s) + [warning for e in estimates for warning in e.warnings]
-    notes += filter(None, (why_unusable(name, s.p, s.effective_n) for name in left_out))
+    notes += filter(None, (why_not(name, s.p, s.effective_n) for name in left_out))
     attrs = provenance("explore", s, notes) | {
         "leader": names[leader],
         "no_theory": why_no_theory(s),
@@ -142,8 +140,8 @@ def _of_draw(s: Scenario, draw: Draw, names: tuple[str, ...]) -> _Shared:
     estimates, seconds = zip(*(draw.timed_estimate(s, name) for name in names), strict=True)
     best = grid_optimum(s)
     # The highest rank first: the others then find their eigenvectors ready.
-    order = sorted(estimates, key=lambda e: -len(e.inverse.gains) if isinstance(e, Estimate) else 0)
-    maps = {e: normalised_scnr(adapted(e, grid), truth, best) for e in order}
+    order = sorted(estimates, key=lambda e: -len(e.inverse.gains) if e.spectrum else 0)
+    maps = {e: normalised_scnr(e.response(grid), truth, best) for e in order}
     edge, noise = marchenko_pastur.edges(spectrum.gamma)[1], [e.noise_power for e in estimates]
     variables = {
         "eigenvalue": labelled(

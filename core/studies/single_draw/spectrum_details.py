@@ -41,7 +41,7 @@ def spectrum_details(s: Scenario, estimators: Iterable[str] | None = None) -> xr
     """
     names, draw = select(estimators, s.p, s.effective_n), draw_of(s)
     spectrum, truth, gamma = draw.spectrum, draw.truth, draw.spectrum.gamma
-    reference = draw.spectral(s, "shrinkage")
+    reference = draw.estimate(s, "shrinkage")
     criteria = information_ranks(spectrum)
 
     low, high = marchenko_pastur.edges(gamma)

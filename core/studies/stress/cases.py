@@ -12,7 +12,8 @@ import numpy as np
 import xarray as xr
 
 from ...errors import InputError
-from ...estimators.registry import Fit, fit, select
+from ...estimators.fitted import Fit
+from ...estimators.registry import fit, select
 from ...estimators.training import Training
 from ...metrics.detectors import DETECTORS, detector_for, stand_in_notes, train
 from ...results.datasets import axes, labelled, provenance

@@ -6,14 +6,12 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.special import gammaincc, gammainccinv
 
-from ...estimators.registry import Fit
-from ...metrics.adapted import adapted
-from ...metrics.detectors import Statistic
-from ...metrics.response import Response
+from ...estimators.fitted import Fit
+from ...estimators.response import Response, Statistic
 from ...metrics.scnr import optimum
-from ...metrics.steering_sets import SteeringList
 from ...scene.interference import Truth
 from ...scene.scenario import Scenario
+from ...steering_sets import SteeringList
 from ...theory.detection import Law, detection_rate, threshold_for
 from ...units import ComplexArray, FloatArray, from_db, power
 
@@ -40,7 +38,7 @@ class Cell:
         return float(power(target - vectors @ along).sum() + inside.sum())
 
     def scnr(self, estimate: Fit) -> float:
-        response = adapted(estimate, self.target)
+        response = estimate.response(self.target)
         output = response.output(self.truth)[0] + self._from_discretes(response)
         return min(float(response.signal[0] ** 2 / (output * self.best)), 1)
 

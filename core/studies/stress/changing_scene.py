@@ -9,13 +9,11 @@ import numpy as np
 import xarray as xr
 
 from ...errors import InputError
+from ...estimators.fitted import Fit
 from ...estimators.from_data import training_of
-from ...estimators.registry import Fit
+from ...estimators.response import Weighted
 from ...estimators.tracking.tracker import Tracker
-from ...metrics.adapted import weight_vectors
-from ...metrics.response import Weighted
 from ...metrics.scnr import normalised_scnr, optimum
-from ...metrics.steering_sets import SteeringList
 from ...results.datasets import axes, labelled, provenance
 from ...results.statistics import RunningMean
 from ...scene.assumptions import outside_the_paper
@@ -26,6 +24,7 @@ from ...simulation.runner import TRIALS, OnProgress, run_trials
 from ...simulation.sampler import Sampler
 from ...simulation.steering import target_of
 from ...specs import Number
+from ...steering_sets import SteeringList
 from ...units import ComplexArray, FloatArray, power
 from .cases import Contest
 
@@ -163,7 +162,7 @@ def _snapshots(scene: Scenario, draw: int, count: int) -> ComplexArray:
 def _scnr(scene: Scenario, estimates: list[Fit]) -> FloatArray:
     """For estimates that were trained over channels and pulses."""
     physical = SteeringList.at(scene.aperture, scene.angle, scene.doppler)
-    weights = np.hstack([weight_vectors(estimate, physical) for estimate in estimates])
+    weights = np.hstack([estimate.unit_weights(physical) for estimate in estimates])
     truth, target = truth_of(scene), target_of(scene)
     response = Weighted(interference_of(scene).to_scene(weights), target)
     return normalised_scnr(response, truth, optimum(truth, target))

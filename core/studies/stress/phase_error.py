@@ -11,13 +11,13 @@ import xarray as xr
 
 from ...aperture import Basis
 from ...errors import InputError
-from ...metrics.steering_sets import SteeringList
 from ...results.datasets import labelled
 from ...scene.interference import interference_of
 from ...scene.scenario import Scenario
 from ...simulation.runner import OnProgress
 from ...simulation.sampler import Sampler
 from ...specs import Number
+from ...steering_sets import SteeringList
 from ...units import ComplexArray
 from .cases import Contest, Scores, checked_levels, score
 from .cell import Cell

@@ -28,7 +28,7 @@ def likelihood_by_rank(s: Scenario) -> xr.Dataset:
     ('kept',)
     """
     draw = draw_of(s)
-    spectrum, estimates = draw.spectrum, [draw.spectral(s, name) for name in RIVALS]
+    spectrum, estimates = draw.spectrum, [draw.estimate(s, name) for name in RIVALS]
     ratios = log_ratio_by_rank(spectrum.values, estimates[-1].noise_power)
     expected = expected_log_ratio(spectrum.p, spectrum.n, spectrum.real)
     variables = {

@@ -6,18 +6,17 @@ import numpy as np
 import xarray as xr
 
 from ...cache import CACHE
+from ...estimators.eigenfilter import Filter
 from ...estimators.registry import lookup
-from ...estimators.result import Filter
+from ...estimators.response import snr_gain
 from ...linalg.threads import one_thread
-from ...metrics.adapted import adapted
-from ...metrics.response import response_of, snr_gain
-from ...metrics.steering_sets import SteeringSet
 from ...results.datasets import axes, labelled, provenance
 from ...scene.kinematics import doppler_per_speed, ridge_doppler
 from ...scene.scenario import Scenario
 from ...simulation.draw import draw_key, draw_of
 from ...simulation.sampler import tuning_of
 from ...simulation.steering import grid_of, peak_held, plane_axes, target_of
+from ...steering_sets import SteeringSet
 from ...units import FloatArray
 
 
@@ -43,7 +42,7 @@ def visibility(s: Scenario, estimator: str = "shrinkage", *, resolved: bool = Fa
     plain, estimate = Filter(draw.spectrum, np.empty(0), 1.0), draw.estimate(s, estimator)
 
     def kept(steering: SteeringSet) -> FloatArray:
-        responses = response_of(plain, steering), adapted(estimate, steering)
+        responses = plain.response(steering), estimate.response(steering)
         return np.array([snr_gain(response, draw.truth) for response in responses])
 
     def picture() -> FloatArray:

@@ -10,10 +10,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...estimators.registry import ESTIMATORS, check_names, fit, lookup, why_unusable
+from ...estimators.registry import ESTIMATORS, check_names, fit, lookup, why_not
 from ...limits import MAX_DRAWN_VALUES
 from ...metrics.scnr import scnr_of
-from ...metrics.steering_sets import SteeringList
 from ...results.datasets import axes, labelled, provenance
 from ...results.statistics import RunningMean, errors_for_95
 from ...scene.assumptions import outside_the_paper
@@ -21,6 +20,7 @@ from ...scene.scenario import Scenario
 from ...simulation.runner import TRIALS, OnProgress, run_trials
 from ...simulation.sampler import Sampler, tuning_of
 from ...simulation.stopwatch import seconds_to_filter
+from ...steering_sets import SteeringList
 from ...units import FloatArray, to_db
 
 _TIMED_TRIALS = 3
@@ -93,7 +93,7 @@ def _why_out(name: str, s: Scenario) -> str:
     if lookup(name).needs_snapshots and s.p * s.n > MAX_DRAWN_VALUES:
         most = MAX_DRAWN_VALUES // s.p
         return f"{name} needs every snapshot drawn, which at p = {s.p} allows n up to {most}."
-    return why_unusable(name, s.p, s.effective_n)
+    return why_not(name, s.p, s.effective_n)
 
 
 def _table(

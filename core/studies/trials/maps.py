@@ -11,7 +11,6 @@ import xarray as xr
 
 from ...estimators.registry import fit, select
 from ...estimators.training import Training
-from ...metrics.adapted import adapted
 from ...metrics.detectors import detector_for, select_detectors, stand_in_notes, train
 from ...metrics.scnr import normalised_scnr, scnr_of
 from ...results.datasets import axes, labelled, provenance
@@ -113,7 +112,7 @@ def scnr_everywhere(
     """One draw's normalised SCNR: the ``map``, and both profiles along each axis."""
     truth, grid, best = truth_of(s), grid_of(s, resolved), grid_optimum(s, resolved)
     estimates = [fit(training, name, tuning_of(s)) for name in names]
-    result = {"map": np.array([normalised_scnr(adapted(e, grid), truth, best) for e in estimates])}
+    result = {"map": np.array([normalised_scnr(e.response(grid), truth, best) for e in estimates])}
     for other, axis in enumerate(_PROFILES, start=1):
         cut = scnr_of(estimates, truth, cut_through_target(s, axis, plane_axes(s, resolved)[axis]))
         result[axis] = np.stack([cut, result["map"].mean(axis=other)], axis=1)

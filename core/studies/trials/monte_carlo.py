@@ -11,19 +11,18 @@ import numpy as np
 import xarray as xr
 
 from ...errors import InputError
-from ...estimators.registry import fit, select, why_unusable
+from ...estimators.registry import fit, select, why_not
 from ...estimators.result import Estimate
 from ...estimators.training import Training
 from ...limits import MAX_ARRAY_BYTES
-from ...metrics.adapted import adapted
 from ...metrics.detectors import DETECTORS, detector_for, select_detectors, stand_in_notes
 from ...metrics.scnr import condition_number, mvdr_variance, normalised_scnr, optimum
-from ...metrics.steering_sets import SteeringList
 from ...results.datasets import PFAS, SNRS_DB, axes, labelled, provenance, ranks
 from ...scene.assumptions import outside_the_paper
 from ...scene.scenario import Scenario
 from ...simulation.runner import TRIALS, OnProgress, run_trials
 from ...simulation.sampler import Sampler, tuning_of
+from ...steering_sets import SteeringList
 from ...theory.detection import Law, mean_detection_surface
 from ...theory.scnr import kantorovich
 from ...units import FloatArray, as_list, from_db
@@ -147,7 +146,7 @@ class Experiment:
         known: dict[Hashable, Law] = {}
         rows: list[list[Any]] = []
         for name in self.estimators:
-            if why_unusable(name, training.p, training.n):
+            if why_not(name, training.p, training.n):
                 rows.append([np.nan] * self.shape[2])
                 continue
             estimate, laws = fit(training, name, tuning), []
@@ -159,7 +158,7 @@ class Experiment:
                 if key not in known:
                     known[key] = detector.function(estimate, self.target).law(truth)
                 laws.append(known[key])
-            response = adapted(estimate, self.target)
+            response = estimate.response(self.target)
             rows.append(
                 [
                     normalised_scnr(response, truth, best)[0],

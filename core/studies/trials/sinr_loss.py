@@ -10,8 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ...estimators.registry import fit, select
-from ...metrics.adapted import adapted
-from ...metrics.response import snr_gain
+from ...estimators.response import snr_gain
 from ...metrics.scnr import optimum
 from ...results.datasets import axes, labelled, provenance
 from ...results.statistics import RunningMean
@@ -150,6 +149,6 @@ def _trial(s: Scenario, names: tuple[str, ...], trial: int) -> tuple[FloatArray,
     seconds = [np.nan] * len(names)
     if trial in _TIMED:
         seconds = seconds_to_filter(training, names, tuning_of(s), target_of(s))
-    responses = (adapted(fit(training, name, tuning_of(s)), steering) for name in names)
+    responses = (fit(training, name, tuning_of(s)).response(steering) for name in names)
     gains = [snr_gain(response, truth_of(s)) for response in responses]
     return np.reshape(gains, (len(names), steering.vectors.shape[1])), seconds

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from markupsafe import Markup
 
-from ....core.estimators.registry import Kind, described
+from ....core.estimators.registry import described
 from ....core.results.datasets import scenario_of
 from ....core.units import to_db
 from ..common import words
@@ -59,9 +59,7 @@ def tiles(draw: xr.Dataset) -> Markup:
         return [text if has else "–" for text, has in zip(texts, own, strict=True)]
 
     noise = draw.noise_power.values / s.noise_power
-    shared = np.array([described(name).kind is Kind.SPECTRAL for name in names]) * float(
-        draw.shared_seconds
-    )
+    shared = np.array([described(name).has_spectrum for name in names]) * float(draw.shared_seconds)
     seconds = draw.seconds.values + shared
     return markup.join(
         [

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ....core.estimators.registry import ESTIMATORS, Kind, why_unusable
-from ....core.estimators.stationary import why_uneven
+from ....core.estimators.registry import ESTIMATORS
 from ....core.specs import Spec
 from ....core.studies.recorded.recording import Recording
 from ...state import screen
@@ -54,11 +53,11 @@ class Settings:
         if recording.has_gates:
             n = max(n - 2 * max(self.guard, recording.window_reach) - 1, 0)
             n = min(self.train or n, n)
-            if estimator == "shrinkage-stationary" and why_uneven(recording.aperture.times):
-                return "Needs evenly spaced pulses."
-        elif entry.needs_snapshots or entry.kind is not Kind.SPECTRAL:
+            if entry.objects and (need := entry.objects(recording.aperture)):
+                return f"{need.partition(',')[0].capitalize()}."
+        elif entry.needs_snapshots or not entry.has_spectrum:
             return "Needs the snapshots themselves."
-        if not why_unusable(estimator, p, n):
+        if not entry.why_not(p, n):
             return ""
         least = entry.fewest(p)
         return f"Needs n ≥ {'p' if entry.singular_reason else least}: here {n} < {least}."

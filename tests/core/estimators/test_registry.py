@@ -8,7 +8,7 @@ from support.draws import SMALL, spiked_snapshots, unitary, white
 from support.methods import SPECTRAL
 
 from clutterscope.core import InputError, estimate, explore, monte_carlo
-from clutterscope.core.estimators.registry import ESTIMATORS, why_unusable
+from clutterscope.core.estimators.registry import ESTIMATORS, why_not
 
 pytestmark = pytest.mark.parametrize("method", SPECTRAL)
 SNAPSHOTS, TRUTH = spiked_snapshots(0, 24, 60)
@@ -51,7 +51,7 @@ def test_snapshots_are_left_as_they_were(method):
 
 
 def test_below_n_equals_p_it_beats_no_adaptation_or_says_why_not(method):
-    if reason := why_unusable(method, 24, 16):
+    if reason := why_not(method, 24, 16):
         with pytest.raises(InputError, match="needs n ≥ p") as caught:
             estimate(SNAPSHOTS[:, :16], method)
         assert reason in str(caught.value)

@@ -9,10 +9,10 @@ from clutterscope.core import InputError, Scenario, estimate, monte_carlo
 from clutterscope.core.estimators.registry import ESTIMATORS, fit_spectrum
 from clutterscope.core.estimators.shrinkage import best_fit
 from clutterscope.core.metrics.detectors import DETECTORS, lr_anmf, lr_anmf_corrected
-from clutterscope.core.metrics.steering_sets import SteeringList
 from clutterscope.core.scene.interference import interference_of
 from clutterscope.core.simulation.sampler import Sampler
 from clutterscope.core.simulation.steering import target_of
+from clutterscope.core.steering_sets import SteeringList
 from clutterscope.core.theory.detection import detection_rate, false_alarm_rate
 
 TRUTH = Sampler.of(SMALL).truth

@@ -10,9 +10,8 @@ from support.methods import SPECTRAL
 from clutterscope.core import Scenario
 from clutterscope.core.estimators.registry import fit_spectrum
 from clutterscope.core.metrics import scnr
-from clutterscope.core.metrics.response import response_of
-from clutterscope.core.metrics.steering_sets import SteeringGrid, SteeringList
 from clutterscope.core.simulation.sampler import Sampler
+from clutterscope.core.steering_sets import SteeringGrid, SteeringList
 from clutterscope.core.theory.scnr import kantorovich
 
 SAMPLER = Sampler.of(SMALL)
@@ -25,7 +24,7 @@ def test_low_rank_algebra_equals_the_dense_formulas_and_keeps_the_bound(method):
     looks = SteeringList.of(a := a / np.linalg.norm(a, axis=0))
     for trial in range(3):
         e = fit_spectrum(SAMPLER.spectrum(trial, 40), method)
-        adapted = response_of(e.inverse, looks)
+        adapted = e.inverse.response(looks)
         rho = scnr.normalised_scnr(adapted, TRUTH, scnr.optimum(TRUTH, looks))
         bound = kantorovich(scnr.condition_number(e, TRUTH))
         assert rho == approx(paper.rho(e.matrix(), R, a), rel=1e-10)
@@ -47,7 +46,7 @@ def test_the_worst_steering_vector_reaches_the_kantorovich_bound():
 def test_a_response_holds_when_its_spectrum_is_asked_for_more_vectors():
     e = fit_spectrum(Sampler.of(SMALL.replace(pulses=16)).spectrum(0, 128), "shrinkage")
     truth = Sampler.of(SMALL.replace(pulses=16)).truth
-    adapted = response_of(e.inverse, SteeringList.of(white(np.random.default_rng(0), 64)))
+    adapted = e.inverse.response(SteeringList.of(white(np.random.default_rng(0), 64)))
     before = adapted.output(truth)
     scnr.oracle_eigenvalues(e, truth)
     assert adapted.output(truth) == approx(before)

@@ -8,7 +8,7 @@ from support.draws import SMALL
 from support.methods import assert_finite_where_given
 
 from clutterscope.core import InputError, Scenario, explore, monte_carlo, specs
-from clutterscope.core.estimators.registry import ESTIMATORS, why_unusable
+from clutterscope.core.estimators.registry import ESTIMATORS, why_not
 from clutterscope.core.scene.fields import FIELDS
 from clutterscope.core.studies.planning.prediction import predict_scnr
 from clutterscope.core.studies.single_draw.cuts import beam_pattern, scnr_cut
@@ -102,5 +102,5 @@ CORNERS = {
 @pytest.mark.parametrize("corner", CORNERS)
 def test_corner_cases_give_finite_numbers(corner):
     s = SMALL.replace(**CORNERS[corner])
-    names = [name for name in ESTIMATORS if not why_unusable(name, s.p, s.n)]
+    names = [name for name in ESTIMATORS if not why_not(name, s.p, s.n)]
     check_every_study(s, [n for n in names if s.n < 10**4 or not ESTIMATORS[n].needs_snapshots])

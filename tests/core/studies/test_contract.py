@@ -9,7 +9,7 @@ from support.methods import EVERY_METHOD, block_toeplitz, own_methods, plain_wei
 
 from clutterscope import core
 from clutterscope.core import Scenario
-from clutterscope.core.estimators.registry import ESTIMATORS, Kind, why_unusable
+from clutterscope.core.estimators.registry import ESTIMATORS, Kind, why_not
 from clutterscope.core.scene.interference import interference_of
 from clutterscope.core.simulation.sampler import Sampler
 from clutterscope.core.units import from_db
@@ -66,7 +66,7 @@ def test_single_draw_studies(method):
 )
 def test_monte_carlo_studies(method, changes):
     s, names, options = SCENE.replace(**changes), [method], {"workers": 1}
-    if why_unusable(method, s.p, s.n):
+    if why_not(method, s.p, s.n):
         with pytest.raises(core.InputError, match="needs n ≥ p"):
             core.monte_carlo(s, trials=2, estimators=names)
         return

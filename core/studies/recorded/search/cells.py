@@ -7,9 +7,10 @@ from math import floor
 import numpy as np
 
 from ....aperture import Aperture
-from ....estimators.registry import Fit, fit, lookup
-from ....estimators.result import Estimate, Tuning
-from ....metrics.steering_sets import SteeringGrid
+from ....estimators.fitted import Fit
+from ....estimators.registry import fit, lookup
+from ....estimators.result import Tuning
+from ....steering_sets import SteeringGrid
 from ....units import FloatArray, power
 from ..gate_statistics import gate_energy
 from ..recording import Recording
@@ -128,7 +129,6 @@ def standing_out(recording: Recording, spare: int) -> np.ndarray:
     In training, each would teach the filter to null itself and any target like it.
     """
     snapshots, estimate = recording.snapshots, fit(recording.training("shrinkage"), "shrinkage")
-    assert isinstance(estimate, Estimate)
     inverse = estimate.inverse
     along = power(inverse.vectors.conj().T @ snapshots)
     whitened = inverse.rest * gate_energy(snapshots) + (inverse.gains - inverse.rest) @ along

@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....estimators.registry import Fit
-from ....estimators.weights_estimate import WeightsEstimate
-from ....metrics.detectors import Statistic, plain_amf
-from ....metrics.steering_sets import SteeringList
+from ....estimators.fitted import Fit
+from ....estimators.response import Statistic
+from ....steering_sets import SteeringList
 from ....units import ComplexArray, FloatArray, from_db, power
 from .background import gate_level
 from .cells import Cells, Filters
@@ -65,14 +64,14 @@ class Resolver:
         if not len(places):
             return []
         steering = self._steering(places)
-        trained = plain_amf(self.estimate, steering)
+        trained = self.estimate.plain_amf(steering)
         # Each is credited only with what the others cannot explain: waves that the filter can
         # hardly tell apart get large amplitudes that cancel.
         mixing = trained.response.outputs(self._echoes(steering))
         overlap = np.abs(np.diag(np.linalg.pinv(mixing, 1e-12)) * np.diag(mixing))
         own = power(amplitudes * trained.response.signal) / trained.scale / np.maximum(overlap, 1)
         statistics = own / backgrounds / self._level(left)
-        if isinstance(self.estimate, WeightsEstimate):  # The map's mean is the whitened energy.
+        if not self.estimate.has_covariance:  # The map's mean is the whitened energy.
             alone = np.array(
                 [self._map(part).mean() for part in (self._echoes(steering) * amplitudes).T]
             )
@@ -120,7 +119,7 @@ class Resolver:
     def _amplitudes(self, places: FloatArray, y: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
         """Those that leave nothing in the waves' own filters, and the waves (p, k) so scaled."""
         steering = self._steering(places)
-        outputs = plain_amf(self.estimate, steering).response.outputs
+        outputs = self.estimate.plain_amf(steering).response.outputs
         solved = np.linalg.lstsq(outputs(self._echoes(steering)), outputs(y[:, None]), 1e-9)[0]
         amplitudes = np.asarray(solved[:, 0], complex)
         return amplitudes, self._echoes(steering) * amplitudes
@@ -132,7 +131,7 @@ class Resolver:
         So it compares a fixed ``cluster`` of its filters, as a monopulse radar does.
         """
         estimate = self.estimate
-        if not isinstance(estimate, WeightsEstimate):
+        if estimate.has_covariance:
 
             def whitened(steering: SteeringList) -> FloatArray:
                 echoes = self._echoes(steering)
@@ -142,8 +141,8 @@ class Resolver:
 
             return whitened
         trained, training = (
-            plain_amf(self.estimate, self._steering(cluster)),
-            estimate.training,
+            self.estimate.plain_amf(self._steering(cluster)),
+            estimate.learnt_from,
         )
         outputs = trained.response.outputs
         seen = outputs(training.factor())

@@ -10,13 +10,11 @@ from ....estimators.registry import fit
 from ....estimators.result import Tuning
 from ....estimators.shrinkage import median_fit
 from ....linalg.threads import one_thread
-from ....metrics.adapted import adapted
-from ....metrics.detectors import plain_amf
-from ....metrics.steering_sets import SteeringGrid
 from ....recordings import remarks
 from ....results.datasets import labelled
 from ....results.statistics import RunningMean
 from ....specs import Number, Switch
+from ....steering_sets import SteeringGrid
 from ....units import FloatArray, power, to_db
 from ..bearings import bearings
 from ..model_check import check_model
@@ -143,7 +141,7 @@ def _statistics(filters: Filters, progress: OnCount | None) -> tuple[np.ndarray,
     statistic = np.empty((len(grid.angles), len(grid.dopplers), snapshots.shape[1]), np.float32)
     expected = RunningMean()
     for done, block in enumerate(filters.blocks, start=1):
-        trained = plain_amf(filters.fit(block), grid)
+        trained = filters.fit(block).plain_amf(grid)
         expected.add(to_db(power(trained.response.signal) / trained.scale) * np.log(10) / 10)
         for chunk in _chunks(block, trained.scale.size):
             statistic[..., chunk] = np.minimum(trained.of(snapshots[:, chunk]), 1e30)
@@ -175,7 +173,7 @@ def _resolved(
     for done, block in enumerate(filters.blocks, start=1):
         if len(columns := passed[slice(*np.searchsorted(passed, [block.start, block.stop]))]):
             estimate = filters.fit(block)
-            resolver = Resolver(filters, estimate, plain_amf(estimate, filters.grid), means)
+            resolver = Resolver(filters, estimate, estimate.plain_amf(filters.grid), means)
             for k in columns:
                 waves += resolver.waves(k, snapshots[:, k] / np.sqrt(local[k]), threshold)
         if progress:
@@ -194,7 +192,7 @@ def _steady(recording: Recording, found: list[Wave], cells: Cells) -> list[float
 def _unadapted(filters: Filters) -> FloatArray:
     recording, grid = filters.recording, filters.grid
     physical = SteeringGrid(grid.aperture, grid.angles, grid.dopplers)
-    response = adapted(fit(recording.training("unadapted"), "unadapted"), physical)
+    response = fit(recording.training("unadapted"), "unadapted").response(physical)
     noise = median_fit(recording.spectrum)[1] * response.white_gain[..., None]
     snapshots, chunks = (
         recording.gates_for("unadapted"),

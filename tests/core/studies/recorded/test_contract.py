@@ -7,8 +7,8 @@ from recording_files import cluttered, with_target
 from support.methods import EVERY_METHOD, own_methods, plain_weights
 
 from clutterscope.core import compare_held_out, estimate, fit_recording, scan, search, steering
+from clutterscope.core.estimators.held_out import split
 from clutterscope.core.estimators.registry import ESTIMATORS
-from clutterscope.core.studies.recorded.held_out import split_gates
 
 CUBE = with_target(cluttered(4, 5, 64), 30, 20, 0.3, 30)
 SNAPSHOTS, GATES, A = CUBE.reshape(20, 64), np.arange(64), steering(4, 5, 20, 0.3)
@@ -58,7 +58,7 @@ def test_fit_and_held_out_output(method):
     scores = compare_held_out(CUBE, **LOOK, estimators=method, **TUNING)
     outputs = [
         abs(unit_weights(method, training).conj() @ SNAPSHOTS[:, test]) ** 2
-        for training, test in split_gates(GATES, scores.gap)
+        for training, test in split(GATES, 10, scores.gap)
     ]
     assert scores.output_power.item() == approx(np.median(np.concatenate(outputs)), rel=1e-6)
 

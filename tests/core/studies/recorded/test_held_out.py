@@ -3,14 +3,14 @@ import pytest
 from recording_files import cluttered, white
 
 from clutterscope.core import compare_held_out, estimate, steering
-from clutterscope.core.studies.recorded.held_out import split_gates
+from clutterscope.core.estimators.held_out import split
 
 LOOK = {"angle": 20.0, "doppler": 0.3}
 
 
 def test_every_gate_is_tested_once_and_never_beside_its_training():
     gates = np.r_[0:50, 53:100]
-    folds = split_gates(gates, gap=6)
+    folds = split(gates, 10, gap=6)
     assert np.concatenate([test for _, test in folds]).tolist() == list(range(len(gates)))
     assert min(abs(gates[train][:, None] - gates[test]).min() for train, test in folds) == 7
 
@@ -25,7 +25,7 @@ def test_the_gap_reaches_as_far_as_the_correlation():
 def test_the_scores_are_the_literal_formulas():
     cube, a = cluttered(gates=80), steering(4, 8, **LOOK)
     snapshots, scores, outputs = cube.reshape(32, 80), [], []
-    for train, test in split_gates(np.arange(80), 4):
+    for train, test in split(np.arange(80), 10, 4):
         matrix = estimate(snapshots[:, train]).matrix()
         inverse = np.linalg.inv(matrix)
         for y in snapshots[:, test].T:

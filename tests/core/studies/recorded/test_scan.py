@@ -7,7 +7,7 @@ from clutterscope.core import InputError, estimate, inject_target, load_cube, sc
 from clutterscope.core.estimators.registry import ESTIMATORS
 from clutterscope.core.linalg import rank_one
 from clutterscope.core.metrics.detectors import DETECTORS
-from clutterscope.core.metrics.steering_sets import SteeringList
+from clutterscope.core.steering_sets import SteeringList
 from clutterscope.core.studies.recorded.scan import detections, peak
 from clutterscope.core.units import to_db
 

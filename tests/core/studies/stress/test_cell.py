@@ -5,10 +5,10 @@ from pytest import approx
 from clutterscope.core import Scenario
 from clutterscope.core.estimators.registry import fit_spectrum
 from clutterscope.core.metrics.detectors import DETECTORS
-from clutterscope.core.metrics.steering_sets import SteeringList
 from clutterscope.core.scene.wishart import complex_normal
 from clutterscope.core.simulation.sampler import Sampler
 from clutterscope.core.simulation.steering import target_of
+from clutterscope.core.steering_sets import SteeringList
 from clutterscope.core.studies.stress.cell import Cell, texture_law
 
 SMALL = Scenario(channels=3, pulses=4, n=36, spikes=(300, 20), angle=10, doppler=0.1, pfa=0.02)

@@ -12,10 +12,10 @@ from clutterscope.core import (
     steering,
 )
 from clutterscope.core.metrics.detectors import lr_anmf
-from clutterscope.core.metrics.steering_sets import SteeringList
 from clutterscope.core.scene.wishart import complex_normal
 from clutterscope.core.simulation.draw import draw_of
 from clutterscope.core.simulation.steering import target_of
+from clutterscope.core.steering_sets import SteeringList
 from clutterscope.core.studies.teaching.eigenvalue_histogram import eigenvalue_pile
 from clutterscope.core.studies.teaching.fluctuations import (
     fluctuation_histograms,

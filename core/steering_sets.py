@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..aperture import PHYSICAL, Aperture, Basis, phasors
-from ..units import ComplexArray, FloatArray, power
+from .aperture import PHYSICAL, Aperture, Basis, phasors
+from .units import ComplexArray, FloatArray, power
 
 _VALUES_A_BLOCK = 2**18
 
@@ -19,6 +20,8 @@ class SteeringList:
     vectors: ComplexArray
     angles: FloatArray | None = None
     dopplers: FloatArray | None = None
+
+    paired = True
 
     @classmethod
     def of(cls, vectors: ComplexArray) -> "SteeringList":
@@ -52,7 +55,8 @@ class SteeringGrid:
     """Every pair of angle and Doppler, whose vectors are never formed.
 
     A quadratic form aᴴQa is a trigonometric polynomial in the lags between elements and between
-    pulses. Its 4p coefficients come from FFTs, and give any grid at almost no further cost.
+    pulses. On a lattice its 4p coefficients come from FFTs, and give any grid at almost no further
+    cost. Any other array takes the direct sums.
 
     Attributes
     ----------
@@ -75,6 +79,8 @@ class SteeringGrid:
 
     def physical_energy(self, vectors: ComplexArray, weights: FloatArray) -> FloatArray:
         """The same for vectors over channels and pulses."""
+        if not self.aperture.is_lattice:
+            return self._summed_energy(vectors, weights)
         aperture, shape = self.aperture, self._lag_shape
         total = np.zeros((*weights.shape[:-1], shape[0] * shape[1]))
         size = max(_VALUES_A_BLOCK // total.shape[-1], 1)
@@ -88,24 +94,38 @@ class SteeringGrid:
             total += weights[..., start : start + size] @ spectra
         return self._evaluate(np.fft.ifft2(total.reshape(*total.shape[:-1], *shape)))
 
+    def _summed_energy(self, vectors: ComplexArray, weights: FloatArray) -> FloatArray:
+        shape = self.angles.shape if self.paired else (len(self.angles), len(self.dopplers))
+        total = np.zeros((*weights.shape[:-1], *shape))
+        size = max(_VALUES_A_BLOCK // prod(shape), 1)
+        for block in (slice(k, k + size) for k in range(0, vectors.shape[1], size)):
+            total += np.tensordot(
+                weights[..., block], power(self.matched(vectors[:, block])), (-1, -1)
+            )
+        return total
+
     def matched(self, vectors: ComplexArray) -> ComplexArray:
-        """aᴴx (angles, Dopplers, k), for vectors X (p, k) over channels and pulses."""
+        """aᴴx along a last axis, for vectors X (p, k) over channels and pulses."""
+        if self.paired:
+            return self.aperture.steering(self.angles, self.dopplers).conj().T @ vectors
         spatial, temporal = self._adjoints
         filtered = temporal @ vectors.reshape(self.aperture.channels, self.aperture.pulses, -1)
+        if self.aperture.offsets:
+            filtered *= phasors(self.aperture.offsets, -self.dopplers)[..., None]
         return (spatial @ filtered.reshape(len(filtered), -1)).reshape(
             len(spatial), len(temporal), -1
         )
 
     @cached_property
     def _adjoints(self) -> tuple[ComplexArray, ComplexArray]:
-        spatial, temporal = (
-            self.aperture.spatial(self.angles),
-            self.aperture.temporal(self.dopplers),
-        )
-        return spatial.conj().T, temporal.conj().T
+        aperture = self.aperture
+        return aperture.spatial(self.angles).conj().T, aperture.temporal(self.dopplers).conj().T
 
     def quadratic(self, matrix: ComplexArray) -> FloatArray:
         """aᴴQa for a Hermitian Q (p, p) over channels and pulses."""
+        if not self.aperture.is_lattice:
+            values, vectors = np.linalg.eigh(matrix)
+            return self._summed_energy(vectors, values)
         (rows, columns), aperture = self._lag_shape, self.aperture
         elements, times = (np.subtract.outer(x, x) for x in (aperture.elements, aperture.times))
         lags = (elements[:, None, :, None] % rows * columns + times[:, None] % columns).ravel()
