@@ -7,7 +7,7 @@ PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 # The tests start many processes, which would each compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-all test-versions lint bench
+.PHONY: run test test-all test-versions lint bench audit
 
 run: .venv/.run
 	$(BIN)/clutterscope $(ARGS)
@@ -33,6 +33,9 @@ lint: .venv/.dev
 bench: .venv/.dev
 	$(BIN)/python tests/support/chromium.py
 	$(BIN)/python -m benchmarks $(ARGS)
+
+audit: .venv/.dev
+	$(BIN)/python -m audit $(if $(SEED),--seed $(SEED)) $(if $(COUNT),--count $(COUNT)) $(ARGS)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Clutterscope needs Python 3.11 or newer. Try: make PYTHON=python3.12")'

@@ -14,7 +14,7 @@ from clutterscope.core.estimators.registry import BUILT_IN
 from clutterscope.dashboard.state import link
 from clutterscope.dashboard.state.screen import State
 
-from . import brief, methods, samples, simulations
+from . import brief, methods, samples, search, simulations
 from .checks import Check
 from .truth import Radar
 
@@ -50,6 +50,7 @@ PARTS: dict[str, Callable[[Radar], Iterable[Check]]] = {
     "target": _of_the_target,
     "samples": _of_samples,
     "methods": _of_methods,
+    "search": lambda radar: search.checks(radar.s),
 }
 
 

@@ -16,7 +16,7 @@ _PLAN_TRIALS, _LADDER_TRIALS = 48, 5
 # More values than this are not drawn for the truth.
 _MOST_VALUES = 2**20
 _CLEARLY_DB = 1.0
-_MISLED = "[Mm]ore samples can"
+_MISLED = "more samples can hurt"
 
 
 def plan(radar: Radar, name: str) -> Iterator[Check]:
@@ -36,7 +36,7 @@ def plan(radar: Radar, name: str) -> Iterator[Check]:
             true.value <= request + slack + 3 * true.error,
             f"{name}: {int(answer.n_required)} for {request:g} dB, but at n = {n} it loses "
             f"{true.value:.2f} ± {2 * true.error:.2f}",
-            mentions(answer.note.item(), "known only to|[Mm]ore samples can"),
+            mentions(answer.note.item(), "known only to"),
         )
 
 

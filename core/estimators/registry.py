@@ -45,6 +45,7 @@ class Estimator:
     objects : says what it needs of an aperture that will not do, and nothing of one that will.
     closed_form, exact : its SCNR in theory, and whether that holds for any Gaussian clutter.
     established : it was there before the paper, so any gain is measured against it.
+    noise_from : ``median``, ``lowest`` or ``all``: the eigenvalues that tell its filter the noise.
     adapts : its filter depends on the training samples.
     """
 
@@ -62,6 +63,7 @@ class Estimator:
     exact: bool = False
     established: bool = False
     adapts: bool = True
+    noise_from: str = ""
 
     @property
     def has_spectrum(self) -> bool:
@@ -90,6 +92,7 @@ class Estimator:
         return self.objects(aperture) if self.objects and isinstance(aperture, Aperture) else ""
 
 
+OURS = "Our extension"
 _PAPER = partial(Estimator, group="The paper's")
 _EIGENVALUES = partial(Estimator, group="More eigenvalue methods")
 _PROCESSOR = partial(Estimator, kind=Kind.WEIGHTS, group="Textbook processors", established=True)
@@ -102,6 +105,7 @@ ESTIMATORS: dict[str, Estimator] = {
         "The paper's Algorithm 1: nonlinear shrinkage",
         finds_rank=True,
         closed_form=closed_forms.of_shrinkage,
+        noise_from="median",
     ),
     "rcml-el": _PAPER(
         rcml_el,
@@ -127,23 +131,37 @@ ESTIMATORS: dict[str, Estimator] = {
         "Shrinkage with a noise power that allows for the spikes",
         finds_rank=True,
         closed_form=closed_forms.of_shrinkage,
+        noise_from="median",
     ),
-    "loading": _EARLIER(loading, "Diagonal loading", "The sample covariance plus a constant"),
+    "loading": _EARLIER(
+        loading, "Diagonal loading", "The sample covariance plus a constant", noise_from="lowest"
+    ),
     "fml": _EARLIER(
-        fml, "FML", "Fast maximum likelihood: nothing below the noise power", finds_rank=True
+        fml,
+        "FML",
+        "Fast maximum likelihood: nothing below the noise power",
+        finds_rank=True,
+        noise_from="lowest",
     ),
     "ledoit-wolf": _EARLIER(
-        ledoit_wolf, "Ledoit–Wolf", "Nonlinear shrinkage that assumes no flat noise floor"
+        ledoit_wolf,
+        "Ledoit–Wolf",
+        "Nonlinear shrinkage that assumes no flat noise floor",
+        noise_from="all",
     ),
     "tyler": _EARLIER(
-        tyler, "Tyler", "Regularised and robust, for heavy tails", needs_snapshots=True
+        tyler,
+        "Tyler",
+        "Regularised and robust, for heavy tails",
+        needs_snapshots=True,
+        noise_from="median",
     ),
     "shrinkage-stationary": Estimator(
         shrinkage_stationary,
         "Stationary shrinkage",
         "Our extension: debiased shrinkage on runs of adjacent pulses",
         kind=Kind.COVARIANCE,
-        group="Our extension",
+        group=OURS,
         objects=why_uneven,
     ),
     "staggered": _PROCESSOR(
@@ -166,8 +184,7 @@ ESTIMATORS: dict[str, Estimator] = {
     ),
 }
 
-# What radars really use, and so what any gain is measured against.
-ESTABLISHED = ("loading", "staggered", "adjacent-bin", "jdl", "unadapted")
+ESTABLISHED = tuple(name for name, entry in ESTIMATORS.items() if entry.established)
 BUILT_IN = frozenset(ESTIMATORS)
 # What a user's own method may be called: it stands in links, files and command lines.
 NAME = r"[a-z0-9][a-z0-9_-]{0,39}"

@@ -93,7 +93,14 @@ class Statistic:
         """T for snapshots (p, m), along a last axis."""
         return power(self.response.outputs(snapshots)) / self.scale[..., None]
 
-    def law(self, truth: Truth) -> Law:
-        output = self.response.output(truth)
-        variance = np.broadcast_to(self.scale_variance, output.shape)
-        return Law(output / self.scale, snr_gain(self.response, truth, output), variance)
+    def law(self, truth: Truth, steady: FloatArray | float = 0.0) -> Law:
+        """``steady`` is the output of what the test cell holds beyond the truth, as discretes."""
+        scene = self.response.output(truth)
+        output, textured = scene + steady, truth.textured(scene, self.response.white_gain)
+        gain = snr_gain(self.response, truth, output)
+        return Law(output / self.scale, gain, self.scale_variance, textured / output, truth.tails)
+
+
+def known_level(response: Response, truth: Truth) -> Law:
+    """For a filter whose mean output is known, as that of one which learns nothing can be."""
+    return Statistic(response, response.output(truth)).law(truth)

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..theory import fluctuations, marchenko_pastur
+from ..theory import marchenko_pastur
 from ..theory.losses import shrinker
+from .noise_floor import lowest_floor, noise_under, settled_rank
 from .result import Estimate, Tuning
 from .spectrum import Spectrum
 
@@ -25,23 +26,19 @@ def debiased_fit(spectrum: Spectrum) -> tuple[int, float] | None:
     Spikes push the median up. Instead, iterate σ² = mean(d_{r+1..p})/(1 − r/n), with r the number
     of eigenvalues above the 99% Tracy–Widom point of the remaining (p − r) × (n − r) noise.
     """
-    values, p, n = spectrum.values, spectrum.p, spectrum.n
-    quantile = (
-        fluctuations.TRACY_WIDOM_99_REAL if spectrum.real else fluctuations.TRACY_WIDOM_99_COMPLEX
-    )
-    rank = median_fit(spectrum)[0]
+    start = median_fit(spectrum)[0]
+    rank = settled_rank(spectrum, start)
     # On a sloping floor each step lowers σ² and so raises r again, far past Algorithm 1's rank.
     # A rank that high is believed only where it ends at a cliff, as strong clutter does.
-    plausible = 1.5 * rank + 0.05 * p + 2
-    seen = set()
-    while rank < min(p, n):
-        noise = float(values[rank:].mean() / (1 - rank / n))
-        if rank in seen:
-            return (rank, noise) if rank <= plausible or rank == last_cliff(spectrum) else None
-        seen.add(rank)
-        centre, scale = fluctuations.edge_scaling(p - rank, n - rank)
-        rank = int(np.count_nonzero(values > noise * (centre + quantile * scale) / n))
-    return None
+    believed = rank <= 1.5 * start + 0.05 * spectrum.p + 2 or rank == last_cliff(spectrum)
+    return (
+        (rank, noise_under(spectrum, rank)) if believed and rank < len(spectrum.nonzero) else None
+    )
+
+
+def floor_fit(spectrum: Spectrum) -> tuple[int, float]:
+    """The same where there is a wide flat floor, and otherwise the lowest that is in view."""
+    return lowest_floor(spectrum, median_fit(spectrum)[0])
 
 
 def last_cliff(spectrum: Spectrum) -> int:
@@ -57,13 +54,13 @@ def best_fit(spectrum: Spectrum) -> tuple[int, float]:
 
 def shrinkage(spectrum: Spectrum, tuning: Tuning) -> Estimate:
     """Algorithm 1: σ̂²·η(f(dᵢ/σ̂²)) above the bulk edge, and σ̂² below it."""
-    return _shrink(spectrum, *median_fit(spectrum), tuning.loss)
+    return shrunk(spectrum, *median_fit(spectrum), tuning.loss)
 
 
 def shrinkage_debiased(spectrum: Spectrum, tuning: Tuning) -> Estimate:
     """Algorithm 1's shrinker on the debiased rank and noise power."""
     if fit := debiased_fit(spectrum):
-        return _shrink(spectrum, *fit, tuning.loss)
+        return shrunk(spectrum, *fit, tuning.loss)
     warning = (
         "The debiased noise estimate ran away, because these eigenvalues have no flat noise floor. "
         "Algorithm 1's rank and noise power are used instead."
@@ -71,7 +68,7 @@ def shrinkage_debiased(spectrum: Spectrum, tuning: Tuning) -> Estimate:
     return replace(shrinkage(spectrum, tuning), warnings=(warning,))
 
 
-def _shrink(spectrum: Spectrum, rank: int, noise: float, loss: str) -> Estimate:
+def shrunk(spectrum: Spectrum, rank: int, noise: float, loss: str) -> Estimate:
     eigenvalues = np.full(spectrum.p, noise)
     eigenvalues[:rank] *= shrinker(loss, spectrum.gamma)(spectrum.values[:rank] / noise)
     return Estimate(spectrum, eigenvalues, rank, noise)

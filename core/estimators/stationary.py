@@ -8,7 +8,7 @@ array.
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from math import ceil
+from math import ceil, log
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from .covariance_estimate import CovarianceEstimate
 from .held_out import folds_of
 from .pulse_runs import Extension, PulseRuns, Spiked
 from .result import Tuning
-from .shrinkage import shrinkage_debiased
+from .shrinkage import floor_fit, shrunk
 from .training import Training
 
 # Longer windows are not tried once overfitting costs this many nats a dimension over the best.
@@ -86,7 +86,7 @@ def _fit(runs: PulseRuns, window: int, real: bool, loss: str) -> _Fitted:
             "The runs of pulses hold no noise: channels or pulses repeat one another, or the "
             "clutter is too strong for double precision. Leave out the repeated ones."
         )
-    estimate = shrinkage_debiased(spectrum, Tuning(loss))
+    estimate = shrunk(spectrum, *floor_fit(spectrum), loss)
     extension = Extension(Spiked.of(estimate), runs.channels, runs.pulses)
     return _Fitted(extension, spectrum.n, estimate.warnings)
 
@@ -98,11 +98,20 @@ def _fit_best_window(training: Training, runs: PulseRuns, loss: str) -> _Fitted:
     def from_the_fit(window: int) -> _Risk:
         fits[window] = _fit(runs, window, training.real, "stein")
         extension, overfit = fits[window].extension, _overfit(fits[window], runs.n)
+        overfit = _scale_free(overfit, training.p)
         return _Risk(extension.misfit(runs) + overfit, overfit, extension.run.noise)
 
     risk = _held_out(training) if training.gate_correlation else from_the_fit
     window = _least(risk, _candidates(runs), training.p)
     return fits[window] if fits and loss == "stein" else _fit(runs, window, training.real, loss)
+
+
+def _scale_free(overfit: float, p: int) -> float:
+    """Past a nat a dimension, overfitting mostly mistakes the scale, which no filter feels.
+
+    Counted in full, one missed direction of strong clutter would outweigh all that is removed.
+    """
+    return overfit if overfit < p else p * (1 + log(overfit / p))
 
 
 def _candidates(runs: PulseRuns) -> list[int]:
@@ -158,6 +167,7 @@ def _held_out(training: Training) -> Callable[[int], _Risk]:
             sum(fit.misfit(half) for fit, half in zip(fits, order, strict=True)) / 2
             for order in (halves, halves[::-1])
         )
-        return _Risk(other, other - own, fits[0].run.noise)
+        overfit = _scale_free(other - own, training.p)
+        return _Risk(own + overfit, overfit, fits[0].run.noise)
 
     return risk

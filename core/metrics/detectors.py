@@ -60,6 +60,11 @@ def amf(estimate: Fit, steering: SteeringSet) -> Statistic:
     return estimate.amf(steering)
 
 
+def held_out_amf(estimate: Fit, steering: SteeringSet) -> Statistic:
+    """The same filter over its output on samples that it has not seen, whatever the method."""
+    return estimate.held_out(steering)
+
+
 @dataclass(frozen=True)
 class Detector:
     """``spectrum_only``: it reads nothing of an estimate but the sample spectrum behind it."""
@@ -73,12 +78,15 @@ DETECTORS: dict[str, Detector] = {
     "lr-anmf": Detector(lr_anmf, "LR-ANMF"),
     "lr-anmf-corrected": Detector(lr_anmf_corrected, "Corrected LR-ANMF", spectrum_only=True),
     "amf": Detector(amf, "AMF"),
+    "amf-held-out": Detector(held_out_amf, "Held-out AMF"),
 }
+# The held-out AMF fits every method again for each fold, so it runs only where it is named.
+DEFAULT_DETECTORS = ("lr-anmf", "lr-anmf-corrected", "amf")
 
 
 def detector_for(method: str, detector: str) -> str:
     """The detector that runs under this name: the AMF, for a method with no clutter subspace."""
-    return detector if described(method).has_subspace else "amf"
+    return detector if described(method).has_subspace or "anmf" not in detector else "amf"
 
 
 def train(detector: str, method: str, estimate: Fit, steering: SteeringSet) -> Statistic:
@@ -93,9 +101,9 @@ def stand_in_notes(methods: Iterable[str], detectors: Iterable[str]) -> list[str
 
 
 def select_detectors(detectors: str | Iterable[str] | None) -> tuple[str, ...]:
-    """The detectors asked for, checked. None stands for all."""
+    """The detectors asked for, checked. None stands for the defaults."""
     if detectors is None:
-        return tuple(DETECTORS)
+        return DEFAULT_DETECTORS
     names = as_list(detectors)
     for name in names:
         if not isinstance(name, str) or name not in DETECTORS:

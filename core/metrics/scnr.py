@@ -6,9 +6,9 @@ import numpy as np
 from scipy.linalg import eigvalsh
 
 from ..estimators.fitted import Fit
-from ..estimators.response import Response
+from ..estimators.response import Response, Weighted
 from ..scene.interference import Truth
-from ..steering_sets import SteeringGrid, SteeringSet
+from ..steering_sets import SteeringGrid, SteeringList, SteeringSet
 from ..units import FloatArray, power
 
 
@@ -21,6 +21,11 @@ def optimum(truth: Truth, steering: SteeringSet) -> FloatArray:
     else:
         best = (1 / values) @ power(steering.vectors)
     return np.maximum(best, steering.norm / values[0])
+
+
+def ideal(truth: Truth, steering: SteeringList) -> Response:
+    """The filter R⁻¹a, which knows the truth."""
+    return Weighted(steering.vectors / truth.eigenvalues[:, None], steering)
 
 
 def normalised_scnr(response: Response, truth: Truth, best: FloatArray) -> FloatArray:

@@ -79,6 +79,16 @@ def provenance(study: str, s: Scenario, notes: Sequence[str] = ()) -> dict[str, 
     }
 
 
+def derived(result: xr.Dataset, study: str, notes: Sequence[str] = ()) -> dict[str, Any]:
+    """The attributes of a study that sums up the trials of another's result."""
+    lines = dict.fromkeys([*result.attrs["notes"].splitlines(), *notes])
+    return result.attrs | {
+        "study": study,
+        "trials": result.sizes["trial"],
+        "notes": "\n".join(lines),
+    }
+
+
 # Each figure of a result asks for its scenario, on every move of a slider.
 _parsed = lru_cache(maxsize=16)(Scenario.from_toml)
 

@@ -18,6 +18,7 @@ from ..metrics.detectors import DETECTORS
 from ..recordings.formats import hdf5
 from .datasets import RESULT_FORMAT, scenario_of
 from .export import encode
+from .laws import LABELS, outdated
 
 _FOREIGN = "It is not a Clutterscope result. Choose a netCDF file that Clutterscope wrote."
 # A result has a few dozen variables and attributes, and its only lists of text are names.
@@ -35,7 +36,7 @@ _DETECTION = {
     "false_alarm_rate": ("detector", "n", "pfa"),
     **{name: (name,) for name in ("snr_db", "pfa")},
 }
-_OPTIONAL = {"scnr_bound": _PER_TRIAL, "scale_variance": _DETECTION["kappa"]}
+_OPTIONAL = {"scnr_bound": _PER_TRIAL, **dict.fromkeys(LABELS, _DETECTION["kappa"])}
 
 
 def netcdf_bytes(result: xr.Dataset) -> bytes:
@@ -88,6 +89,8 @@ def load_result(
         raise InputError(f"{path.name}: {error}") from None
     except Exception as error:  # HDF5 and xarray report a damaged file in many ways.
         raise InputError(f"{path.name}: {_FOREIGN}") from error
+    if (notes := outdated(result)) and notes[0] not in result.attrs["notes"]:
+        result.attrs["notes"] = f"{notes[0]}\n{result.attrs['notes']}"
     return result.drop_encoding()
 
 

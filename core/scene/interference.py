@@ -5,8 +5,9 @@ eigenvectors, so that R is diagonal there.
 """
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import floor, log10
+from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
@@ -25,11 +26,16 @@ MAX_DYNAMIC_RANGE = 1e13
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """R in scene coordinates: ``noise_power``·I, plus ``excess`` (b,) on the first b axes."""
+    """R in scene coordinates: ``noise_power``·I, plus ``excess`` (b,) on the first b axes.
+
+    ``tails`` is the variance of the interference's power from gate to gate, the test cell's too.
+    """
 
     p: int
     noise_power: float
     excess: FloatArray
+    tails: float = 0.0
+    tails_cover_noise: bool = False
 
     @property
     def eigenvalues(self) -> FloatArray:
@@ -41,6 +47,12 @@ class Truth:
     def axes(self) -> ComplexArray:
         """The interference's eigenvectors (p, b), which are the first axes."""
         return np.eye(self.p, len(self.excess), dtype=complex)
+
+    def textured(self, output: Any, white_gain: Any) -> Any:
+        """The part of a filter's output wᴴRw that follows that power, given its ‖w‖²."""
+        if not self.tails or self.tails_cover_noise:
+            return output * bool(self.tails)
+        return np.maximum(output - self.noise_power * white_gain, 0)
 
     @property
     def spikes(self) -> FloatArray:
@@ -109,7 +121,8 @@ def interference_of(s: Parameters) -> Interference:
 
 
 def truth_of(s: Parameters) -> Truth:
-    return interference_of(s).truth(s.noise_power)
+    truth = interference_of(s).truth(s.noise_power)
+    return replace(truth, tails=s.heavy_tails, tails_cover_noise=s.tails_cover_noise)
 
 
 def _least_noise(s: Parameters) -> float:

@@ -22,7 +22,7 @@ from ..linalg.threads import one_thread
 from ..specs import Number
 from . import pool
 from .cluster import cluster
-from .shipping import with_user_methods
+from .user_code import with_user_methods
 
 Result = TypeVar("Result")
 

@@ -16,7 +16,7 @@ from ..limits import MAX_DRAWN_VALUES
 from ..linalg import lapack
 from ..linalg.eigensolvers import Banded, Dense
 from ..scene import wishart
-from ..scene.interference import Truth, interference_of
+from ..scene.interference import Truth, interference_of, truth_of
 from ..scene.scenario import Scenario
 from ..steering_sets import SteeringList
 from ..units import ComplexArray
@@ -45,8 +45,7 @@ class Sampler:
     @classmethod
     def of(cls, s: Scenario) -> "Sampler":
         """A sampler whose draws serve every steering vector and every method."""
-        interference = interference_of(s)
-        return cls(s, interference.truth(s.noise_power), interference)
+        return cls(s, truth_of(s), interference_of(s))
 
     @classmethod
     def for_target(cls, s: Scenario, methods: Iterable[str]) -> tuple["Sampler", SteeringList]:

@@ -7,12 +7,18 @@ Given the training data, two numbers fix both rates exactly:
 
 A scale that is the mean of ν outputs has a relative ``scale_variance`` of 1/ν. The threshold is
 then that of a cell-averaging detector, ν(Pfa^(−1/ν) − 1).
+
+With heavy tails, the ``textured`` share of wᴴRw follows the test cell's own power τ, which is
+gamma-distributed as that of a training gate is. Both rates are then means over τ.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
-from scipy.special import chndtr, exprel, gammaln
+from scipy.special import chndtr, exprel, gammainccinv, gammaln, ndtr
 
 from ..units import FloatArray
 from . import spiked
@@ -20,19 +26,87 @@ from . import spiked
 # Beyond this threshold the Poisson series is longer than SciPy's own evaluation is slow.
 _SERIES_LIMIT = 150.0
 _BLOCK = 128
+# Steps in the texture's normal score. A whole surface makes do with the coarse one.
+_FINE, _COARSE = 0.25, 0.5
+# Beyond this output the amplitude is normal, to 10⁻⁵ in Pd.
+_NORMAL_FROM = 2000.0
 
 
-class Law(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Law:
+    """The arrays broadcast, and a last axis runs over training draws. ``tails`` is Var τ."""
+
     kappa: Any
     gain: Any
     scale_variance: Any = 0.0
+    textured: Any = 0.0
+    tails: float = 0.0
 
-    def false_alarm_rate(self, pfa: Any) -> Any:
-        return false_alarm_rate(self.kappa / raised_by(pfa, self.scale_variance), pfa)
+    @property
+    def columns(self) -> FloatArray:
+        """Its four arrays, stacked."""
+        return np.array(
+            np.broadcast_arrays(self.kappa, self.gain, self.scale_variance, self.textured), float
+        )
 
-    def detection_rate(self, snr: Any, pfa: Any, swerling: int = 0) -> Any:
-        kappa = self.kappa / raised_by(pfa, self.scale_variance)
-        return detection_rate(kappa, self.gain, snr, pfa, swerling)
+    @classmethod
+    def of(cls, columns: Iterable[Any], tails: float) -> "Law":
+        return replace(cls(*columns), tails=tails)
+
+    @classmethod
+    def joined(cls, laws: Sequence["Law"]) -> "Law":
+        return cls.of(np.concatenate([law.columns for law in laws], axis=-1), laws[0].tails)
+
+    def __getitem__(self, index: Any) -> "Law":
+        return Law.of((column[index] for column in self.columns), self.tails)
+
+    def over_texture(self, step: float = _FINE) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Kappa and gain at each τ along a further axis, and the chance of each."""
+        values, chances = texture_law(self.tails, step)
+        kappa, gain, _, textured = self.columns[..., None]
+        level = 1 + textured * (values - 1)
+        return kappa * level, gain / level, chances
+
+    def false_alarm_rate(self, pfa: float) -> Any:
+        kappa, _, chances = self._under(pfa).over_texture()
+        return false_alarm_rate(kappa, pfa) @ chances
+
+    def detection_rate(self, snr: float, pfa: float, swerling: int = 0) -> Any:
+        kappa, gain, chances = self._under(pfa).over_texture()
+        return detection_rate(kappa, gain, snr, pfa, swerling) @ chances
+
+    def _under(self, pfa: float) -> "Law":
+        """With the threshold's allowance for the scale's scatter taken into kappa."""
+        return replace(self, kappa=self.kappa / raised_by(pfa, self.scale_variance))
+
+    def threshold(self, pfa: float, weights: FloatArray | None = None) -> FloatArray:
+        """The one threshold that achieves ``pfa`` over all draws, which may have ``weights``."""
+        kappa, _, chances = self.over_texture()
+        weights = np.ones(kappa.shape[-2]) if weights is None else weights
+        both = np.outer(weights / weights.sum(), chances).ravel()
+        return threshold_for(kappa.reshape(*kappa.shape[:-2], -1), pfa, both)
+
+    def at(self, threshold: FloatArray, pfa: float) -> "Law":
+        """A threshold δ′ on T is the nominal one, δ, on T·δ/δ′."""
+        kappa = self.kappa * (-np.log(pfa) / threshold)[..., None]
+        return replace(self, kappa=kappa, scale_variance=0.0)
+
+    def achieving(self, pfa: float) -> "Law":
+        return self.at(self.threshold(pfa), pfa)
+
+
+@lru_cache(maxsize=64)
+def texture_law(variance: float, step: float = _FINE) -> tuple[FloatArray, FloatArray]:
+    """The gamma law of unit mean as values and their chances.
+
+    They lie evenly in its normal score, which reaches far into the tail that sets Pfa.
+    """
+    if variance < 1e-6:
+        return np.ones(1), np.ones(1)
+    score = np.arange(-4, 8, step)
+    chances = np.exp(-(score**2) / 2)
+    values = variance * gammainccinv(1 / variance, ndtr(-score))
+    return np.maximum(values, 1e-6), chances / chances.sum()
 
 
 def raised_by(pfa: Any, scale_variance: Any) -> Any:
@@ -70,18 +144,30 @@ def detection_rate(kappa: Any, gain: Any, snr: Any, pfa: Any, swerling: int = 0)
 def _above(level: Any, output: Any, swerling: int) -> Any:
     if swerling == 1:
         return np.exp(-level / (1 + output))
+    level, output = np.broadcast_arrays(level, output)
+    # The series behind SciPy's function takes the longer, the larger the output.
+    amplitude = np.sqrt(2 * output + 1) - np.sqrt(2 * level)
+    found, near = np.array(ndtr(amplitude)), (output < _NORMAL_FROM) & (np.abs(amplitude) < 9)
     # In SciPy 1.13 the distribution can pass 1 by a rounding error.
-    return np.maximum(1 - chndtr(2 * level, 2, np.minimum(2 * output, 1e9)), 0)
+    found[near] = np.maximum(1 - chndtr(2 * level[near], 2, 2 * output[near]), 0)
+    return found[()]
 
 
 def threshold_for(kappa: FloatArray, pfa: float, chances: FloatArray | None = None) -> FloatArray:
     """The threshold δ with mean exp(−δ/κ) = ``pfa`` over the last axis, whose cases may differ in
     their ``chances``."""
-    low, high = -np.log(pfa) * kappa.min(axis=-1), -np.log(pfa) * kappa.max(axis=-1)
-    for _ in range(40 if kappa.shape[-1] > 1 else 1):
-        threshold = np.sqrt(low * high)
-        too_many = np.average(np.exp(-threshold[..., None] / kappa), -1, chances) > pfa
-        low, high = np.where(too_many, threshold, low), np.where(too_many, high, threshold)
+    chances = np.full(kappa.shape[-1], 1 / kappa.shape[-1]) if chances is None else chances
+    nominal, rate = -np.log(pfa), 1 / kappa
+    # Both lie below δ, and from there Newton's method cannot overshoot: ln Pfa is convex in δ.
+    alone = (kappa * (nominal + np.log(chances))).max(axis=-1)
+    threshold = np.maximum(alone, nominal / (rate @ chances))
+    for _ in range(60):
+        terms = np.exp(-np.minimum(threshold[..., None] * rate, 200))
+        total = terms @ chances
+        step = (np.log(total) + nominal) * total / ((terms * rate) @ chances)
+        threshold = threshold + step
+        if not np.any(np.abs(step) > 1e-6 * threshold):
+            break
     return threshold
 
 
@@ -89,16 +175,21 @@ def mean_detection_surface(
     law: Law, snr: FloatArray, pfa: FloatArray, swerling: int = 0
 ) -> FloatArray:
     """Pd on the grid (snr, pfa), averaged over training draws with these laws (t,)."""
-    draws = np.broadcast_arrays(*map(np.atleast_1d, law))
+    kappas, gains, chances = law.over_texture(_COARSE)
+    cases = np.broadcast_arrays(kappas, gains, law.columns[2][..., None], chances)
+    kappas, gains, variances, chances = (each.reshape(-1, 1) for each in cases)
+    levels = -np.log(pfa) * raised_by(pfa, variances) / kappas
+    in_series = (levels.max(axis=1) < _SERIES_LIMIT) & (swerling == 0)  # NaN fails, as it should.
     total = np.zeros((len(snr), len(pfa)))
-    for start in range(0, len(draws[0]), _BLOCK):
-        kappa, gain, variance = (each[start : start + _BLOCK, None] for each in draws)
-        level = -np.log(pfa) * raised_by(pfa, variance) / kappa
-        if swerling == 0 and level.max() < _SERIES_LIMIT:  # NaN fails, as it should.
-            total += _poisson_series(gain * snr, level).sum(axis=0)
-        else:
-            total += _above(level[:, None], (gain * snr)[..., None], swerling).sum(axis=0)
-    return np.clip(total / len(draws[0]), 0, 1)
+    for start in range(0, len(levels), _BLOCK):
+        block = np.arange(start, min(start + _BLOCK, len(levels)))
+        if (rows := block[in_series[block]]).size:
+            found = _poisson_series(gains[rows] * snr, levels[rows])
+            total += np.tensordot(chances[rows, 0], found, 1)
+        if (rows := block[~in_series[block]]).size:
+            found = _above(levels[rows, None], (gains[rows] * snr)[..., None], swerling)
+            total += np.tensordot(chances[rows, 0], found, 1)
+    return np.clip(total / chances.sum(), 0, 1)
 
 
 def _poisson_series(output: FloatArray, level: FloatArray) -> FloatArray:

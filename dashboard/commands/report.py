@@ -1,6 +1,7 @@
 """Write a scenario's brief as one HTML file, which opens with no network and prints cleanly."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 from ...core.errors import InputError
@@ -9,15 +10,16 @@ from ...core.scene.fields import PRESETS
 from ...core.scene.scenario import Scenario
 from ...core.studies.briefing.assessment import (
     CANDIDATES,
-    DEFAULT_TRIALS,
     PLAN_TRIALS,
     assess,
+    most_trials,
     planned,
 )
 from ...core.studies.briefing.echoes import echoes
 from ...core.studies.briefing.sample_ladder import ladder
 from ...core.studies.briefing.verdicts import DEFAULT_PD, PD, judge
 from ...core.studies.planning.plan import DEFAULT_LOSS_DB, LOSS, plan
+from ...core.studies.trials.precision import until_precise
 from ..figures.brief.findings import Findings
 from ..figures.brief.report import report
 from ..figures.brief.sentences import closing
@@ -40,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"a method to put forward; may be repeated (default: {', '.join(CANDIDATES)})",
     )
     add("--pinned", metavar="PRESET|FILE", help="a second scenario to compare with")
-    add("--trials", type=int, default=DEFAULT_TRIALS, metavar="T", help=f"draws {default}")
+    add("--trials", type=int, metavar="T", help="draws (default: until the verdict is precise)")
     add("--force", action="store_true", help="overwrite OUT if it exists")
 
 
@@ -56,10 +58,13 @@ def run(args: argparse.Namespace) -> int:
     methods = args.method or CANDIDATES
 
     def findings(each: Scenario) -> Findings:
-        verdict = judge(
-            assess(each, args.trials, estimators=methods), each.snr_db, each.pfa, pd, loss_db
-        )
-        return Findings(each, verdict, plan(each, loss_db, planned(methods), PLAN_TRIALS))
+        study = partial(assess, each, estimators=methods)
+        if args.trials is None:
+            runs, _ = until_precise(partial(study, most_trials(each)))
+        else:
+            runs = study(args.trials)
+        verdict = judge(runs, each.snr_db, each.pfa, pd, loss_db)
+        return Findings(each, verdict, plan(each, loss_db, planned(each, methods), PLAN_TRIALS))
 
     found, other = findings(s), findings(pinned) if pinned else None
     with progress_bar("trial") as bar:

@@ -7,8 +7,9 @@ import xarray as xr
 from contourpy import contour_generator
 from markupsafe import Markup
 
-from ...core.metrics.detectors import DETECTORS, detector_for
+from ...core.metrics.detectors import DEFAULT_DETECTORS, detector_for
 from ...core.results.datasets import PFA_DECADES, scenario_of
+from ...core.results.rates import DOUBTFUL_PD
 from .chart import (
     SINGLE_DRAW,
     THEORY,
@@ -101,7 +102,7 @@ def pd_surface(draw: xr.Dataset, theory: bool = False, equal_pfa: bool = False) 
 def _running(result: xr.Dataset | None, method: str = "") -> list[str]:
     """The detectors of a result that its method really has."""
     if result is None:
-        return list(DETECTORS)
+        return list(DEFAULT_DETECTORS)
     method = method or result.attrs.get("method", "shrinkage")
     names = list(result.detector.values)
     return [name for name in names if detector_for(method, name) == name] or names[:1]
@@ -193,6 +194,9 @@ def pd_at_equal_pfa(fair: xr.Dataset, estimator: str = "") -> Chart:
         f"On {estimator_label(method)}. Every threshold is moved to achieve {rate} exactly, so "
         "the leftmost curve is best."
     )
+    if "threshold_doubt_db" in fair:
+        doubt = float(fair.threshold_doubt_db.sel(estimator=method).isel(n=0).max())
+        caption += f" More trials may move one {doubt:.1f} dB to the right." * (doubt >= 0.2)
     return Chart(SNR, PD, layers, basis_of(fair), caption=caption)
 
 
@@ -244,4 +248,6 @@ def operating_table(point: xr.Dataset) -> Markup:
         f"At an SNR of {words.number(float(point.snr_db), 'g')} dB, with 95% intervals. Compare "
         f"the first Pd: “as set” leaves the threshold at its nominal value for {rate}."
     )
+    if np.max(margin(point, "equal_pfa_pd")) > DOUBTFUL_PD:
+        caption += " A wide interval means too few draws: the true Pd is likelier below than above."
     return markup.titled(title, basis_of(point), markup.table(title, header, rows), caption)

@@ -7,7 +7,7 @@ from typing import Any
 from ...core.errors import InputError
 from ...core.estimators.registry import DEFAULT_ESTIMATORS, ESTIMATORS
 from ...core.limits import MAX_TRIALS
-from ...core.metrics.detectors import DETECTORS
+from ...core.metrics.detectors import DEFAULT_DETECTORS, DETECTORS
 from ...core.specs import Choice, Number, Spec, Switch, Text
 from ...core.studies.briefing.assessment import CANDIDATES
 from ...core.studies.briefing.verdicts import DEFAULT_PD, PD
@@ -115,7 +115,7 @@ _TRIALS_HELP = (
     "itself, at 95% confidence."
 )
 _ESTIMATOR_LABELS = _Labels()
-_DETECTOR_LABELS = {name: entry.label for name, entry in DETECTORS.items()}
+_DETECTOR_LABELS = {name: DETECTORS[name].label for name in DEFAULT_DETECTORS}
 _ESTIMATORS = Option(
     Several("Estimators", "The methods to compare.", _ESTIMATOR_LABELS), DEFAULT_ESTIMATORS
 )

@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
-from ...estimators.registry import ESTABLISHED, check_names, fit, why_not
-from ...estimators.response import Response, Statistic, Weighted, snr_gain, unadapted_gain
+from ...estimators.registry import ESTABLISHED, check_names, fit, lookup, why_not
+from ...estimators.response import (
+    Weighted,
+    known_level,
+    snr_gain,
+    unadapted_gain,
+)
+from ...estimators.result import Tuning
 from ...estimators.training import Training
-from ...metrics.scnr import optimum
+from ...metrics.scnr import ideal
 from ...results.datasets import axes, labelled, provenance
-from ...scene.assumptions import outside_the_paper
+from ...results.laws import LABELS, law_variables
 from ...scene.interference import truth_of
 from ...scene.kinematics import doppler_per_speed, ridge_doppler
 from ...scene.scenario import Scenario
@@ -22,9 +29,9 @@ from ...simulation.runner import TRIALS, OnProgress, run_trials
 from ...simulation.sampler import Sampler, tuning_of
 from ...simulation.steering import target_of
 from ...simulation.stopwatch import seconds_to_filter
-from ...steering_sets import SteeringList
 from ...theory.detection import Law
 from ...units import FloatArray
+from ..notes import notes_on
 from ..planning.plan import METHODS
 from ..single_draw.cuts import cut_through_target
 
@@ -35,11 +42,27 @@ PLAN_TRIALS = 24
 # The first trial is left out, so that a look at one draw stays quick.
 _TIMED = range(1, 3)
 _SPEEDS = 32
+_SMALL_P = 128
 
 
-def planned(chosen: Iterable[str]) -> tuple[str, ...]:
+def established(s: Scenario) -> tuple[str, ...]:
+    """The methods that any gain is measured against.
+
+    One that weighs each snapshot takes ten times as long, and gains nothing on Gaussian clutter.
+    A large radar without heavy tails does without it.
+    """
+    worth_it = s.heavy_tails or s.p <= _SMALL_P
+    return tuple(name for name in ESTABLISHED if worth_it or not lookup(name).needs_snapshots)
+
+
+def planned(s: Scenario, chosen: Iterable[str]) -> tuple[str, ...]:
     """The methods whose samples the brief may show. No adaptation needs none."""
-    return tuple(name for name in dict.fromkeys([*chosen, *ESTABLISHED]) if name != "unadapted")
+    return tuple(name for name in dict.fromkeys([*chosen, *established(s)]) if lookup(name).adapts)
+
+
+def most_trials(s: Scenario) -> int:
+    """The draws that a brief may take to become precise: more where they cost little."""
+    return int(np.clip(128 * (_SMALL_P / s.p) ** 2, 96, 512))
 
 
 def assess(
@@ -56,7 +79,7 @@ def assess(
 
     Parameters
     ----------
-    estimators : these, and every established method beside them. ``unadapted`` then drops its
+    estimators : these, and the established methods beside them. ``unadapted`` then drops its
         tapers where the target does better without. By default shrinkage, RCML-EL and the sample
         covariance alone.
 
@@ -74,28 +97,29 @@ def assess(
     ['shrinkage', 'rcml-el', 'sample']
     """
     chosen = METHODS if estimators is None else check_names(estimators)
-    asked = chosen if estimators is None else tuple(dict.fromkeys([*chosen, *ESTABLISHED]))
-    names = tuple(name for name in asked if not why_not(name, s.p, s.effective_n))
+    asked = chosen if estimators is None else tuple(dict.fromkeys([*chosen, *established(s)]))
+    names = tuple(name for name in asked if not why_not(name, s.aperture, s.effective_n))
     offsets = np.append(0, np.geomspace(1 / (32 * s.pulses), 0.5, _SPEEDS))
     dopplers = np.append(s.doppler, ridge_doppler(s, s.angle) + np.append(offsets, -offsets))
     laws, seconds = [], np.full(len(names), np.nan)
-    truth = truth_of(s)
-    best = truth.noise_power * optimum(truth, target_of(s))[0] / s.p
-    plain = unadapted_gain(truth, target_of(s))[0]
+    truth, target = truth_of(s), target_of(s)
+    best = known_level(ideal(truth, target), truth)[0]
+    plain = known_level(Weighted(target.vectors, target), truth)[0]
 
     def record(trial: int, result: tuple[FloatArray, FloatArray]) -> None:
         laws.append(result[0])
         np.fmin(seconds, result[1], out=seconds)
 
     def summarise(count: int) -> xr.Dataset:
-        kappa, gain = np.transpose(laws[:count], (2, 1, 3, 0))
-        dims = "estimator doppler trial"
-        unadapted = gain[names.index("unadapted"), 0, 0] if "unadapted" in names else plain
-        variables = {
-            "kappa": labelled(dims, kappa, "Mean statistic without a target"),
-            "gain": labelled(dims, gain, "Output SCNR over the target's SNR"),
-            "best_gain": labelled("", best, "The same with the clutter known exactly"),
-            "unadapted_gain": labelled("", unadapted, "The same without adaptation"),
+        law = Law.of(np.transpose(laws[:count], (2, 1, 3, 0)), truth.tails)
+        unadapted = next(
+            (law[k, 0, 0] for k, name in enumerate(names) if not lookup(name).adapts), plain
+        )
+        variables = law_variables(law, "estimator doppler trial") | {
+            "best_gain": labelled("", best.gain, "The gain with the clutter known exactly"),
+            "unadapted_gain": labelled("", unadapted.gain, "The gain without adaptation"),
+            "best_textured": labelled("", best.textured, LABELS["textured"]),
+            "unadapted_textured": labelled("", unadapted.textured, LABELS["textured"]),
             "seconds": labelled(
                 "estimator", seconds.copy(), "Least time from sample covariance to filter", "s"
             ),
@@ -104,7 +128,7 @@ def assess(
         coords["ground_speed"] = labelled(
             "ground_speed", offsets / doppler_per_speed(s), "Radial speed over the ground", "m/s"
         )
-        attrs = provenance("assess", s, outside_the_paper(s))
+        attrs = provenance("assess", s, notes_on(s, names))
         return xr.Dataset(variables, coords, attrs | {"chosen": " ".join(chosen)})
 
     return run_trials(
@@ -120,32 +144,24 @@ def assess(
 def _trial(
     s: Scenario, names: tuple[str, ...], dopplers: FloatArray, trial: int
 ) -> tuple[FloatArray, FloatArray]:
-    """Kappa and gain (estimator, 2, doppler), and seconds, which are NaN if not timed."""
+    """The laws' columns (estimator, 4, doppler), and seconds, which are NaN if not timed."""
     training = Sampler.of(s).training(trial, s.n) if trial else draw_of(s).training
     steering, truth = cut_through_target(s, "doppler", dopplers), truth_of(s)
-    seconds = [np.nan] * len(names)
+    seconds, tuning = [np.nan] * len(names), best_tuning(s, training)
     if trial in _TIMED:
-        seconds = seconds_to_filter(training, names, tuning_of(s), target_of(s))
+        seconds = seconds_to_filter(training, names, tuning, target_of(s))
 
     def law(name: str) -> Law:
-        if name == "unadapted":
-            return _without_adaptation(s, training, steering)
-        estimate = fit(training, name, tuning_of(s)) if trial else draw_of(s).estimate(s, name)
-        return estimate.plain_amf(steering).law(truth)
+        shared = trial == 0 and lookup(name).adapts
+        estimate = draw_of(s).estimate(s, name) if shared else fit(training, name, tuning)
+        return estimate.amf(steering).law(truth)
 
     # The last ones first: they ask for every eigenvector, and the others find theirs ready.
-    return np.array([law(name)[:2] for name in names[::-1]][::-1]), np.array(seconds)
+    return np.array([law(name).columns for name in names[::-1]][::-1]), np.array(seconds)
 
 
-def needs_tapers(s: Scenario, training: Training) -> bool:
-    """Whether this target does better with the tapers of ``unadapted`` than with none."""
+def best_tuning(s: Scenario, training: Training) -> Tuning:
+    """The scenario's, less the tapers of ``unadapted`` where this target does better without."""
     truth, target = truth_of(s), target_of(s)
     tapered = snr_gain(fit(training, "unadapted").response(target), truth)
-    return bool(tapered > unadapted_gain(truth, target))
-
-
-def _without_adaptation(s: Scenario, training: Training, steering: SteeringList) -> Law:
-    response: Response = Weighted(steering.vectors, steering)
-    if needs_tapers(s, training):
-        response = fit(training, "unadapted").response(steering)
-    return Statistic(response, s.noise_power * response.white_gain).law(truth_of(s))
+    return replace(tuning_of(s), tapers=bool(tapered > unadapted_gain(truth, target)))

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ...estimators.eigenfilter import Filter
-from ...estimators.registry import ESTABLISHED, check_names, why_not
+from ...estimators.registry import check_names, lookup, why_not
 from ...estimators.response import Response
 from ...linalg.threads import one_thread
 from ...results.datasets import axes, labelled, provenance
@@ -19,7 +19,7 @@ from ...simulation.draw import draw_of
 from ...simulation.steering import plane_axes, target_of
 from ...steering_sets import SteeringGrid
 from ...units import FloatArray, from_db
-from .assessment import needs_tapers
+from .assessment import best_tuning, established
 
 # Doppler cells on each side of the target: among many more, it would be too thin to see.
 _CELLS = 6
@@ -49,7 +49,8 @@ def echoes(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
     draw, target = draw_of(s), target_of(s)
     asked = check_names(["shrinkage"] if estimators is None else estimators)
     names = [name for name in asked if not why_not(name, s.p, s.effective_n)]
-    names = names or list(ESTABLISHED)  # One of these leads the brief then.
+    # Where none can run, an established one leads the brief.
+    names = names or [name for name in established(s) if not why_not(name, s.p, s.effective_n)]
     dopplers = s.doppler + min(_CELLS / s.pulses, 0.5) * np.linspace(-1, 1, _DOPPLERS)
     angles = plane_axes(s, resolved=True)["angle"]
     grid = SteeringGrid(s.aperture, angles, dopplers, interference_of(s))
@@ -59,12 +60,12 @@ def echoes(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
         return response.output(draw.truth) + response.passed(target.vectors, strength)
 
     plain = Filter(draw.spectrum, np.empty(0), 1.0).response(grid)
-    if estimators is not None and needs_tapers(s, draw.training):
+    if estimators is not None and best_tuning(s, draw.training).tapers:
         plain = draw.estimate(s, "unadapted").response(grid)
     before = seen(plain) / (s.noise_power * plain.white_gain)
 
     def after(name: str) -> FloatArray:
-        if name == "unadapted":
+        if not lookup(name).adapts:
             return before
         detector = draw.estimate(s, name).plain_amf(grid)
         return seen(detector.response) / detector.scale

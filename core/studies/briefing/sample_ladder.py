@@ -13,20 +13,23 @@ from ...limits import MAX_DRAWN_VALUES, MAX_SAMPLES
 from ...scene.scenario import Scenario
 from ...simulation.runner import OnProgress, Progress
 from ...simulation.sampler import Sampler
-from .assessment import assess
+from ..trials.precision import until_precise
+from .assessment import assess, established, most_trials
 from .echoes import echoes
 from .verdicts import judge
 
 _RUNGS = 10
 # Fewer than at the samples at hand, or a report would take ten times as long as its brief.
-_MOST_TRIALS = 8
+_FEWER = 8
 _ROUND = np.outer(2 ** np.arange(1, 20), [2, 3]).ravel()
 
 
 def other_counts(s: Scenario, estimators: Iterable[str]) -> list[int]:
     """Round numbers that, with the scenario's own n, span a log scale from 4 to past 4p and 2n."""
     most = MAX_SAMPLES
-    if not Sampler.of(s).gaussian or any(lookup(name).needs_snapshots for name in estimators):
+    if not Sampler.of(s).gaussian or any(
+        lookup(name).needs_snapshots for name in (*estimators, *established(s))
+    ):
         most = min(most, MAX_DRAWN_VALUES // s.p)
     allowed = _ROUND[most >= _ROUND]
     wanted = np.geomspace(allowed[0], min(max(4 * s.p, 2 * s.n, 96), allowed[-1]), _RUNGS)
@@ -45,7 +48,10 @@ def ladder(
 
     The methods and the requirements are those of ``verdict``.
     """
-    chosen, trials = verdict.attrs["chosen"].split(), min(verdict.attrs["trials"], _MOST_TRIALS)
+    chosen, trials = (
+        verdict.attrs["chosen"].split(),
+        min(verdict.attrs["trials"], most_trials(s) // _FEWER),
+    )
     required = float(verdict.required_pd), float(verdict.required_loss_db)
     counts, rungs = other_counts(s, chosen), []
 
@@ -55,7 +61,9 @@ def ladder(
 
     for i, n in enumerate(counts):
         each, watch = s.replace(n=n), partial(report, i * trials)
-        runs = assess(each, trials, estimators=chosen, workers=workers, progress=watch)
+        runs, _ = until_precise(
+            partial(assess, each, trials, estimators=chosen, workers=workers), watch
+        )
         judged = judge(runs, s.snr_db, s.pfa, *required)
         rungs.append((each, echoes(each, [judged.attrs["lead"]]), judged))
     return rungs

@@ -2,36 +2,49 @@
 
 from __future__ import annotations
 
+from typing import SupportsFloat
+
 import numpy as np
 import xarray as xr
 
-from ...estimators.registry import ESTABLISHED
+from ...estimators.registry import ESTABLISHED, described
 from ...linalg.threads import one_thread
-from ...results.datasets import axes, labelled, scenario_of
+from ...results.datasets import axes, derived, labelled, scenario_of
+from ...results.laws import law_of
+from ...results.rates import equal_pfa_pd
 from ...results.statistics import errors_for_95
 from ...scene.fields import FIELDS
 from ...specs import Number
-from ...theory.detection import detection_rate, threshold_for
+from ...theory.detection import Law, texture_law
 from ...units import FloatArray, from_db, to_db
 from ..planning.mean_loss import Loss
 from ..planning.plan import DEFAULT_LOSS_DB, LOSS, METHODS
 from ..trials.summaries import mean_and_error
 
-GRADES = ("meets", "marginal", "fails")
+GRADES = ("meets", "marginal", "unclear", "fails")
 DEFAULT_PD = 0.8
 PD = Number("Required Pd", "How often the target must be found.", 0.5, 0.999)
 # A cost up to this many times its limit is marginal.
 MARGINAL = 1.25
-# A gain that changes the detection range by less than this share makes no real difference.
-NEGLIGIBLE_RANGE = 0.01
+# A gain that changes the detection range by less than this share makes no real difference, and nor
+# does this much in Pd.
+NEGLIGIBLE_RANGE, NEGLIGIBLE_PD = 0.01, 0.05
 _TIED_DB = 0.05
+# The slowest target is judged on so many draws and texture levels at most: it has many speeds.
+_MOST_AT_A_SPEED = 2048
 
 
-def grade(cost: float, margin: float, limit: float) -> str:
-    """For a cost that should stay within a limit. What ± ``margin`` leaves open is marginal."""
-    if cost + margin <= limit:
+def grade(cost: float, margin: float, limit: float, below: float | None = None) -> str:
+    """For a cost that should stay within a limit, and may be ``margin`` more or ``below`` less.
+
+    Marginal is a near miss, or a close call whose doubt is small. A larger doubt is unclear.
+    """
+    low, high = cost - (margin if below is None else below), cost + margin
+    if high <= limit:
         return "meets"
-    return "marginal" if cost <= max(MARGINAL * limit, limit + margin) else "fails"
+    if low > limit and (cost > MARGINAL * limit or high > 1.5 * limit):
+        return "fails"
+    return "marginal" if low >= 0.5 * limit and high <= 1.5 * limit else "unclear"
 
 
 def range_ratio(gain_db: float) -> float:
@@ -39,9 +52,15 @@ def range_ratio(gain_db: float) -> float:
     return from_db(gain_db / 4)
 
 
-def differs(gain_db: float, margin_db: float) -> bool:
-    """Whether a gain is both large enough to matter and larger than its margin of error."""
-    return range_ratio(abs(gain_db)) - 1 >= NEGLIGIBLE_RANGE and abs(gain_db) > margin_db
+def compared(difference: float, margin: float, negligible: float) -> str:
+    """``more``, ``less``, ``same``, or ``unclear`` where the doubt could hide what matters."""
+    if abs(difference) >= negligible and abs(difference) > margin:
+        return "more" if difference > 0 else "less"
+    return "same" if abs(difference) + margin < 2 * negligible else "unclear"
+
+
+def compared_in_range(gain_db: float, margin_db: float) -> str:
+    return compared(gain_db, margin_db, 4 * to_db(1 + NEGLIGIBLE_RANGE))
 
 
 @one_thread()
@@ -54,8 +73,11 @@ def judge(
 ) -> xr.Dataset:
     """Grade the methods of an ``assess`` result, for a target of this SNR.
 
-    Every threshold is moved to achieve ``pfa`` exactly, so no method buys detections with false
-    alarms. A method that cannot run on so few samples fails, and its numbers are NaN; so is
+    Each method has one threshold, which achieves ``pfa`` over all draws, so none buys detections
+    with false alarms. A grade is ``meets``, ``marginal``, ``fails``, or ``unclear`` where the draws
+    are too few to tell.
+
+    A method that cannot run on so few samples fails, and its numbers are NaN; so is
     ``slowest_speed`` where no speed is detectable. A single draw has no interval, and its margins
     are 0.
 
@@ -65,7 +87,8 @@ def judge(
     gain_db, lead_gain_db (estimator) : the gain over each method of the first, and of the lead.
 
     The attribute ``lead`` names the best of the chosen methods, and ``baseline`` the best
-    established one. Each ``*_margin`` is half a 95% interval.
+    established one. Each ``*_margin`` is half a 95% interval. That of ``pd`` is lopsided, and runs
+    from ``pd_low`` to ``pd_high``.
 
     Example
     -------
@@ -76,9 +99,10 @@ def judge(
     snr_db, pfa = FIELDS["snr_db"].check("snr_db", snr_db), FIELDS["pfa"].check("pfa", pfa)
     pd, loss_db = PD.check("pd", pd), LOSS.check("loss_db", loss_db)
     snr, swerling = from_db(snr_db), scenario_of(runs).swerling
-    stretch = threshold_for(runs.kappa.values, pfa)[..., None] / -np.log(pfa)
-    rates = detection_rate(runs.kappa.values / stretch, runs.gain.values, snr, pfa, swerling)
-    found, found_error = (x.values for x in mean_and_error(runs.gain.copy(data=rates)))
+    law = law_of(runs)
+    found = equal_pfa_pd(law[:, 0], snr, pfa, swerling)
+    moving = law[:, 1:, : _MOST_AT_A_SPEED // len(texture_law(law.tails)[0])].achieving(pfa)
+    by_speed = moving.detection_rate(snr, pfa, swerling).mean(axis=-1)
     scnr = np.minimum(runs.gain.isel(doppler=0) / runs.best_gain, 1)
     mean, error = mean_and_error(scnr)
     loss, loss_error = np.transpose(
@@ -96,16 +120,18 @@ def judge(
         10 / np.log(10) * mean_and_error(relative - relative[k])[1].values for k in (0, lead)
     )
     reach = np.nan_to_num(errors_for_95(runs.sizes["trial"]))
-    pd_margin, loss_margin = reach * found_error[:, 0], reach * loss_error
+    loss_margin = reach * loss_error
     grades = [
-        (grade(1 - found[i, 0], pd_margin[i], 1 - pd), grade(loss[i], loss_margin[i], loss_db))
-        for i in range(len(loss))
+        (grade(1 - mean, below, 1 - pd, above), grade(lost, margin, loss_db))
+        for mean, below, above, lost, margin in zip(*found, loss, loss_margin, strict=True)
     ]
     absent = [name for name in chosen if name not in names]
     grades += [("fails", "fails")] * len(absent)
     numbers = {
-        "pd": (found[:, 0], "Detection probability at equal achieved Pfa", "1"),
-        "pd_margin": (pd_margin, "Half its 95% interval", "1"),
+        "pd": (found.value, "Detection probability at equal achieved Pfa", "1"),
+        "pd_margin": (found.margin, "The longer side of its 95% interval", "1"),
+        "pd_low": (np.maximum(found.value - found.below, 0), "That interval's lower end", "1"),
+        "pd_high": (np.minimum(found.value + found.above, 1), "Its upper end", "1"),
         "loss_db": (loss, "Mean SCNR loss at the target", "dB"),
         "loss_margin_db": (loss_margin, "Half its 95% interval", "dB"),
         "output_db": (snr_db + to_db(float(runs.best_gain)) - loss, "Mean output SCNR", "dB"),
@@ -115,7 +141,7 @@ def judge(
         "gain_margin_db": (reach * gain_error, "Half its 95% interval", "dB"),
         "range_ratio": (range_ratio(loss - loss[0]), "Range of the first over this method's", "1"),
         "slowest_speed": (
-            [_slowest(runs.ground_speed.values, row[1:], pd) for row in found],
+            [_slowest(runs.ground_speed.values, row, pd) for row in by_speed],
             "Slowest target that is found as often as required",
             "m/s",
         ),
@@ -126,21 +152,27 @@ def judge(
         for name, (values, *label) in numbers.items()
     }
     plain = float(runs.unadapted_gain)
+
+    def known(gain: float, textured: SupportsFloat) -> float:
+        """Pd of a filter that learns nothing, and so can have its threshold set exactly."""
+        alone = Law(np.ones(1), gain, 0.0, float(textured), law.tails)
+        return alone.achieving(pfa).detection_rate(snr, pfa, swerling).item()
+
+    fixed = [found.value[k] for k, name in enumerate(names) if not described(name).adapts]
+    unadapted = fixed[0] if fixed else known(plain, runs.get("unadapted_textured", 0))
     variables |= {
         "pd_grade": labelled("estimator", [g[0] for g in grades], "Against the required Pd"),
         "loss_grade": labelled("estimator", [g[1] for g in grades], "Against the greatest loss"),
         "verdict": labelled("estimator", [max(g, key=GRADES.index) for g in grades], "The worse"),
-        "unadapted_pd": labelled(
-            "", detection_rate(1, plain, snr, pfa, swerling), "Pd without adaptation"
-        ),
+        "unadapted_pd": labelled("", unadapted, "Pd without adaptation"),
         "unadapted_db": labelled("", snr_db + to_db(plain), "SCNR without adaptation", "dB"),
         "best_pd": labelled(
             "",
-            detection_rate(1, float(runs.best_gain), snr, pfa, swerling),
+            known(float(runs.best_gain), runs.get("best_textured", 0)),
             "Pd with the clutter known exactly",
         ),
         "clutter_free_pd": labelled(
-            "", detection_rate(1, 1, snr, pfa, swerling), "Pd in noise alone"
+            "", known(1, scenario_of(runs).tails_cover_noise), "Pd in noise alone"
         ),
         "best_loss_db": labelled(
             "", -to_db(float(runs.best_gain)), "What clutter costs the ideal filter", "dB"
@@ -149,7 +181,7 @@ def judge(
         "required_loss_db": labelled("", loss_db, "Greatest SCNR loss allowed", "dB"),
         "achieved_pfa": labelled("", pfa, "Achieved false-alarm rate"),
     }
-    attrs = runs.attrs | {"study": "judge", "trials": runs.sizes["trial"]}
+    attrs = derived(runs, "judge")
     attrs |= {"chosen": " ".join(chosen), "lead": names[lead], "baseline": baseline}
     return xr.Dataset(variables, axes(estimator=[*names, *absent]), attrs)
 

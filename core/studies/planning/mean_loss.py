@@ -9,13 +9,13 @@ import numpy as np
 from ...errors import LostInRounding
 from ...estimators.registry import fit
 from ...metrics.scnr import scnr_of
-from ...results.statistics import RunningMean
+from ...results.statistics import RunningMean, errors_for_95
 from ...scene.scenario import Scenario
 from ...simulation.sampler import Sampler, tuning_of
 from ...steering_sets import SteeringList
 from ...units import to_db
 
-_FIRST_TRIALS = 6
+FIRST_TRIALS = 6
 # Fewer draws than this do not show their own spread well enough to call a match.
 _TRIALS_TO_MATCH = 16
 
@@ -35,17 +35,18 @@ def simulate_loss(
     draw: Callable[[range, Callable[[int, float], None]], None],
     request: float,
     tolerance: float,
+    first: int,
     most: int,
 ) -> Loss:
     """Draw until the loss is clearly not the request, or is known to within the tolerance.
 
     ``draw(trials, record)`` calls ``record(trial, scnr)`` for each of the trials.
     """
-    scnr, goal = RunningMean(), _FIRST_TRIALS
+    scnr, goal = RunningMean(), first
     while True:
         draw(range(scnr.count, min(goal, most)), lambda trial, value: scnr.add(value))
         loss = Loss.of(scnr.mean, scnr.error)
-        apart = abs(loss.db - request) > tolerance + 3 * loss.error
+        apart = abs(loss.db - request) > tolerance + 1.2 * errors_for_95(scnr.count) * loss.error
         known = scnr.count >= _TRIALS_TO_MATCH and loss.error <= 0.75 * tolerance
         if apart or known or scnr.count >= most:
             return loss

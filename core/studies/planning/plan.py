@@ -19,7 +19,7 @@ from ...simulation.runner import OnProgress, Progress, run_trials
 from ...simulation.sampler import Sampler
 from ...specs import Number
 from ...units import to_db
-from .mean_loss import Loss, simulate_loss, trial_job
+from .mean_loss import FIRST_TRIALS, Loss, simulate_loss, trial_job
 from .prediction import predict_scnr
 
 METHODS = ("shrinkage", "rcml-el", "sample")
@@ -33,6 +33,8 @@ _RUNGS = 32
 # Where the search starts for a method that uses the space-time structure.
 _FEW = 16
 _LONGEST_STRIDE = 4
+# Beyond the answer the loss is mostly far below the request, which few draws can show.
+_FIRST_CHECKS = 3
 
 
 class _Answer(NamedTuple):
@@ -40,6 +42,7 @@ class _Answer(NamedTuple):
     loss: Loss
     outcome: str
     basis: str
+    dip: bool = False
 
 
 def plan(
@@ -54,7 +57,8 @@ def plan(
     """``n_required(estimator)``: from this n on, the mean SCNR loss is at most ``loss_db``.
 
     The closed form gives ``n_predicted``, and simulation moves on from there until the mean loss
-    is the one asked for. The sample covariance follows its exact law wherever that holds.
+    is the one asked for. It then tries 2n, 10n, p and 10p, and searches on past any of them that
+    loses too much. The sample covariance follows its exact law wherever that holds.
 
     ``outcome`` is ``met``; ``floor``, where the fewest samples that the method accepts already do;
     or ``unreachable``, where ``n_required`` is NaN. ``note`` says the same in words. ``loss_db``
@@ -86,7 +90,7 @@ def plan(
     # Small losses are told apart on their own scale.
     tolerance = min(0.04, request / 10)
 
-    def measure(name: str, n: int) -> Loss:
+    def measure(name: str, n: int, first: int = FIRST_TRIALS) -> Loss:
         def report(_: Progress) -> None:
             if progress:
                 progress(Progress(names.index(name), len(names), summarise))
@@ -101,7 +105,7 @@ def plan(
                 workers=workers,
             )
 
-        return simulate_loss(draw, request, tolerance, trials)
+        return simulate_loss(draw, request, tolerance, first, trials)
 
     for name, start in predicted.items():
         if trials and start.basis != "exact law":
@@ -109,7 +113,14 @@ def plan(
             if lookup(name).needs_snapshots or not Sampler.of(s).gaussian:
                 most = min(most, MAX_DRAWN_VALUES // s.p)
             span = _fewest(s, name), most
-            answers[name] = _search(partial(measure, name), start.n, span, request, tolerance)
+            answer = _search(partial(measure, name), start.n, span, request, tolerance)
+            while relapse := _relapse(partial(measure, name), answer, s.p, most, request):
+                span = relapse, most
+                answer = _search(partial(measure, name), 2 * relapse, span, request, tolerance)
+                answer = answer._replace(dip=True)
+                if answer.outcome == "floor":  # Only the draws at that n were unlucky.
+                    answer = answer._replace(outcome="met")
+            answers[name] = answer
     return summarise()
 
 
@@ -171,6 +182,22 @@ def _search(
     return _Answer(enough, seen[enough], "floor" if floor else "met", "simulation")
 
 
+def _relapse(
+    measure: Callable[[int, int], Loss], answer: _Answer, p: int, most: int, request: float
+) -> int:
+    """The largest n tried beyond the answer at which the loss is too high again; 0 if none.
+
+    A method can lose little while it hardly adapts, and most near n = p or with very many samples.
+    """
+    beyond = {2 * answer.n, 10 * answer.n} | {n for n in (p, 10 * p) if n > 2 * answer.n}
+    for n in sorted({min(n, most) for n in beyond} - {answer.n}, reverse=True):
+        if answer.outcome != "unreachable":
+            loss = measure(n, _FIRST_CHECKS)
+            if loss.db - request > min(request / 10, 0.1) + loss.error:
+                return n
+    return 0
+
+
 def _secant(seen: dict[int, Loss], request: float) -> float:
     """The n on a power law through the two nearest points; with one point, the loss is ∝ 1/n."""
     misses = {n: np.log(max(loss.db, 1e-12) / request) for n, loss in seen.items()}
@@ -188,10 +215,12 @@ def _note(s: Scenario, name: str, answer: _Answer, request: float) -> str:
             f"{name} cannot meet {request:g} dB: at the limit of n = {n:,} it still loses "
             f"{loss.db:.2g} dB. Allow a larger loss."
         )
-    if answer.outcome == "floor":
+    if answer.outcome == "floor" and 2 * loss.error <= max(PROMISE_DB, request - loss.db):
         return f"n = {n:,} is the fewest that {name} accepts; it loses only {loss.db:.2f} dB there."
     if request - loss.db > max(PROMISE_DB, 2 * loss.error):
         return f"{name} loses {loss.db:.1f} dB at n = {n:,}, but too much with one sample fewer."
+    if answer.dip and 2 * loss.error <= PROMISE_DB:
+        return f"{name} also meets {request:g} dB with far fewer samples, but not in between."
     if 2 * loss.error > PROMISE_DB:
         return f"The loss of {name} is known only to ±{2 * loss.error:.2f} dB. Give more trials."
     return ""
@@ -203,7 +232,7 @@ def _dataset(
     def counts(table: dict[str, _Answer]) -> list[float]:
         return [a.n if a.basis and a.outcome != "unreachable" else np.nan for a in table.values()]
 
-    _, losses, outcomes, bases = zip(*answers.values(), strict=True)
+    _, losses, outcomes, bases, _ = zip(*answers.values(), strict=True)
     notes = [_note(s, name, answer, request) for name, answer in answers.items()]
     columns = {
         "n_required": (counts(answers), "Training samples needed", "1"),

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ...cache import CACHE
 from ...estimators.registry import DEFAULT_ESTIMATORS, lookup, select, why_not
-from ...estimators.response import snr_gain
+from ...estimators.response import known_level
 from ...estimators.shrinkage import median_fit
 from ...linalg.threads import one_thread
 from ...metrics.detectors import DETECTORS, detector_for, stand_in_notes, train
@@ -26,7 +26,7 @@ from ...results.datasets import (
     provenance,
     ranks,
 )
-from ...scene.assumptions import outside_the_paper, why_no_theory
+from ...scene.assumptions import why_no_theory
 from ...scene.interference import scene_key, truth_of
 from ...scene.scenario import Scenario
 from ...simulation.draw import Draw, draw_key, draw_of
@@ -34,6 +34,12 @@ from ...simulation.sampler import tuning_of
 from ...simulation.steering import grid_of, peak_held, plane_axes, target_of
 from ...theory import detection, marchenko_pastur
 from ...units import FloatArray, from_db, power
+from ..notes import notes_on
+
+_TUNED = (
+    "This Pd has a threshold tuned to this one draw. A radar has one threshold for all draws, and "
+    "finds less: the Detection tab and the Brief show how much."
+)
 
 
 class _Shared(NamedTuple):
@@ -60,9 +66,10 @@ def explore(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
     rank, noise_power (estimator) : a method's own only where ``finds_rank`` is true.
     target_scnr (estimator), scnr (estimator, angle, doppler) : against the ideal filter.
     target_optimum : what even the ideal filter keeps of the target's SNR.
-    equal_pfa_pd (estimator) : Pd of the AMF on each method's filter, with every threshold set to
-        achieve the scenario's Pfa. ``equal_pfa_surface`` (snr_db, pfa) is that of the best,
-        which the attribute ``leader`` names.
+    equal_pfa_pd (estimator) : Pd of the AMF on each method's filter, with the threshold that gives
+        this draw the scenario's Pfa. A radar has one threshold for all draws, and a note says where
+        that finds less. ``equal_pfa_surface`` (snr_db, pfa) is that of the best, which the
+        attribute ``leader`` names.
     target_pd, target_pfa (estimator) : of the LR-ANMF at the nominal threshold, exact for this
         draw. ``draw_pd`` (snr_db, pfa) is that of the first, and ``pd`` the asymptotic law.
     interference (angle, doppler), clutter_map (map_angle, map_doppler) : the true scene; the
@@ -82,11 +89,12 @@ def explore(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
     truth, snr = draw.truth, from_db(s.snr_db)
     estimates = [draw.estimate(s, name) for name in names]
     best = truth.noise_power * optimum(truth, target)[0] / s.p
-    kept = np.array([snr_gain(e.response(target), truth)[0] for e in estimates])
+    own = detection.Law.joined([known_level(e.response(target), truth) for e in estimates])
+    kept, tuned = own.gain, own[:, None].achieving(s.pfa)[:, 0]
     laws = [
         train("lr-anmf", *pair, target).law(truth) for pair in zip(names, estimates, strict=True)
     ]
-    law = detection.Law(*np.array(laws)[..., 0].T)
+    law = detection.Law.joined(laws)
     share = power(target.vectors[: len(truth.excess), 0]) / s.p
     limit = detection.Law(*detection.asymptotic_lr_anmf(truth.spikes, share, draw.spectrum.gamma))
 
@@ -95,6 +103,7 @@ def explore(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
         return labelled("snr_db pfa", pd, label)
 
     leader = int(np.argmax(kept >= 0.99 * kept.max()))  # A tie keeps the first, and so holds still.
+    found = tuned.detection_rate(snr, s.pfa, s.swerling)
     first = DETECTORS[detector_for(names[0], "lr-anmf")].label
     moved = {
         "target_scnr": labelled(
@@ -103,11 +112,12 @@ def explore(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
         "target_optimum": labelled("", best, "Best SCNR over SNR at the target"),
         "equal_pfa_pd": labelled(
             "estimator",
-            detection.detection_rate(1, kept, snr, s.pfa, s.swerling),
-            "AMF detection probability at equal achieved Pfa, this draw",
+            found,
+            "AMF detection probability, with a threshold tuned to this draw",
         ),
-        "equal_pfa_surface": surface(
-            detection.Law(1, kept[leader]),
+        "equal_pfa_surface": labelled(
+            "snr_db pfa",
+            _at_each_pfa(own[[leader]], s.swerling),
             f"AMF detection probability on {names[leader]} at an achieved Pfa",
         ),
         "target_pd": labelled(
@@ -125,7 +135,8 @@ def explore(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
         ),
     }
     left_out = DEFAULT_ESTIMATORS if estimators is None else ()
-    notes = outside_the_paper(s) + [warning for e in estimates for warning in e.warnings]
+    notes = notes_on(s, names) + [warning for e in estimates for warning in e.warnings]
+    notes += [_TUNED] * _threshold_scatters(s, kept / best, found)
     notes += filter(None, (why_not(name, s.p, s.effective_n) for name in left_out))
     attrs = provenance("explore", s, notes) | {
         "leader": names[leader],
@@ -133,6 +144,29 @@ def explore(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
         "detector_note": "".join(stand_in_notes(names, ["lr-anmf"])),
     }
     return xr.Dataset(shared.variables | moved, shared.coords, attrs)
+
+
+def _at_each_pfa(law: detection.Law, swerling: int) -> FloatArray:
+    """Pd (snr, pfa) of one filter, with the threshold that achieves each rate."""
+    snr = from_db(SNRS_DB)
+    if not law.tails:
+        return detection.mean_detection_surface(law, snr, PFAS, swerling)
+    columns = (
+        detection.mean_detection_surface(law.achieving(pfa), snr, np.array([pfa]), swerling)
+        for pfa in PFAS
+    )
+    return np.hstack(list(columns))
+
+
+def _threshold_scatters(s: Scenario, scnr: FloatArray, found: FloatArray) -> bool:
+    """Whether the level at a filter's output may vary enough from draw to draw to cost Pd.
+
+    It is known about as well as from n·ρ samples, and a cell-averaging threshold for so many lies
+    a share δ/(2nρ) higher.
+    """
+    worth = s.n * scnr * (1 - s.gate_correlation**2) / (1 + s.gate_correlation**2)
+    raised = -np.log(s.pfa) / (2 * worth) * (1 + 4 * s.heavy_tails)
+    return bool(np.any((raised > 0.05) & (found > 0.05)))
 
 
 def _of_draw(s: Scenario, draw: Draw, names: tuple[str, ...]) -> _Shared:

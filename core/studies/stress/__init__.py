@@ -5,7 +5,8 @@ Every study takes a scenario, ``trials``, ``estimators``, ``workers`` and ``prog
 
 A sweep returns ``scnr``, its paired ``gap`` to the first estimator and ``rank`` (estimator, level);
 ``pd`` and ``false_alarm_rate`` at the nominal threshold, and ``equal_pfa_pd`` at the one that
-achieves it (estimator, detector, level); and ``optimum`` (level).
+achieves it over all draws (estimator, detector, level);
+and ``optimum`` (level).
 """
 
 from .changing_scene import tracking

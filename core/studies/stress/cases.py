@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -15,15 +16,17 @@ from ...errors import InputError
 from ...estimators.fitted import Fit
 from ...estimators.registry import fit, select
 from ...estimators.training import Training
-from ...metrics.detectors import DETECTORS, detector_for, stand_in_notes, train
+from ...metrics.detectors import DEFAULT_DETECTORS, detector_for, stand_in_notes, train
 from ...results.datasets import axes, labelled, provenance
 from ...results.statistics import RunningMean
-from ...scene.assumptions import outside_the_paper
 from ...scene.scenario import Scenario
 from ...simulation.runner import TRIALS, OnProgress, run_trials
 from ...simulation.sampler import tuning_of
 from ...specs import Number, Numbers
+from ...theory.detection import Law
 from ...units import FloatArray
+from ..notes import notes_on
+from ..trials.operating_point import rate_variables
 from .cell import Cell
 
 Scores = dict[str, FloatArray]
@@ -35,9 +38,6 @@ _SCORES = {
     "scnr": ("estimator", "Mean normalised SCNR at the target"),
     "gap": ("estimator", "Mean normalised SCNR less the first estimator's"),
     "rank": ("estimator", "Mean clutter rank found"),
-    "pd": ("estimator detector", "Detection probability at the scenario's SNR and threshold"),
-    "false_alarm_rate": ("estimator detector", "Achieved false-alarm rate at that threshold"),
-    "equal_pfa_pd": ("estimator detector", "Detection probability at equal achieved Pfa"),
     "optimum": ("", "Best SCNR over SNR"),
 }
 
@@ -52,14 +52,14 @@ def checked_levels(name: str, values: Any, spec: Number) -> list[Any]:
 
 
 @dataclass(frozen=True)
-class Contest:
-    """A scenario and the estimators that meet in it."""
+class Comparison:
+    """A scenario and the estimators that are compared on it."""
 
     scenario: Scenario
     estimators: tuple[str, ...]
 
     @classmethod
-    def of(cls, s: Scenario, estimators: Iterable[str] | None) -> Contest:
+    def of(cls, s: Scenario, estimators: Iterable[str] | None) -> Comparison:
         return cls(s, select(estimators, s.p, s.effective_n))
 
     def fit(self, training: Training) -> dict[str, Fit]:
@@ -77,22 +77,37 @@ class Contest:
         """Average ``job``, which scores every combination of ``cases``, the last varying first."""
         s = self.scenario
         means: dict[str, RunningMean] = defaultdict(RunningMean)
+        laws: list[list[FloatArray]] = []
         shape = [axis.size for axis in cases.values()]
 
+        levels = (
+            cases["heavy_tails"].values if "heavy_tails" in cases else [s.heavy_tails] * prod(shape)
+        )
+
         def record(trial: int, scores: Sequence[Scores]) -> None:
+            laws.append([case["law"] for case in scores])
             for name in _SCORES:
                 values = np.array([case[name] for case in scores])
                 means[name].add(values.reshape(*shape, *values.shape[1:]))
 
         def summarise(count: int) -> xr.Dataset:
-            variables = {}
+            # A radar has one threshold, so the rates need all draws of a case at once.
+            by_case = zip(np.stack(laws[:count], axis=-1), levels, strict=True)
+            variables, notes = rate_variables(
+                [Law.of(*each) for each in by_case],
+                " ".join([*cases, "estimator detector"]),
+                s.snr_db,
+                s.pfa,
+                s.swerling,
+                shape,
+            )
             for name, (own, label) in _SCORES.items():
                 dims = " ".join([*cases, own])
                 variables[name] = labelled(dims, means[name].mean, label)
                 variables[f"{name}_error"] = labelled(dims, means[name].error, "Standard error")
-            coords = axes(estimator=list(self.estimators), detector=list(DETECTORS)) | cases
-            attrs = provenance(study, s, outside_the_paper(s)) | {"trials": count}
-            attrs["detector_note"] = "".join(stand_in_notes(self.estimators, DETECTORS))
+            coords = axes(estimator=list(self.estimators), detector=list(DEFAULT_DETECTORS)) | cases
+            attrs = provenance(study, s, notes_on(s, self.estimators) + notes) | {"trials": count}
+            attrs["detector_note"] = "".join(stand_in_notes(self.estimators, DEFAULT_DETECTORS))
             return xr.Dataset(variables, coords, attrs).transpose("estimator", "detector", ...)
 
         return run_trials(
@@ -107,17 +122,15 @@ class Contest:
 
 def score(estimates: Mapping[str, Fit], cell: Cell) -> Scores:
     @cache
-    def rates_of(name: str, detector: str) -> tuple[float, float, float]:
-        return cell.rates(train(detector, name, estimates[name], cell.target))
+    def law_of(name: str, detector: str) -> FloatArray:
+        return cell.law(train(detector, name, estimates[name], cell.target)).columns[:, 0]
 
     scnr = np.array([cell.scnr(estimate) for estimate in estimates.values()])
-    rates = np.array([[rates_of(m, detector_for(m, d)) for d in DETECTORS] for m in estimates])
+    laws = [[law_of(m, detector_for(m, d)) for d in DEFAULT_DETECTORS] for m in estimates]
     return {
         "scnr": scnr,
         "gap": scnr - scnr[0],
         "rank": np.array([estimate.rank for estimate in estimates.values()], float),
-        "pd": rates[..., 0],
-        "false_alarm_rate": rates[..., 1],
-        "equal_pfa_pd": rates[..., 2],
+        "law": np.transpose(laws, (2, 0, 1)),
         "optimum": np.array(cell.best * cell.truth.noise_power / cell.target.norm),
     }

@@ -26,7 +26,7 @@ from ...simulation.steering import target_of
 from ...specs import Number
 from ...steering_sets import SteeringList
 from ...units import ComplexArray, FloatArray, power
-from .cases import Contest
+from .cases import Comparison
 
 JAMMER = Number("Jammer power", "Per element, over the reference noise.", -20, 60, "dB")
 DRIFT = Number("Ridge drift", "Change of the crab angle.", -20, 20, "°", 0.5)
@@ -69,7 +69,7 @@ def tracking(
     >>> tracking(s, trials=2).tracker_scnr.dims
     ('time',)
     """
-    contest = Contest.of(s, estimators)
+    comparison = Comparison.of(s, estimators)
     block = max(s.n // _BLOCKS_A_WINDOW, 1)
     times = np.arange(0, _END * s.n + 1, block)
     drift = DRIFT.check("drift", drift)
@@ -102,7 +102,7 @@ def tracking(
         mean.add(np.vstack([rows, rows[2:] - rows[0]]))
 
     def summarise(count: int) -> xr.Dataset:
-        variables, last = dict(events), 2 + len(contest.estimators)
+        variables, last = dict(events), 2 + len(comparison.estimators)
         for name, dims, rows, label in (
             ("tracker_scnr", "time", 0, "Mean normalised SCNR of the tracker"),
             ("frozen_scnr", "time", 1, "Mean normalised SCNR of the fit at time 0"),
@@ -111,14 +111,14 @@ def tracking(
         ):
             variables[name] = labelled(dims, mean.mean[rows], label)
             variables[f"{name}_error"] = labelled(dims, mean.error[rows], "Standard error")
-        coords = axes(estimator=list(contest.estimators))
+        coords = axes(estimator=list(comparison.estimators))
         coords["time"] = labelled("time", times, "Time", "snapshots")
         settings = {"drift": drift} | ({} if jammer_db is None else {"jammer_db": jammer_db})
         attrs = provenance("tracking", s, notes) | settings | {"trials": count}
         return xr.Dataset(variables, coords, attrs)
 
     return run_trials(
-        partial(_trial, contest, scenes, block),
+        partial(_trial, comparison, scenes, block),
         range(TRIALS.check("trials", trials)),
         record=record,
         summarise=summarise,
@@ -136,9 +136,9 @@ def _sidelobe(s: Scenario) -> float:
     return float(angles[np.where(nearest < _CLEAR, gains[0], -nearest).argmax()])
 
 
-def _trial(contest: Contest, scenes: list[Scenario], block: int, trial: int) -> FloatArray:
+def _trial(comparison: Comparison, scenes: list[Scenario], block: int, trial: int) -> FloatArray:
     """Rows of SCNR over time: the tracker, the frozen fit, then each estimator."""
-    s = contest.scenario
+    s = comparison.scenario
     first_draw = trial * (_RUN_IN + len(scenes))
     tracker = Tracker(n=s.n, loss=s.loss, forward_backward=s.forward_backward)
     for draw in range(_RUN_IN):
@@ -146,7 +146,7 @@ def _trial(contest: Contest, scenes: list[Scenario], block: int, trial: int) -> 
         tracked = tracker.update(window)
     columns, frozen = [], None
     for draw, scene in enumerate(scenes, first_draw + _RUN_IN):
-        batch = list(contest.fit(training_of(window, s.aperture, s.forward_backward)).values())
+        batch = list(comparison.fit(training_of(window, s.aperture, s.forward_backward)).values())
         frozen = frozen or batch[0]
         columns.append(_scnr(scene, [tracked, frozen, *batch]))
         new = _snapshots(scene, draw, block)

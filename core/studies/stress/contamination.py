@@ -18,7 +18,7 @@ from ...simulation.sampler import Sampler
 from ...simulation.steering import steering_at, target_of
 from ...specs import Number
 from ...units import ComplexArray, from_db, power
-from .cases import Contest, Scores, checked_levels, score
+from .cases import Comparison, Scores, checked_levels, score
 from .cell import Cell
 
 PLACES = {"training": "Training data", "test": "Test cell", "both": "Both"}
@@ -63,7 +63,7 @@ def discretes(
     >>> discretes(Scenario.preset("textbook"), [0, 4], 30, trials=2).scnr.shape
     (2, 2, 1, 3)
     """
-    contest = Contest.of(s, estimators)
+    comparison = Comparison.of(s, estimators)
     numbers = checked_levels("counts", counts, COUNT)
     powers = checked_levels("powers_db", powers_db, POWER)
     cases = {
@@ -71,8 +71,10 @@ def discretes(
         "power_db": labelled("power_db", powers, "Strength of each discrete", "dB"),
         "place": labelled("place", list(PLACES), "Where the discretes are"),
     }
-    job = partial(_discretes_trial, contest, numbers, powers, _SHARE.check("share", share))
-    return contest.run("discretes", job, cases, trials, workers, progress).assign_attrs(share=share)
+    job = partial(_discretes_trial, comparison, numbers, powers, _SHARE.check("share", share))
+    return comparison.run("discretes", job, cases, trials, workers, progress).assign_attrs(
+        share=share
+    )
 
 
 def target_leak(
@@ -98,18 +100,18 @@ def target_leak(
     >>> bool(scnr[1] < scnr[0])
     True
     """
-    contest = Contest.of(s, estimators)
+    comparison = Comparison.of(s, estimators)
     asked = [0, *np.geomspace(1, s.n, 6).round()] if gates is None else gates
     counts = checked_levels("gates", asked, Number("Gates", "", 0, s.n, whole=True))
     cases = {"gates": labelled("gates", counts, "Training gates that hold the target")}
-    job = partial(_leak_trial, contest, counts)
-    return contest.run("target_leak", job, cases, trials, workers, progress)
+    job = partial(_leak_trial, comparison, counts)
+    return comparison.run("target_leak", job, cases, trials, workers, progress)
 
 
 def _discretes_trial(
-    contest: Contest, counts: list[int], powers_db: list[float], share: float, trial: int
+    comparison: Comparison, counts: list[int], powers_db: list[float], share: float, trial: int
 ) -> list[Scores]:
-    s = contest.scenario
+    s = comparison.scenario
     sampler, target = Sampler.of(s), target_of(s)
     clean, rng = sampler.snapshots(trial, s.n), sampler.rng(trial, _STREAM)
     directions = _scattered(s, target.vectors[:, 0], rng)
@@ -118,14 +120,14 @@ def _discretes_trial(
         [complex_normal(rng, s.n) * (rng.random(s.n) < share) for _ in range(max(counts))],
         (-1, s.n),
     )
-    unaware = contest.fit(sampler.training_of(clean))
-    empty = Cell(s, sampler.truth, target)
+    unaware = comparison.fit(sampler.training_of(clean))
+    empty = Cell(sampler.truth, target)
     scores = []
     for count, power_db in product(counts, powers_db):
         factor = directions[:, :count] * np.sqrt(from_db(power_db) * s.noise_power / s.p)
         aware, held = unaware, empty
         if count:
-            aware = contest.fit(sampler.training_of(clean + factor @ echoes[:count]))
+            aware = comparison.fit(sampler.training_of(clean + factor @ echoes[:count]))
             held = replace(empty, discretes=factor)
         scores += [score(aware, empty), score(unaware, held), score(aware, held)]
     return scores
@@ -139,16 +141,16 @@ def _scattered(s: Scenario, target: ComplexArray, rng: np.random.Generator) -> C
     return vectors[:, np.argsort(too_near, kind="stable")]
 
 
-def _leak_trial(contest: Contest, counts: list[int], trial: int) -> list[Scores]:
-    s = contest.scenario
+def _leak_trial(comparison: Comparison, counts: list[int], trial: int) -> list[Scores]:
+    s = comparison.scenario
     sampler, target = Sampler.of(s), target_of(s)
     clean = sampler.snapshots(trial, s.n)
     echoes = complex_normal(sampler.rng(trial, _STREAM), s.n)
     if s.swerling == 0:
         echoes /= np.abs(echoes)
     echoes *= np.sqrt(from_db(s.snr_db) * s.noise_power / s.p)
-    cell = Cell(s, sampler.truth, target)
+    cell = Cell(sampler.truth, target)
     leaked = (
         clean + np.outer(target.vectors, echoes * (np.arange(s.n) < count)) for count in counts
     )
-    return [score(contest.fit(sampler.training_of(snapshots)), cell) for snapshots in leaked]
+    return [score(comparison.fit(sampler.training_of(snapshots)), cell) for snapshots in leaked]

@@ -15,7 +15,7 @@ from ...scene.scenario import Scenario
 from ...simulation.runner import OnProgress
 from ...simulation.sampler import Sampler
 from ...specs import Number
-from .cases import Contest, Scores, checked_levels, score
+from .cases import Comparison, Scores, checked_levels, score
 from .cell import Cell
 
 _NO_GROUND = "and this scenario has none. Switch ground clutter on, or choose coastal or ward."
@@ -157,19 +157,19 @@ def _sweep(
 ) -> xr.Dataset:
     if reason := why_meaningless(study, s):
         raise InputError(reason)
-    contest, spec = Contest.of(s, estimators), cast(Number, FIELDS[field])
+    comparison, spec = Comparison.of(s, estimators), cast(Number, FIELDS[field])
     values = checked_levels("levels", levels, spec)
     # Exactly 0 would switch to the Gaussian sampler, whose draws are not those of the other levels.
     least = 1e-12 if field in GROUPS["training"] else 0
-    job = partial(_trial, contest, [s.replace(**{field: value or least}) for value in values])
+    job = partial(_trial, comparison, [s.replace(**{field: value or least}) for value in values])
     cases = {field: labelled(field, values, spec.label, spec.unit or "1")}
-    return contest.run(study, job, cases, trials, workers, progress)
+    return comparison.run(study, job, cases, trials, workers, progress)
 
 
-def _trial(contest: Contest, cases: list[Scenario], trial: int) -> list[Scores]:
+def _trial(comparison: Comparison, cases: list[Scenario], trial: int) -> list[Scores]:
     scores = []
     for case in cases:
-        sampler, target = Sampler.for_target(case, contest.estimators)
-        estimates = contest.fit(sampler.training(trial, case.n))
-        scores.append(score(estimates, Cell(case, sampler.truth, target)))
+        sampler, target = Sampler.for_target(case, comparison.estimators)
+        estimates = comparison.fit(sampler.training(trial, case.n))
+        scores.append(score(estimates, Cell(sampler.truth, target)))
     return scores

@@ -19,7 +19,7 @@ from ...simulation.sampler import Sampler
 from ...specs import Number
 from ...steering_sets import SteeringList
 from ...units import ComplexArray
-from .cases import Contest, Scores, checked_levels, score
+from .cases import Comparison, Scores, checked_levels, score
 from .cell import Cell
 from .departures import why_meaningless
 
@@ -55,15 +55,15 @@ def pulse_phase(
     """
     if reason := why_meaningless("pulse_phase", s):
         raise InputError(reason)
-    contest, values = Contest.of(s, estimators), checked_levels("levels", levels, _RMS)
+    comparison, values = Comparison.of(s, estimators), checked_levels("levels", levels, _RMS)
     cases = {"pulse_phase": labelled("pulse_phase", values, _RMS.label, _RMS.unit)}
-    return contest.run(
-        "pulse_phase", partial(_trial, contest, values), cases, trials, workers, progress
+    return comparison.run(
+        "pulse_phase", partial(_trial, comparison, values), cases, trials, workers, progress
     )
 
 
 @dataclass(frozen=True, eq=False)
-class _Jittered:
+class _Turned:
     """The errors turn the scene's eigenvectors, and leave its eigenvalues as they are."""
 
     scene: Basis
@@ -76,13 +76,13 @@ class _Jittered:
         return (self.scene.to_radar(x).T * self.errors).T
 
 
-def _trial(contest: Contest, levels: list[float], trial: int) -> list[Scores]:
-    s, scores = contest.scenario, []
+def _trial(comparison: Comparison, levels: list[float], trial: int) -> list[Scores]:
+    s, scores = comparison.scenario, []
     sampler = Sampler.of(s)
     unit = np.tile(sampler.rng(trial, _STREAM).standard_normal(s.pulses), s.channels)
     for level in levels:
-        basis = _Jittered(interference_of(s), np.exp(1j * np.radians(level) * unit))
-        estimates = contest.fit(replace(sampler, basis=basis).training(trial, s.n))
+        basis = _Turned(interference_of(s), np.exp(1j * np.radians(level) * unit))
+        estimates = comparison.fit(replace(sampler, basis=basis).training(trial, s.n))
         target = SteeringList.at(s.aperture, s.angle, s.doppler, basis)
-        scores.append(score(estimates, Cell(s, sampler.truth, target)))
+        scores.append(score(estimates, Cell(sampler.truth, target)))
     return scores

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
@@ -11,7 +13,7 @@ from ...results.datasets import labelled, provenance
 from ...scene.scenario import Scenario
 from ...simulation.draw import draw_of
 from ...simulation.steering import target_of
-from ...theory.detection import detection_rate, false_alarm_rate, raised_by
+from ...theory.detection import raised_by
 from ...units import from_db, to_db
 
 _STEP_DB = 0.1
@@ -35,22 +37,22 @@ def statistic_laws(
     """
     (name,), draw = select_detectors(detector), draw_of(s)
     trained = train(name, estimator, draw.estimate(s, estimator), target_of(s))
-    (kappa,), (gain,), (variance,) = trained.law(draw.truth)
-    kappa /= raised_by(s.pfa, variance)  # Shown as a lower statistic, under the same threshold.
+    law = trained.law(draw.truth)[0]
+    # Shown as a lower statistic, under the same threshold.
+    law = replace(law, kappa=law.kappa / raised_by(s.pfa, law.scale_variance), scale_variance=0.0)
     snr, threshold = from_db(s.snr_db), to_db(-np.log(s.pfa))
     # A grid through the threshold, so that the area beyond it starts exactly there.
-    top = max(to_db(kappa * (1 + gain * snr)) + 12, 25)
+    top = max(to_db(law.kappa * (1 + law.gain * snr)) + 12, 25)
     level = threshold + _STEP_DB * np.arange(-450, (top - threshold) // _STEP_DB)
     edges = from_db(np.append(level, level[-1] + _STEP_DB) - _STEP_DB / 2)
     # A Pfa of 1/e is a threshold of 1, so dividing kappa by each edge puts the threshold there.
-    above = detection_rate(kappa / edges, gain, np.array([[0], [snr]]), np.exp(-1), s.swerling)
+    moved = replace(law, kappa=law.kappa / edges)
+    above = [moved.detection_rate(echo, np.exp(-1), s.swerling) for echo in (0, snr)]
     variables = {
         "density": labelled("target level", -np.diff(above) / _STEP_DB, "Density", "1/dB"),
         "threshold": labelled("", threshold, "Threshold", "dB"),
-        "pd": labelled(
-            "", detection_rate(kappa, gain, snr, s.pfa, s.swerling), "Detection probability"
-        ),
-        "false_alarm_rate": labelled("", false_alarm_rate(kappa, s.pfa), "Achieved Pfa"),
+        "pd": labelled("", law.detection_rate(snr, s.pfa, s.swerling), "Detection probability"),
+        "false_alarm_rate": labelled("", law.false_alarm_rate(s.pfa), "Achieved Pfa"),
     }
     coords = {
         "target": labelled("target", ["absent", "present"], "Target"),

@@ -15,13 +15,13 @@ from ...limits import MAX_DRAWN_VALUES
 from ...metrics.scnr import scnr_of
 from ...results.datasets import axes, labelled, provenance
 from ...results.statistics import RunningMean, errors_for_95
-from ...scene.assumptions import outside_the_paper
 from ...scene.scenario import Scenario
 from ...simulation.runner import TRIALS, OnProgress, run_trials
 from ...simulation.sampler import Sampler, tuning_of
 from ...simulation.stopwatch import seconds_to_filter
 from ...steering_sets import SteeringList
 from ...units import FloatArray, to_db
+from ..notes import notes_on
 
 _TIMED_TRIALS = 3
 _ROUNDING = 1e-9
@@ -76,7 +76,7 @@ def leaderboard(
         table = table.reindex(estimator=order, rival=order, fill_value={"tied": False})
         table["reason"] = labelled("estimator", [reasons[name] for name in order], "Why it is out")
         table["true_rank"] = labelled("", sampler.truth.rank, "Clutter eigenvalues above the noise")
-        table.attrs = provenance("leaderboard", s, outside_the_paper(s)) | {"trials": count}
+        table.attrs = provenance("leaderboard", s, notes_on(s, names)) | {"trials": count}
         return table.assign_coords(axes(estimator=order))
 
     return run_trials(

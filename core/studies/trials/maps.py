@@ -15,13 +15,13 @@ from ...metrics.detectors import detector_for, select_detectors, stand_in_notes,
 from ...metrics.scnr import normalised_scnr, scnr_of
 from ...results.datasets import axes, labelled, provenance
 from ...results.statistics import RunningMean
-from ...scene.assumptions import outside_the_paper
 from ...scene.interference import truth_of
 from ...scene.scenario import Scenario
 from ...simulation.runner import TRIALS, OnProgress, run_trials
 from ...simulation.sampler import Sampler, tuning_of
 from ...simulation.steering import grid_of, plane_axes
 from ...units import FloatArray
+from ..notes import notes_on
 from ..single_draw.cuts import cut_through_target
 from ..single_draw.explore import grid_optimum
 
@@ -95,7 +95,7 @@ class ScnrMeans:
                 variables[f"{name}_error"] = labelled(dims, means[name].error, "Standard error")
         coords = axes(estimator=list(names), **self._axes)
         coords["reduction"] = labelled("reduction", ["cut", "average"], "Reduction of other axis")
-        notes = outside_the_paper(self._scenario)
+        notes = notes_on(self._scenario, names)
         attrs = provenance("mean_scnr", self._scenario, notes) | {"trials": means["map"].count}
         return xr.Dataset(variables, coords, attrs)
 
@@ -157,7 +157,7 @@ def false_alarm_map(
             "false_alarm_rate_error": labelled(dims, rate.error, "Standard error"),
             "nominal": labelled("", s.pfa, "Nominal false-alarm rate"),
         }
-        notes = outside_the_paper(s) + stand_in_notes([estimator], names)
+        notes = notes_on(s, [estimator]) + stand_in_notes([estimator], names)
         attrs = provenance("false_alarm_map", s, notes) | {"trials": count, "method": estimator}
         return xr.Dataset(variables, axes(detector=list(names), **plane_axes(s, resolved)), attrs)
 

@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from math import prod
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ...errors import InputError
 from ...estimators.registry import fit, select, why_not
-from ...estimators.result import Estimate
 from ...estimators.training import Training
 from ...limits import MAX_ARRAY_BYTES
 from ...metrics.detectors import DETECTORS, detector_for, select_detectors, stand_in_notes
 from ...metrics.scnr import condition_number, mvdr_variance, normalised_scnr, optimum
 from ...results.datasets import PFAS, SNRS_DB, axes, labelled, provenance, ranks
-from ...scene.assumptions import outside_the_paper
+from ...results.laws import LABELS, law_variables
+from ...results.rates import achieved_pfa
 from ...scene.scenario import Scenario
 from ...simulation.runner import TRIALS, OnProgress, run_trials
 from ...simulation.sampler import Sampler, tuning_of
@@ -26,6 +26,7 @@ from ...steering_sets import SteeringList
 from ...theory.detection import Law, mean_detection_surface
 from ...theory.scnr import kantorovich
 from ...units import FloatArray, as_list, from_db
+from ..notes import firing_too_often, notes_on
 
 # A trial's numbers for one estimator and n: these, then each detector's ``Law``.
 _COLUMNS = {
@@ -57,7 +58,8 @@ def monte_carlo(
     n : sample counts; the scenario's own by default.
     estimators : by default shrinkage and RCML-EL, less any that needs a larger n.
     scheduler : the address of a Dask scheduler. The numbers are the same with and without.
-    detectors : all by default.
+    detectors : ``lr-anmf``, ``lr-anmf-corrected`` and ``amf`` by default. ``amf-held-out`` refits
+        each method many times, and runs only if it is named.
     bounds : also compute ``scnr_bound``, from each draw's actual condition number.
     where_usable : give NaN at an n that is too small for some method, and no error.
     workers : processes to use; all cores by default. The numbers do not depend on it.
@@ -124,7 +126,7 @@ class Experiment:
         return (
             len(self.estimators),
             len(self.counts),
-            len(_COLUMNS) + len(Law._fields) * len(self.detectors),
+            len(_COLUMNS) + len(LABELS) * len(self.detectors),
         )
 
     def empty_table(self, trials: int) -> FloatArray:
@@ -153,7 +155,7 @@ class Experiment:
             for detector in (DETECTORS[detector_for(name, asked)] for asked in self.detectors):
                 key = (
                     detector,
-                    cast(Estimate, estimate).spectrum if detector.spectrum_only else estimate,
+                    estimate.spectrum if detector.spectrum_only else estimate,
                 )
                 if key not in known:
                     known[key] = detector.function(estimate, self.target).law(truth)
@@ -166,7 +168,7 @@ class Experiment:
                     estimate.noise_power,
                     mvdr_variance(estimate, response)[0],
                     kantorovich(condition_number(estimate, truth)) if self.bounds else 0,
-                    *np.ravel(laws),
+                    *np.ravel([law.columns for law in laws]),
                 ]
             )
         return np.array(rows, float)
@@ -186,33 +188,28 @@ class Experiment:
             "", 1 / optimum(truth, self.target)[0], "MVDR error variance of the truth", "power"
         )
         coords = axes(estimator=list(self.estimators), n=self.counts, trial=np.arange(len(table)))
+        notes = notes_on(s.replace(n=min(self.counts)), self.estimators)
+        notes += stand_in_notes(self.estimators, self.detectors)
         if self.detectors:
             laws = columns[len(_COLUMNS) :].reshape(len(self.detectors), -1, *columns.shape[1:])
-            variables |= _detection(Law(*laws.swapaxes(0, 1)), s.swerling, self.estimators[0])
+            law = Law.of(laws.swapaxes(0, 1), truth.tails)
+            variables |= law_variables(law, "detector estimator n trial")
+            variables |= _detection(law[:, 0], s.swerling, self.estimators[0])
+            rates = achieved_pfa(law, s.pfa)
+            notes += firing_too_often(rates, s.pfa, self.detectors, self.estimators)
             coords |= axes(detector=list(self.detectors), snr_db=SNRS_DB, pfa=PFAS)
-        notes = outside_the_paper(s.replace(n=min(self.counts)))
-        notes += stand_in_notes(self.estimators, self.detectors)
         return xr.Dataset(variables, coords, provenance("monte_carlo", s, notes))
 
 
 def _detection(law: Law, swerling: int, first: str) -> dict[str, xr.Variable]:
-    """From the laws (detector, estimator, n, trial)."""
-    on_first = Law(*(values[:, 0] for values in law))
-    pd = np.empty((*on_first.kappa.shape[:2], len(SNRS_DB), len(PFAS)))
+    """From the first estimator's laws (detector, n, trial)."""
+    pd = np.empty((*law.kappa.shape[:2], len(SNRS_DB), len(PFAS)))
     for cell in np.ndindex(pd.shape[:2]):
-        draws = Law(*(values[cell] for values in on_first))
-        pd[cell] = mean_detection_surface(draws, from_db(SNRS_DB), PFAS, swerling)
-    rates = [on_first.false_alarm_rate(pfa).mean(axis=-1) for pfa in PFAS]
-    dims = "detector estimator n trial"
-    variables = {
-        "kappa": labelled(dims, law.kappa, "Mean statistic without a target"),
-        "gain": labelled(dims, law.gain, "Output SCNR over the target's SNR"),
+        pd[cell] = mean_detection_surface(law[cell], from_db(SNRS_DB), PFAS, swerling)
+    rates = np.stack([law.false_alarm_rate(pfa).mean(axis=-1) for pfa in PFAS], axis=-1)
+    return {
         "pd": labelled("detector n snr_db pfa", pd, f"Detection probability on {first}"),
         "false_alarm_rate": labelled(
-            "detector n pfa", np.stack(rates, axis=-1), f"Achieved false-alarm rate on {first}"
+            "detector n pfa", rates, f"Achieved false-alarm rate on {first}"
         ),
     }
-    if (law.scale_variance > 0).any():
-        label = "Relative variance of the statistic's scale"
-        variables["scale_variance"] = labelled(dims, law.scale_variance, label)
-    return variables

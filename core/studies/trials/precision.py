@@ -14,17 +14,21 @@ import numpy as np
 import xarray as xr
 
 from ...results.datasets import scenario_of
+from ...results.laws import law_of
+from ...results.rates import threshold_doubt_db
 from ...results.statistics import errors_for_95
+from ...simulation.runner import OnProgress, Progress
 from ...units import FloatArray, to_db
 
 # A 95% interval may reach this far from a mean loss: so many dB, or this share of it if more.
 WITHIN_DB, WITHIN_SHARE = 0.02, 0.05
 # A curve over n starts from a few samples, whose losses are large and vary widely.
 CURVE_WITHIN_DB = 0.1
-LOOKS = (6, 8, 12, 16, 24, 32, 48, 64, 96)
+LOOKS = (6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384)
 MOST_TRIALS = 128
 # Trials of a smaller scene cost so little that the first look comes later, as 1/p².
 _COSTLY_P = 512
+_NEAR_DB, _THRESHOLD_WITHIN_DB = 0.5, 0.15
 
 _Losses = tuple[FloatArray, FloatArray]
 
@@ -33,6 +37,7 @@ class _Rule(NamedTuple):
     measure: Callable[[xr.Dataset], _Losses]
     within_db: float = WITHIN_DB
     fewest: int = 12
+    latest_start: int = MOST_TRIALS
 
 
 def is_precise(result: xr.Dataset, trials: int) -> bool:
@@ -40,12 +45,34 @@ def is_precise(result: xr.Dataset, trials: int) -> bool:
     rule = _RULES.get(result.attrs.get("study", ""))
     if rule is None or trials not in LOOKS:
         return False
-    if trials < rule.fewest * (_COSTLY_P / scenario_of(result).p) ** 2:
+    if trials < min(rule.fewest * (_COSTLY_P / scenario_of(result).p) ** 2, rule.latest_start):
         return False
     loss, error = rule.measure(result)
     known = np.isfinite(loss)
     allowed = np.maximum(rule.within_db, WITHIN_SHARE * np.abs(loss[known]))
     return bool(known.any() and np.all(errors_for_95(trials) * error[known] <= allowed))
+
+
+class _Enough(Exception):
+    pass
+
+
+def until_precise(
+    run: Callable[..., xr.Dataset], progress: OnProgress | None = None
+) -> tuple[xr.Dataset, int | None]:
+    """The result of ``run(progress=...)``, and the trials after which it stopped, if early."""
+
+    def report(now: Progress) -> None:
+        looks = now.done in LOOKS and now.done < now.total
+        if looks and is_precise(result := now.partial(), now.done):
+            raise _Enough(result, now.done)
+        if progress:
+            progress(now)
+
+    try:
+        return run(progress=report), None
+    except _Enough as enough:
+        return enough.args[0], enough.args[1]
 
 
 def _in_db(mean: FloatArray, error: FloatArray) -> _Losses:
@@ -77,7 +104,13 @@ def _leaderboard(result: xr.Dataset) -> _Losses:
 
 
 def _assessment(result: xr.Dataset) -> _Losses:
-    return _of_trials(result.gain.values[:, 0] / result.best_gain.item())
+    """The methods near the best decide a brief, and their thresholds count as well."""
+    loss, error = _of_trials(result.gain.values[:, 0] / result.best_gain.item())
+    near = loss - 2 * error < loss.min() + _NEAR_DB
+    doubt = threshold_doubt_db(law_of(result)[near, 0], scenario_of(result).pfa)
+    if doubt.max() > _THRESHOLD_WITHIN_DB:
+        return np.empty(0), np.empty(0)
+    return (loss[near], error[near]) if result.sizes["trial"] >= 32 else (loss, error)
 
 
 def _notch(result: xr.Dataset) -> _Losses:
@@ -90,5 +123,5 @@ _RULES = {
     "leaderboard": _Rule(_leaderboard),
     "sinr_loss": _Rule(_notch),
     # The brief rounds its losses to 0.1 dB.
-    "assess": _Rule(_assessment, within_db=0.05, fewest=6),
+    "assess": _Rule(_assessment, within_db=0.05, fewest=6, latest_start=48),
 }

@@ -14,7 +14,6 @@ from ...estimators.response import snr_gain
 from ...metrics.scnr import optimum
 from ...results.datasets import axes, labelled, provenance
 from ...results.statistics import RunningMean
-from ...scene.assumptions import outside_the_paper
 from ...scene.interference import truth_of
 from ...scene.kinematics import doppler_per_speed, ridge_doppler
 from ...scene.scenario import Scenario
@@ -24,6 +23,7 @@ from ...simulation.sampler import Sampler, tuning_of
 from ...simulation.steering import target_of
 from ...simulation.stopwatch import seconds_to_filter
 from ...units import FloatArray, as_list, from_db, to_db
+from ..notes import notes_on
 from ..single_draw.cuts import cut_through_target
 
 OPTIMUM = "optimum"
@@ -56,7 +56,8 @@ def sinr_loss(
         ``speed`` is the Doppler in m/s, and ``ground_speed`` that relative to the ground there.
     target_loss_db (estimator) : the same at the target.
     mdv (estimator, threshold_db) : the minimum detectable velocity, in m/s. It is half the width
-        of the notch at the ground's Doppler, or failing that of the deepest one.
+        of the notch at the ground's Doppler, or failing that of the deepest one. It is NaN, with a
+        note, where no speed is usable.
     usable_doppler (estimator, threshold_db) : the share of Dopplers that lose less, from 0 to 1.
     seconds (estimator) : from the sample covariance to one filter; NaN after a single draw.
 
@@ -85,7 +86,8 @@ def sinr_loss(
         widths = np.array(
             [[notch_widths(row[:-1], ground, db) for db in THRESHOLDS_DB] for row in gain.mean]
         )
-        notches = "estimator threshold_db"
+        blind = widths[..., 1] == 1
+        widths[blind, 0], notches = np.nan, "estimator threshold_db"
         variables = {
             "sinr_loss_db": labelled("estimator doppler", loss[:, :-1], "SINR loss", "dB"),
             "sinr_loss_error_db": labelled(
@@ -106,7 +108,9 @@ def sinr_loss(
             "speed": labelled("doppler", dopplers / per_speed, "Apparent radial speed", "m/s"),
             "ground_speed": labelled("doppler", over_ground, "Radial speed over the ground", "m/s"),
         }
-        attrs = provenance("sinr_loss", s, outside_the_paper(s)) | {"trials": count}
+        attrs = provenance(
+            "sinr_loss", s, notes_on(s, names) + _no_speed([OPTIMUM, *names], blind)
+        ) | {"trials": count}
         return xr.Dataset(variables, coords, attrs)
 
     return run_trials(
@@ -117,6 +121,15 @@ def sinr_loss(
         progress=progress,
         workers=workers,
     )
+
+
+def _no_speed(names: list[str], blind: np.ndarray) -> list[str]:
+    """One note, at the loosest threshold at which some filter has no usable speed."""
+    for db, column in list(zip(THRESHOLDS_DB, blind.T, strict=True))[::-1]:
+        if column.any():
+            who = "even the ideal filter" if column[0] else ", ".join(np.array(names)[column])
+            return [f"No speed is usable for {who}: every one loses over {db} dB."]
+    return []
 
 
 def notch_widths(gain: FloatArray, ground: float, threshold_db: float) -> tuple[float, float]:

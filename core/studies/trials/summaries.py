@@ -5,9 +5,11 @@ from __future__ import annotations
 import numpy as np
 import xarray as xr
 
-from ...results.datasets import PFAS, SNRS_DB, axes, labelled, scenario_of
+from ...results.datasets import PFAS, SNRS_DB, axes, derived, labelled, scenario_of
+from ...results.laws import law_of
+from ...results.rates import achieved_pfa, threshold_doubt_db
 from ...results.statistics import errors_for_95
-from ...theory import detection
+from ...theory.detection import mean_detection_surface
 from ...units import FloatArray, from_db, to_db
 
 
@@ -16,12 +18,6 @@ def mean_and_error(values: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
     count = values.sizes["trial"]
     spread = values.std("trial", skipna=False)
     return values.mean("trial", skipna=False), spread / np.sqrt(max(count - 1, 1))
-
-
-def law_of(result: xr.Dataset) -> detection.Law:
-    """A Monte Carlo result's detection laws, as arrays of the shape of its ``kappa``."""
-    variance = result.get("scale_variance", xr.zeros_like(result.kappa))
-    return detection.Law(result.kappa.values, result.gain.values, variance.values)
 
 
 def summarise_trials(result: xr.Dataset) -> xr.Dataset:
@@ -54,8 +50,7 @@ def summarise_trials(result: xr.Dataset) -> xr.Dataset:
         variables[name] = labelled("estimator n", mean, label)
         variables[f"{name}_error"] = labelled("estimator n", error, "Standard error")
     coords = axes(estimator=list(result.estimator.values), n=result.n.values)
-    attrs = result.attrs | {"study": "summarise_trials", "trials": result.sizes["trial"]}
-    return xr.Dataset(variables, coords, attrs).sortby("n")
+    return xr.Dataset(variables, coords, derived(result, "summarise_trials")).sortby("n")
 
 
 def gap_db(gap: xr.DataArray, error: xr.DataArray, scnr: xr.DataArray, trials: int) -> FloatArray:
@@ -73,6 +68,7 @@ def at_equal_false_alarms(result: xr.Dataset, pfa: float) -> xr.Dataset:
     Returns
     -------
     pd (detector, estimator, n, snr_db), and threshold (detector, estimator, n).
+    threshold_doubt_db : how much higher more draws may put it, and with it the SNR needed.
 
     Example
     -------
@@ -80,25 +76,23 @@ def at_equal_false_alarms(result: xr.Dataset, pfa: float) -> xr.Dataset:
     >>> bool(at_equal_false_alarms(runs, 1e-4).pd.sel(snr_db=20).min() > 0.99)
     True
     """
-    kappa, gain = (result[name].transpose(..., "trial").values for name in ("kappa", "gain"))
-    threshold = detection.threshold_for(kappa, pfa)
-    # A threshold δ′ on T is the nominal one on T·δ/δ′.
-    scaled = kappa * (-np.log(pfa) / threshold)[..., None]
-    snr, swerling = from_db(SNRS_DB), scenario_of(result).swerling
-    pd = np.empty((*threshold.shape, len(snr)))
+    law, swerling = law_of(result), scenario_of(result).swerling
+    threshold = law.threshold(pfa)
+    moved, pd = law.at(threshold, pfa), np.empty((*threshold.shape, len(SNRS_DB)))
     for cell in np.ndindex(threshold.shape):
-        pd[cell] = detection.mean_detection_surface(
-            detection.Law(scaled[cell], gain[cell]), snr, np.array([pfa]), swerling
-        )[:, 0]
+        surface = mean_detection_surface(moved[cell], from_db(SNRS_DB), np.array([pfa]), swerling)
+        pd[cell] = surface[:, 0]
     dims = " ".join(str(dim) for dim in result.kappa.dims if dim != "trial")
     variables = {
         "pd": labelled(f"{dims} snr_db", pd, "Detection probability at equal achieved Pfa"),
         "threshold": labelled(dims, threshold, "Threshold that achieves it"),
+        "threshold_doubt_db": labelled(
+            dims, threshold_doubt_db(law, pfa), "How much higher it may truly be", "dB"
+        ),
         "achieved_pfa": labelled("", pfa, "Achieved false-alarm rate"),
     }
     coords = axes(**{dim: list(result[dim].values) for dim in dims.split()}, snr_db=SNRS_DB)
-    attrs = result.attrs | {"study": "at_equal_false_alarms", "trials": result.sizes["trial"]}
-    return xr.Dataset(variables, coords, attrs)
+    return xr.Dataset(variables, coords, derived(result, "at_equal_false_alarms"))
 
 
 def detection_curves(result: xr.Dataset, estimator: str) -> xr.Dataset:
@@ -114,21 +108,20 @@ def detection_curves(result: xr.Dataset, estimator: str) -> xr.Dataset:
     >>> detection_curves(runs, "rcml-el").pd.dims
     ('detector', 'snr_db', 'pfa')
     """
-    chosen = result.sel(estimator=estimator).isel(n=0)
-    law = law_of(chosen)
-    snr, swerling = from_db(SNRS_DB), scenario_of(result).swerling
+    law, swerling = law_of(result.sel(estimator=estimator).isel(n=0)), scenario_of(result).swerling
     pd = [
-        detection.mean_detection_surface(detection.Law(*draws), snr, PFAS, swerling)
-        for draws in zip(*law, strict=True)
+        mean_detection_surface(law[k], from_db(SNRS_DB), PFAS, swerling)
+        for k in range(result.sizes["detector"])
     ]
-    rates = np.stack([law.false_alarm_rate(pfa) for pfa in PFAS], axis=1)
-    mean, error = mean_and_error(xr.DataArray(rates, dims=("detector", "pfa", "trial")))
+    rates = [achieved_pfa(law, pfa) for pfa in PFAS]
+    mean, error = np.transpose(
+        [(r.value, r.error(result.sizes["trial"])) for r in rates], (1, 2, 0)
+    )
     variables = {
         "pd": labelled("detector snr_db pfa", pd, f"Detection probability on {estimator}"),
         "false_alarm_rate": labelled("detector pfa", mean, "Achieved false-alarm rate"),
         "false_alarm_rate_error": labelled("detector pfa", error, "Standard error"),
     }
     coords = axes(detector=list(result.detector.values), snr_db=SNRS_DB, pfa=PFAS)
-    attrs = result.attrs | {"study": "detection_curves", "trials": result.sizes["trial"]}
-    attrs["method"] = estimator
+    attrs = derived(result, "detection_curves") | {"method": estimator}
     return xr.Dataset(variables, coords, attrs)

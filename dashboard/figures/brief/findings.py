@@ -2,21 +2,27 @@
 
 import re
 from dataclasses import dataclass
-from math import isnan, nan
+from math import hypot, isnan, nan
 from typing import Any
 
 import xarray as xr
 
-from ....core.estimators.registry import ESTABLISHED
+from ....core.estimators.registry import ESTABLISHED, described
 from ....core.scene.scenario import Scenario
 from ....core.scene.titles import title_of
-from ....core.studies.briefing.verdicts import NEGLIGIBLE_RANGE, differs
+from ....core.studies.briefing.verdicts import (
+    NEGLIGIBLE_PD,
+    NEGLIGIBLE_RANGE,
+    compared,
+    compared_in_range,
+)
+from ....core.studies.planning.plan import PROMISE_DB
 from ..common import words
 from ..common.style import estimator_label
 
 CANNOT_RUN = "can’t run"
-# A target that loses less than this more without adaptation than the ideal filter does lies
-# beside the clutter.
+# A target lies beside the clutter if that costs the ideal filter less than this, and a filter
+# that does not adapt less than this more.
 _BESIDE_DB = 3
 _MENTIONS = {
     "sample": "the sample covariance",
@@ -56,7 +62,14 @@ class Findings:
         known = [name for name in ESTABLISHED if not isnan(self.needed(name))]
         if self.baseline not in ESTABLISHED or not known:
             return self.baseline
-        return "unadapted" if self.samples("unadapted") == "none" else min(known, key=self.needed)
+        fixed = (
+            name
+            for name in ESTABLISHED
+            if name in self.verdict.estimator and not described(name).adapts
+        )
+        return next(
+            (name for name in fixed if self.samples(name) == "none"), min(known, key=self.needed)
+        )
 
     @property
     def rivals(self) -> list[str]:
@@ -70,7 +83,8 @@ class Findings:
 
     @property
     def beside_the_clutter(self) -> bool:
-        return self.gain_over_no_filter + self.value("loss_db") < _BESIDE_DB
+        unadapted = self.gain_over_no_filter + self.value("loss_db")
+        return max(unadapted, float(self.verdict.best_loss_db)) < _BESIDE_DB
 
     def value(self, name: str, method: str = "") -> float:
         return float(self.verdict[name].sel(estimator=method or self.lead))
@@ -84,13 +98,24 @@ class Findings:
     def gain_over(self, rival: str) -> float:
         return self.value("lead_gain_db", rival)
 
-    def differs_from(self, rival: str) -> bool:
-        return differs(self.gain_over(rival), self.value("lead_gain_margin_db", rival))
+    def sees(self, rival: str) -> str:
+        """How the lead's signal stands to the rival's: more, less, same or unclear."""
+        return compared_in_range(self.gain_over(rival), self.value("lead_gain_margin_db", rival))
+
+    def finds(self, rival: str, other: "Findings | None" = None) -> str:
+        """The same for how often it finds the target, against a rival here or in ``other``."""
+        ours, theirs = self.pd_interval(self.lead), (other or self).pd_interval(rival)
+        ahead, behind = (ours, theirs) if ours[1] >= theirs[1] else (theirs, ours)
+        margin = hypot(ahead[1] - ahead[0], behind[2] - behind[1])
+        return compared(ours[1] - theirs[1], margin, NEGLIGIBLE_PD)
+
+    def pd_interval(self, method: str) -> list[float]:
+        return [self.value(name, method) for name in ("pd_low", "pd", "pd_high")]
 
     def planned(self, name: str, method: str = "") -> Any:
         """A variable of ``plan``; None while that has no answer for this method."""
         method = method or self.lead
-        if self.needs is None or method not in self.needs.estimator or method == "unadapted":
+        if self.needs is None or method not in self.needs.estimator or not described(method).adapts:
             return None
         answer = self.needs.sel(estimator=method)
         return answer[name].item() if answer.basis.item() else None
@@ -103,13 +128,14 @@ class Findings:
 
     def samples(self, method: str = "") -> str:
         """The count; "about" while simulation has yet to confirm it."""
-        if (method or self.lead) == "unadapted":
-            return "none" if self.grade("loss_grade", "unadapted") == "meets" else "out of reach"
+        if not described(method or self.lead).adapts:
+            return "none" if self.grade("loss_grade", method) == "meets" else "out of reach"
         if (basis := self.planned("basis", method)) is None:
             return "…"
         if isnan(needed := self.needed(method)):
             return "out of reach"
-        return f"{'about ' if basis == 'closed form' else ''}{needed:,.0f}"
+        rough = basis == "closed form" or 2 * self.planned("loss_error_db", method) > PROMISE_DB
+        return f"{'about ' * (rough and not self.at_floor(method))}{needed:,.0f}"
 
 
 def lead_of(verdict: xr.Dataset) -> str:
@@ -148,6 +174,11 @@ def percent(share: float) -> str:
     if share > 0.999:
         return "over 99.9%"
     return "under 1%" if share < 0.01 else f"{share:.{1 if share > 0.95 else 0}%}"
+
+
+def pd_span(found: Findings, method: str) -> str:
+    low, _, high = found.pd_interval(method)
+    return f"{100 * low:.0f} to {min(high, 0.99):.0%}"
 
 
 def one_in(rate: float) -> str:

@@ -5,6 +5,7 @@ from math import isnan
 
 from markupsafe import Markup
 
+from ....core.estimators.registry import described
 from ....core.studies.briefing.verdicts import range_ratio
 from ..common import words
 from ..html import markup
@@ -44,6 +45,7 @@ def headlines(found: Findings, pinned: Findings | None = None) -> Markup:
     if found.beside_the_clutter:
         purpose = "Only for this target, beside the clutter."
     floors = any(map(found.at_floor, (found.lead, *thrifty))) or (pinned and pinned.at_floor())
+    doubt = "Too few draws to tell this from no gain." * (found.sees(found.baseline) == "unclear")
     tiles = [
         (
             "Samples needed",
@@ -54,9 +56,11 @@ def headlines(found: Findings, pinned: Findings | None = None) -> Markup:
             "Signal gained",
             gains(
                 lambda gain: decibels(gain, "+"),
-                None if "unadapted" in rivals else ("over no filter", found.gain_over_no_filter),
+                None
+                if not all(described(name).adapts for name in rivals)
+                else ("over no filter", found.gain_over_no_filter),
             ),
-            "Against clutter and noise. 3\N{NO-BREAK SPACE}dB is double.",
+            doubt or "Against clutter and noise. 3\N{NO-BREAK SPACE}dB is double.",
         ),
         (
             "Detection range",
@@ -64,7 +68,7 @@ def headlines(found: Findings, pinned: Findings | None = None) -> Markup:
                 lambda gain: change(range_ratio(gain)),
                 ("versus the ideal", -found.value("loss_db")),
             ),
-            "By the fourth-root law: 12\N{NO-BREAK SPACE}dB doubles the range.",
+            doubt or "By the fourth-root law: 12\N{NO-BREAK SPACE}dB doubles the range.",
         ),
         (
             "Slowest target",

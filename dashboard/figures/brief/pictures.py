@@ -41,7 +41,9 @@ def after(echoes: xr.Dataset, verdict: xr.Dataset) -> Chart:
     ours = verdict.sel(estimator=method)
     pd, margin = float(ours.pd), float(ours.output_db)
     state = visibility(pd, margin, verdict)
-    if state == visibility(float(verdict.unadapted_pd), float(verdict.unadapted_db), verdict):
+    if ours.pd_grade == "unclear" and pd >= 0.5:
+        state = "shows, but perhaps not reliably"
+    elif state == visibility(float(verdict.unadapted_pd), float(verdict.unadapted_db), verdict):
         state = state.replace("is ", "is still ") if state.startswith("is ") else f"still {state}"
     title = f"After: the target {state}"
     picture = echoes.after.sel(estimator=method) if "estimator" in echoes.dims else echoes.after

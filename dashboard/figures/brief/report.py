@@ -6,7 +6,7 @@ import xarray as xr
 from markupsafe import Markup
 
 from ....core.scene.scenario import Scenario
-from ....core.studies.briefing.verdicts import MARGINAL, NEGLIGIBLE_RANGE
+from ....core.studies.briefing.verdicts import MARGINAL, NEGLIGIBLE_PD, NEGLIGIBLE_RANGE
 from ..html import markup
 from ..html.document import document, figure_html
 from ..html.radar_facts import scene_warning
@@ -36,9 +36,10 @@ _TERMS = {
     "(rank-constrained maximum likelihood) is its rival. Stationary shrinkage, our extension, also "
     "cuts each sample into runs of pulses. It needs pulses that keep their phase, as the simulated "
     "ones do exactly. All see the same samples.",
-    "The baseline": "The best, for this target, of the established methods: diagonal loading, "
-    "three filters that adapt after Doppler processing (PRI-staggered, adjacent-bin and JDL), and "
-    "no adaptation. It can change with the number of samples.",
+    "The baseline": "The method from before the paper that keeps most signal for this target: the "
+    "sample covariance, one of its repairs (diagonal loading, FML, RCML-EL, Ledoit–Wolf, Tyler), a "
+    "filter that adapts after Doppler processing (PRI-staggered, adjacent-bin, JDL), or no "
+    "adaptation. It can change with the number of samples.",
     "The pictures": "Bright is a strong echo, on one scale for both. Strong clutter may "
     "pass its top. Speed is as the moving radar measures it.",
     "Finds the target": "The probability of detection by the adaptive matched filter, with each "
@@ -49,10 +50,10 @@ _TERMS = {
     "fourth root of the gain. This takes clutter and noise to be the same at the longer range.",
     "Slowest target": "The least speed over the ground, towards the radar or away, at which a "
     "target of this strength and direction is found as often as required.",
-    "Marginal": f"Missed targets or lost signal up to {MARGINAL:g} times what is allowed, or too "
-    "close to the limit for the simulation to call.",
-    "No real difference": f"Less than {NEGLIGIBLE_RANGE:.0%} in range, or within the simulation's "
-    "own uncertainty.",
+    "Marginal": f"Missed targets or lost signal up to {MARGINAL:g} times what is allowed, or a "
+    "close call. Unclear means that the simulated runs are too few to tell.",
+    "No real difference": f"About {NEGLIGIBLE_RANGE:.0%} in range or less, and about "
+    f"{NEGLIGIBLE_PD:.0%} in detections, with the simulation's own uncertainty no larger.",
     "The paper": "Jain and others, arXiv 2302.02045, where this shrinkage comes from. It calls the "
     "number of samples n, and the channels times the pulses p.",
 }

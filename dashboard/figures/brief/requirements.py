@@ -4,11 +4,17 @@ from math import isnan
 
 from markupsafe import Markup
 
-from ....core.estimators.registry import ESTABLISHED
+from ....core.estimators.registry import ESTABLISHED, OURS, described
+from ....core.results.rates import DOUBTFUL_PD
 from ..html import markup
-from .findings import Findings, basis, decibels, label, mention, one_in, percent
+from .findings import Findings, basis, decibels, label, mention, one_in, pd_span, percent
 
-_MARKS = {"meets": ("good", "Meets"), "marginal": ("warn", "Marginal"), "fails": ("bad", "Fails")}
+_MARKS = {
+    "meets": ("good", "Meets"),
+    "marginal": ("warn", "Marginal"),
+    "unclear": ("warn", "Unclear"),
+    "fails": ("bad", "Fails"),
+}
 _TITLE = "Which method meets the requirements?"
 
 
@@ -28,7 +34,7 @@ def requirements_table(found: Findings, pinned: Findings | None = None) -> Marku
         rows.append(["Pinned", *_cells(pinned, pinned.lead)])
     caption = (
         f"False alarms are {one_in(float(asked.achieved_pfa))} for all. "
-        "Marginal is a near miss, or too close to call."
+        "Marginal is a near miss; unclear means too few draws to tell."
     )
     if found.baseline in ESTABLISHED:
         caption = f"The baseline is the best established method here. {caption}"
@@ -42,11 +48,8 @@ def requirements_table(found: Findings, pinned: Findings | None = None) -> Marku
 def _name(found: Findings, method: str) -> str:
     if method == found.baseline:
         return _noted(label(method), "baseline")
-    return (
-        _noted(label(method), "our extension")
-        if method == "shrinkage-stationary"
-        else label(method)
-    )
+    ours = described(method).group == OURS
+    return _noted(label(method), OURS.lower()) if ours else label(method)
 
 
 def _noted(text: str, note: str) -> Markup:
@@ -67,6 +70,8 @@ def _sufficiency(found: Findings, method: str) -> str:
         return f"{short:,.0f} short"
     if found.grade("verdict", method) == "meets":
         return "enough"
+    if found.grade("verdict", method) == "unclear":
+        return ""
     missed = found.value("pd", method) < found.verdict.required_pd
     return "yet misses too often" if missed else "borderline"
 
@@ -77,9 +82,10 @@ def _cells(found: Findings, method: str) -> list[str]:
     )
     if not found.runs(method):
         return [mark("fails"), "Too few samples", "–", samples]
+    doubt = _noted("", pd_span(found, method)) * (found.value("pd_margin", method) > DOUBTFUL_PD)
     return [
         mark(found.grade("verdict", method)),
-        mark(found.grade("pd_grade", method), percent(found.value("pd", method))),
+        mark(found.grade("pd_grade", method), percent(found.value("pd", method))) + doubt,
         mark(found.grade("loss_grade", method), decibels(found.value("loss_db", method))),
         samples,
     ]

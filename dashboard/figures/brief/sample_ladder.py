@@ -11,7 +11,12 @@ from ..html import markup
 from .findings import Findings, decibels, label, percent
 from .requirements import mark
 
-_SIGNS = {"meets": ("good", "✓"), "marginal": ("warn", "~"), "fails": ("bad", "✗")}
+_SIGNS = {
+    "meets": ("good", "✓"),
+    "marginal": ("warn", "~"),
+    "unclear": ("warn", "?"),
+    "fails": ("bad", "✗"),
+}
 _TITLE = "With fewer samples, or more"
 _CHOICE = Markup(
     '<label><input type="radio" name="n" id="rung-{i}" value="{n}" aria-label="{n} samples: '
@@ -28,8 +33,8 @@ def chooser(rungs: Sequence[Findings], at_hand: Findings) -> Markup:
         choices.append(_CHOICE.format(i=i, n=n, grade=grade, checked=checked, tone=tone, sign=sign))
     return Markup(
         '<fieldset class="chooser"><legend>Choose the number of training samples. <small>This '
-        "radar has {:,}. ✓ meets the requirements, ~ is marginal, ✗ fails.</small></legend>"
-        "<div>{}</div></fieldset>"
+        "radar has {:,}. ✓ meets the requirements, ~ is marginal, ? is unclear, ✗ fails."
+        "</small></legend><div>{}</div></fieldset>"
     ).format(at_hand.scenario.n, markup.join(choices))
 
 
@@ -48,16 +53,20 @@ def ladder_table(rungs: Sequence[Findings], at_hand: Findings) -> Markup:
         for method in (found.lead, found.baseline):
             pd, lost = percent(found.value("pd", method)), decibels(found.value("loss_db", method))
             cells += [label(method), mark(found.grade("verdict", method)), pd, lost]
-        real = found.differs_from(found.baseline)
-        return [*cells, decibels(found.gain_over(found.baseline), "+") if real else "none"]
+        gain = decibels(found.gain_over(found.baseline), "+")
+        return [
+            *cells,
+            {"same": "none", "unclear": "unclear"}.get(found.sees(found.baseline), gain),
+        ]
 
     outcome = ["Verdict", "Finds it", "Lost"]
     header = ["Samples", "Best chosen method", *outcome, "Baseline", *outcome, "Gain"]
     table = markup.table(_TITLE, header, map(row, rungs))
-    runs = [next(f for f in rungs if f is not at_hand), at_hand]
+    most = max(found.verdict.attrs["trials"] for found in rungs if found is not at_hand)
     caption = (
-        "The gain is over the baseline. Each row averages {} simulated runs; the one at hand, {}."
-    ).format(*(found.verdict.attrs["trials"] for found in runs))
+        f"The gain is over the baseline. Each row averages up to {most} simulated runs; the one at "
+        f"hand, {at_hand.verdict.attrs['trials']}."
+    )
     return Markup('<section class="ladder">{}</section>').format(
         markup.titled(_TITLE, "", table, caption)
     )

@@ -3,13 +3,14 @@
 from ....core.estimators.registry import ESTABLISHED
 from ....core.scene.fields import FIELDS
 from ....core.specs import Number
-from ....core.studies.briefing.verdicts import MARGINAL, differs, range_ratio
+from ....core.studies.briefing.verdicts import MARGINAL, compared_in_range, range_ratio
 from ..common import words
-from .findings import Findings, decibels, mention, percent
+from .findings import Findings, decibels, mention, pd_span, percent
 
 _OUTCOMES = {
     "meets": "meets the requirements",
     "marginal": "is only marginal",
+    "unclear": "may or may not meet the requirements: there are too few draws to tell",
     "fails": "fails the requirements",
 }
 _PLAIN_NAMES = {
@@ -27,10 +28,11 @@ def closing(found: Findings) -> tuple[str, str]:
     opening = "At first look" if found.verdict.attrs["trials"] == 1 else f"With {samples}"
     lead, baseline, verdict = mention(found.lead), found.baseline, found.grade("verdict")
     headline = f"{opening}, {lead} {_OUTCOMES[verdict]}"
-    if not (found.differs_from(baseline) and found.gain_over(baseline) > 0):
+    no_gain = found.sees(baseline) in ("same", "less") and found.finds(baseline) in ("same", "less")
+    if (no_gain or found.lead == baseline) and verdict != "unclear":
         headline += f", {'but' if verdict == 'meets' else 'and'} gains nothing"
     idle = [mention(rival) for rival in found.rivals if not found.runs(rival)]
-    rest = [_against_the_baseline(found), _reason(found)]
+    rest = [_against_the_baseline(found), _finds_it_more_often(found), _reason(found)]
     rest += [_capital(f"{words.listed(idle)} cannot run on so few.")] if idle else []
     return f"{headline}.", " ".join(filter(None, rest))
 
@@ -41,16 +43,19 @@ def _capital(sentence: str) -> str:
 
 def _reason(found: Findings) -> str:
     if found.grade("verdict") == "meets":
-        idle = not differs(max(found.gain_over_no_filter, 0), 0)
+        idle = compared_in_range(max(found.gain_over_no_filter, 0), 0) == "same"
+        idle = idle and found.verdict.unadapted_pd >= found.verdict.required_pd
         return "This target needs no clutter filter." if idle else ""
     if found.verdict.clutter_free_pd < found.verdict.required_pd:
         return "The target is too faint to find that often, even with no clutter at all."
     if found.verdict.best_pd < found.verdict.required_pd:
         best = percent(float(found.verdict.best_pd))
-        return (
-            f"The target is too close to the clutter: even the ideal filter finds it only {best} "
-            "of the time."
-        ).replace("only under", "under")
+        cause = "The target is too close to the clutter: even the ideal filter finds it"
+        if found.scenario.heavy_tails:
+            cause = "The clutter is too spiky: even the ideal filter finds the target"
+        return f"{cause} only {best} of the time.".replace("only under", "under")
+    if found.grade("pd_grade") == "unclear":
+        return f"It finds the target {pd_span(found, found.lead)} of the time."
     if found.grade("loss_grade") != "meets":
         if found.planned("outcome") == "unreachable":
             return "No practical number of samples keeps the loss that small."
@@ -65,9 +70,23 @@ def _against_the_baseline(found: Findings) -> str:
     if found.lead == found.baseline:
         return best and f"It is itself {best}."
     rival = ", ".join(filter(None, [mention(found.baseline), best]))
-    if found.differs_from(found.baseline):
-        gain = found.gain_over(found.baseline)
-        return f"It sees {_reach(gain)} {rival} ({decibels(gain, '+')})."
+    sees, finds, gain = (
+        found.sees(found.baseline),
+        found.finds(found.baseline),
+        found.gain_over(found.baseline),
+    )
+    rates = f"{percent(found.value('pd'))} against {percent(found.value('pd', found.baseline))}"
+    if sees in ("more", "less"):
+        contrary = {sees, finds} == {"more", "less"}
+        sentence = f"It sees {_reach(gain)} {rival} ({decibels(gain, '+')})"
+        return sentence + (f", yet finds this target {finds} often: {rates}." if contrary else ".")
+    if finds in ("more", "less"):
+        return f"Against {rival}, it finds the target {finds} often: {rates}."
+    if sees == "unclear":
+        doubt = decibels(found.value("lead_gain_margin_db", found.baseline))
+        return f"Against {rival}, there are too few draws to tell: {decibels(gain, '+')} ± {doubt}."
+    if finds == "unclear":
+        return f"Against {rival}, it loses as little signal. Detection is still in doubt: {rates}."
     ours, theirs = found.needed(), found.needed(found.thriftiest)
     sentence = f"Against {rival}, there is no real difference"
     if theirs > MARGINAL * ours and not found.beside_the_clutter:
@@ -75,6 +94,15 @@ def _against_the_baseline(found: Findings) -> str:
     if ours > MARGINAL * theirs:
         return f"{sentence}, though {mention(found.thriftiest)} would do with fewer samples."
     return f"{sentence}."
+
+
+def _finds_it_more_often(found: Findings) -> str:
+    """The baseline keeps most signal, but another method's detector may have the steadier level."""
+    rivals = [name for name in ESTABLISHED if name in found.verdict.estimator and found.runs(name)]
+    best = max(rivals, key=lambda name: found.value("pd", name), default=found.baseline)
+    if found.finds(best) != "less" or found.finds(found.baseline) == "less":
+        return ""
+    return _capital(f"{mention(best)} finds it more often: {percent(found.value('pd', best))}.")
 
 
 def _reach(gain_db: float) -> str:
@@ -98,9 +126,17 @@ def comparison(found: Findings, pinned: Findings) -> str:
         return "This scenario is pinned. Change a setting, or choose another scenario, to compare."
     gain = gain_over(found, pinned)
     margin = (found.value("loss_margin_db") ** 2 + pinned.value("loss_margin_db") ** 2) ** 0.5
-    if not differs(gain, margin):
-        return f"Against the pinned scenario there is no real difference. Changed: {changes}."
+    sees, finds = compared_in_range(gain, margin), found.finds(pinned.lead, pinned)
     now, then = percent(found.value("pd")), percent(pinned.value("pd"))
+    if sees not in ("more", "less"):
+        outcome = (
+            "there is no real difference"
+            if sees == finds == "same"
+            else "there are too few draws to tell"
+        )
+        if finds in ("more", "less"):
+            outcome = f"the target is found {now} of the time instead of {then}"
+        return f"Against the pinned scenario {outcome}. Changed: {changes}."
     rates = "" if now == then else f", and is found {now} of the time instead of {then}"
     return (
         f"Against the pinned scenario the target is {decibels(abs(gain))} "

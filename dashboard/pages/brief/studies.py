@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from ....core import plan
-from ....core.studies.briefing.assessment import PLAN_TRIALS, assess, planned
+from ....core.studies.briefing.assessment import PLAN_TRIALS, assess, most_trials, planned
 from ....core.studies.briefing.echoes import echoes
 from ....core.studies.briefing.verdicts import judge
 from ...figures.brief.findings import Findings
@@ -18,7 +18,7 @@ from ..scenario_calls import apart_from
 # The start of the sources' names, for the scenario on show and for the pinned one.
 SIDES = ("", "pinned_")
 _SHOWN = ("first_verdict", "verdict", "needs")
-# Fewer trials have such wide intervals that every verdict would flash "marginal".
+# Fewer trials have such wide intervals that every verdict would flash "unclear".
 _STEADY_TRIALS = 6
 
 
@@ -44,13 +44,21 @@ def _runs(state: State, **more: int) -> Call:
 
 def _all_runs(state: State) -> Call:
     asked = state["trials"]
-    return _runs(state, trials=max(asked, _STEADY_TRIALS)) if asked else _runs(state)
+    return (
+        _runs(state, trials=max(asked, _STEADY_TRIALS))
+        if asked
+        else _runs(state, trials=most_trials(state.scenario))
+    )
 
 
 def _needs(state: State) -> Call:
     scene = apart_from(state, "n", "snr_db", "pfa")
     return call(
-        plan, scene, state["required_loss_db"], planned(state["brief_estimators"]), PLAN_TRIALS
+        plan,
+        scene,
+        state["required_loss_db"],
+        planned(scene, state["brief_estimators"]),
+        PLAN_TRIALS,
     )
 
 

@@ -11,8 +11,8 @@ from clutterscope.core import InputError, Scenario, estimate, monte_carlo, sinr_
 from clutterscope.core.estimators.from_data import training_of
 from clutterscope.core.estimators.processors import chebyshev, noise_floor
 from clutterscope.core.metrics.detectors import amf
+from clutterscope.core.results.laws import law_of
 from clutterscope.core.steering_sets import SteeringList
-from clutterscope.core.studies.trials.summaries import law_of
 from clutterscope.core.theory.detection import raised_by
 from clutterscope.core.units import from_db, to_db
 

@@ -17,7 +17,7 @@ SMALL = Scenario(channels=3, pulses=4, n=36, spikes=(300, 20), angle=10, doppler
 def trained(s):
     sampler, target = Sampler.of(s), target_of(s).vectors[:, 0]
     discretes = complex_normal(np.random.default_rng(1), s.p, 2)
-    cell = Cell(s, sampler.truth, SteeringList.of(target), discretes)
+    cell = Cell(sampler.truth, SteeringList.of(target), discretes)
     return sampler, target, cell, fit_spectrum(sampler.spectrum(0, s.n), "shrinkage")
 
 
