@@ -1,7 +1,7 @@
-"""All that version 0.1.0 offered is still there. Never edit its file to make these pass."""
+"""All that each release offered is still there. Never edit its file to make these pass."""
 
 import json
-from functools import reduce
+from functools import cache, reduce
 from importlib import import_module
 from pathlib import Path
 
@@ -10,8 +10,20 @@ from support import surface
 
 from clutterscope.dashboard.state.screen import SPECS
 
-RELEASED = json.loads((Path(__file__).parent / "fixtures/v1/surface.json").read_text("utf-8"))
+FILES = {"bae400b": "v1/surface.json", "026bc4b": "v1/surface-0.2.json"}
 BY_NAME_ONLY = ("KEYWORD_ONLY", "VAR_KEYWORD")
+
+
+@pytest.fixture(params=FILES)
+def released(request):
+    return json.loads(
+        (Path(__file__).parent / "fixtures" / FILES[request.param]).read_text("utf-8")
+    )
+
+
+@cache
+def today(part, *arguments):
+    return part(*arguments)
 
 
 def faults(old, new):
@@ -35,18 +47,18 @@ def test_a_broken_signature_is_noticed():
     assert len(list(faults(old, surface.arguments(lambda e, a, b=1, *, c=5: None)))) == 5
 
 
-def test_every_name_imports_from_where_it_did_and_takes_its_arguments():
+def test_every_name_imports_from_where_it_did_and_takes_its_arguments(released):
     found = []
-    for key, old in RELEASED["signatures"].items():
+    for key, old in released["signatures"].items():
         path, name = key.split(":")
         thing = reduce(getattr, name.split("."), import_module(f"clutterscope.{path}"))
         found += [f"{key}: {fault}" for fault in faults(old, surface.arguments(thing))]
     assert found == []
 
 
-def test_every_result_keeps_its_variables_and_their_axes():
-    now = surface.results()
-    for study, variables in RELEASED["results"].items():
+def test_every_result_keeps_its_variables_and_their_axes(released):
+    now = today(surface.results)
+    for study, variables in released["results"].items():
         assert {name: now[study].get(name) for name in variables} == variables, study
 
 
@@ -58,14 +70,14 @@ def test_every_result_keeps_its_variables_and_their_axes():
         ("link", lambda: surface.link_keys(SPECS)),
     ],
 )
-def test_commands_and_links_keep_their_flags_keys_and_values(part, now):
-    found = now()
-    for name, words in RELEASED[part].items():
+def test_commands_and_links_keep_their_flags_keys_and_values(released, part, now):
+    found = today(now)
+    for name, words in released[part].items():
         assert set(words) <= set(found[name]), name
 
 
 @pytest.mark.parametrize("preset", surface.PRESETS)
-def test_the_presets_give_the_same_seeded_numbers(preset):
-    now = surface.seeded_numbers(preset)
-    for name, values in RELEASED["numbers"][preset].items():
+def test_the_presets_give_the_same_seeded_numbers(released, preset):
+    now = today(surface.seeded_numbers, preset)
+    for name, values in released["numbers"][preset].items():
         assert now[name] == pytest.approx(values, rel=1e-6, abs=0), name

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
+from ..units import to_db
+
 
 class RunningMean:
     """Welford's recurrence, for arrays of any one shape."""
@@ -24,6 +26,11 @@ class RunningMean:
     def error(self) -> Any:
         """The standard error of the mean; 0 while one value gives no estimate of it."""
         return np.sqrt(self._squares / (self.count * max(self.count - 1, 1)))
+
+
+def loss_db(mean: Any, error: Any) -> tuple[Any, Any]:
+    """The loss in dB of a mean share that is kept, and its standard error."""
+    return 0 - to_db(mean), 10 / np.log(10) * error / np.maximum(mean, np.finfo(float).tiny)
 
 
 def errors_for_95(trials: int) -> float:

@@ -82,6 +82,10 @@ GROUPS: dict[str, dict[str, Spec]] = {
             "Scene width", "Arc of ground around the look angle that reflects.", 0.1, 360, "°"
         ),
         "patches": _count("Ground patches", "The grain of texture and mismatch.", 1, 2048),
+        "point_patches": Switch(
+            "One reflector a patch",
+            "In place of continuous ground. Only for clutter under 10 dB, on fine patches.",
+        ),
         "texture_db": Number("Terrain texture", "Spread of patch powers.", 0, 30, "dB"),
         "terrain_seed": _count("Terrain seed", "Fixes texture and mismatch.", 0, 2**32 - 1),
         "clutter_motion": Number(

@@ -13,19 +13,18 @@ import numpy as np
 from ..aperture import Aperture, space_time
 from ..errors import InputError
 from ..units import ComplexArray, FloatArray, from_db, power
-from .fields import GROUPS
 from .kinematics import doppler_per_speed, ridge_doppler
 from .parameters import Parameters
-from .presets import preset_values
 
 MAX_NODES = 2**21
 
-_FIELDS = (*GROUPS["radar"], "cnr_db", "scene_width", "patches", "texture_db", "terrain_seed")
 _CYCLES_A_PANEL = 16
 # Nodes beyond the π/2 a cycle at which Gauss–Legendre starts to converge: enough for 130 dB.
 _SPARE_NODES = 4
 # One node a patch is kept where it changes no filter's output by more than this share, 0.1 dB.
 _TOLERANCE = 0.023
+# Over stronger ground, a filter finds quiet places between point reflectors that no ground has.
+_WEAK_DB = 10
 _VALUES_A_BLOCK = 2**18
 
 
@@ -71,10 +70,9 @@ class Ground:
 
 def ground_of(s: Parameters, noise: float) -> Ground:
     """The scenario's ground, on nodes that serve down to this noise power."""
-    coarse = integrated(s, 1, 1)
-    if _is_coastal(s):
+    coarse, cycles = integrated(s, 1, 1), cycles_a_patch(s)
+    if s.point_patches and cycles < 1 and s.cnr_db < _WEAK_DB:
         return coarse
-    cycles = cycles_a_patch(s)
     panels = ceil(cycles / _CYCLES_A_PANEL)
     order = ceil(pi / 2 * cycles / panels) + _SPARE_NODES
     if s.patches * panels * order > MAX_NODES:
@@ -118,12 +116,6 @@ def _illumination(s: Parameters, angles: FloatArray) -> FloatArray:
     gains = [power(beam @ array.spatial(block))[0] for block in blocks]
     facing = np.cos(np.radians(angles))
     return np.concatenate(gains) * np.maximum(facing**2 * np.where(facing > 0, 1, 1e-3), 1e-12)
-
-
-def _is_coastal(s: Parameters) -> bool:
-    """That preset is defined as one reflector a patch, and stored links rely on its numbers."""
-    coastal = Parameters(**preset_values("coastal"))
-    return all(getattr(s, name) == getattr(coastal, name) for name in _FIELDS)
 
 
 def _agree(coarse: Ground, fine: Ground, noise: float) -> bool:

@@ -39,6 +39,7 @@ class Parameters:
     cnr_db: float = 30.0
     scene_width: float = 180.0
     patches: int = 181
+    point_patches: bool = False
     texture_db: float = 0.0
     terrain_seed: int = 0
     clutter_motion: float = 0.0

@@ -13,6 +13,7 @@ from ..units import ComplexArray
 from . import toml_format
 from .fields import FIELDS, PRESETS
 from .interference import interference_of
+from .migration import unstated_point_patches
 from .parameters import Parameters
 from .presets import preset_values
 
@@ -117,7 +118,12 @@ class Scenario(Parameters):
             for name, value in values.items():
                 if isinstance(value, str) and isinstance(FIELDS[name], Number):  # "10 GHz"
                     values[name] = FIELDS[name].parse(name, value)
-            return start.replace(**values)
+            s = start.replace(**values)
+            return (
+                s
+                if "point_patches" in values
+                else s.replace(point_patches=unstated_point_patches(s))
+            )
         except InputError as error:
             raise InputError(f"{source}: {error}") from None
 

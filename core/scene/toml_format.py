@@ -18,8 +18,6 @@ MAX_BYTES = 2**20
 # ``Scenario.preset`` is the constructor, so the field that files call "preset" is ``origin``.
 FILE_KEYS = {("preset" if name == "origin" else name): name for name in FIELDS}
 _TOP_LEVEL = ("about", "main")
-# Written only when set, so that every release of format 1 reads a file that does without them.
-_LATER = ("window",)
 
 
 def write(values: Mapping[str, Any]) -> str:
@@ -28,8 +26,6 @@ def write(values: Mapping[str, Any]) -> str:
     for group, specs in GROUPS.items():
         lines += [""] if group in _TOP_LEVEL else ["", f"[{group}]"]
         for name, spec in specs.items():
-            if name in _LATER and not values[name]:
-                continue
             unit = f" ({spec.unit})" if isinstance(spec, Number) and spec.unit else ""
             lines.append(f"{keys[name]} = {_literal(name, values[name])}  # {spec.label}{unit}")
     return "\n".join(lines) + "\n"

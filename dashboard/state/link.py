@@ -8,6 +8,7 @@ from urllib.parse import parse_qsl, quote, urlencode
 
 from ...core.errors import InputError
 from ...core.scene.fields import GROUPS
+from ...core.scene.migration import unstated_point_patches
 from .screen import SPECS, State, parse
 from .stories import OPENING
 
@@ -19,6 +20,9 @@ _MAX_COMPLAINTS = 5
 def encode(state: State) -> str:
     start = State().changed(preset=state["preset"])
     differing = [name for name in SPECS if name != "gamma" and state[name] != start[name]]
+    differing += ["point_patches"] * (
+        state["point_patches"] != unstated_point_patches(state.scenario)
+    )
     pairs = [(name, state.text(name)) for name in dict.fromkeys([*_ALWAYS, *differing])]
     return urlencode([("v", LINK_VERSION), *pairs], safe=",:", quote_via=quote)
 
@@ -40,6 +44,8 @@ def decode(query: str) -> tuple[State, list[str]]:
         state = State().changed(**values)
     except InputError:
         state = _one_by_one(values, complaints)
+    if "point_patches" not in values:
+        state = state.changed(point_patches=unstated_point_patches(state.scenario))
     if (more := len(complaints) - _MAX_COMPLAINTS) > 0:
         complaints[_MAX_COMPLAINTS:] = [f"So were {more} more values."]
     return state, complaints

@@ -63,7 +63,7 @@ STORIES = {
         "X-band",
         "In strong X-band clutter",
         {"preset": "coastal", "n": 32, "pulses": 32, "prf": 2000, "cnr_db": 35, "texture_db": 3}
-        | {"look_angle": 0, "angle": 0, "doppler": 0.3, "snr_db": 18}
+        | {"look_angle": 0, "angle": 0, "doppler": 0.3, "snr_db": 18, "point_patches": False}
         | {"estimators": ("shrinkage", _STATIONARY, "adjacent-bin")},
     ),
 }

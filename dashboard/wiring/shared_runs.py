@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from inspect import signature
 from threading import Lock
 from typing import Any, NamedTuple
@@ -14,7 +15,7 @@ from ...core.cache import ByteCache
 from ...core.estimators.registry import ESTIMATORS
 from ...core.simulation.pool import core_count
 from ...core.simulation.runner import OnProgress, Progress
-from ...core.studies.trials.precision import LOOKS, is_precise
+from ...core.studies.trials import precision
 from ..runtime.calls import Call
 
 RESULTS = ByteCache(64 * 2**20)
@@ -38,10 +39,6 @@ class _SharedRun:
 
     turn: Lock = field(default_factory=Lock)
     latest: Progress = field(default_factory=lambda: Progress(0, 1, xr.Dataset))
-
-
-class _Enough(Exception):
-    pass
 
 
 _runs: WeakValueDictionary[Hashable, _SharedRun] = WeakValueDictionary()
@@ -79,19 +76,13 @@ def simulate(call: Call, until_precise: bool, progress: OnProgress) -> Outcome:
 
 
 def _run(call: Call, until_precise: bool, progress: OnProgress) -> Outcome:
-    def report(now: Progress) -> None:
-        looks = until_precise and now.done in LOOKS and now.done < now.total
-        if looks and is_precise(result := now.partial(), now.done):
-            raise _Enough(result, now.done)
-        progress(now)
-
     # In worker processes where the study allows: in this one, trials slow every session.
     pooled = "workers" in signature(call.function).parameters
     more = {"workers": max(core_count(), 2)} if pooled else {}
-    try:
-        return Outcome(call.run({}, progress=report, **more))
-    except _Enough as enough:
-        return Outcome(*enough.args)
+    run = partial(call.run, {}, **more)
+    if until_precise:
+        return Outcome(*precision.until_precise(run, progress))
+    return Outcome(run(progress=progress))
 
 
 def _key(call: Call, until_precise: bool) -> Hashable:

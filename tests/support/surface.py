@@ -32,6 +32,7 @@ SHOWN_IN_THE_MANUAL = {
 PRESETS = ("coastal", "ward", "textbook", "noise-only")
 SPECTRAL = ["shrinkage", "rcml-el", "sample", "shrinkage-debiased", "loading", "fml"]
 SPECTRAL += ["ledoit-wolf", "tyler"]
+STRUCTURED = ["shrinkage-stationary", "staggered", "adjacent-bin", "jdl", "unadapted"]
 LOOK = {"angle": 20, "doppler": 0.3}
 
 
@@ -109,6 +110,10 @@ def results():
     ]
     found += [core.scan(cube(), **LOOK), core.compare_held_out(cube(), **LOOK)]
     found += [core.check_model(cube()), core.fit_recording(cube(), matrices=True, look=(20, 0.3))]
+    if hasattr(core, "search"):
+        found += [core.search(cube()), core.sinr_loss(s, **quick), stress.pulse_phase(s, **quick)]
+        found += [briefing.judge(briefing.assess(s, **quick, estimators=["shrinkage"]), 10, 1e-3)]
+        found += [core.monte_carlo(s, **quick, estimators=["jdl"]), briefing.echoes(s, ["jdl"])]
     return {
         f"{number} {result.attrs.get('study', '')}": {
             **{name: list(variable.dims) for name, variable in result.variables.items()},
@@ -138,7 +143,8 @@ def json_keys():
     found = {}
     with tempfile.TemporaryDirectory() as folder:
         np.save(path := Path(folder) / "cube.npy", cube())
-        for words in ("estimate --compare", "estimate --list", "scan --angle 20 --doppler 0.3"):
+        commands = ["estimate --compare", "estimate --list", "scan --angle 20 --doppler 0.3"]
+        for words in commands + ["search"] * hasattr(core, "search"):
             with redirect_stdout(io.StringIO()) as out:
                 assert cli.main([*words.split(), str(path), "--json"]) == 0
             found[words] = sorted(paths(json.loads(out.getvalue())))
@@ -159,6 +165,9 @@ def seeded_numbers(preset):
     numbers["explore eigenvalue"] = draw.eigenvalue[:, :3]
     numbers |= {f"trials {name}": runs[name] for name in ("rank", "target_scnr", "mvdr_variance")}
     numbers["trials false_alarm_rate"] = runs.false_alarm_rate.sel(pfa=1e-4)
+    if hasattr(core, "search"):
+        few = core.monte_carlo(s, 16, 2, STRUCTURED, detectors=(), workers=1)
+        numbers["structured target_scnr"] = few.target_scnr
     return {name: values.values.ravel().tolist() for name, values in numbers.items()}
 
 

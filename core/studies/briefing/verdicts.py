@@ -9,6 +9,7 @@ import xarray as xr
 
 from ...estimators.registry import ESTABLISHED, described
 from ...linalg.threads import one_thread
+from ...results import statistics
 from ...results.datasets import axes, derived, labelled, scenario_of
 from ...results.laws import law_of
 from ...results.rates import equal_pfa_pd
@@ -17,7 +18,6 @@ from ...scene.fields import FIELDS
 from ...specs import Number
 from ...theory.detection import Law, texture_law
 from ...units import FloatArray, from_db, to_db
-from ..planning.mean_loss import Loss
 from ..planning.plan import DEFAULT_LOSS_DB, LOSS, METHODS
 from ..trials.summaries import mean_and_error
 
@@ -86,8 +86,10 @@ def judge(
     pd, loss_db, output_db, slowest_speed, seconds, pd_grade, loss_grade, verdict (estimator).
     gain_db, lead_gain_db (estimator) : the gain over each method of the first, and of the lead.
 
-    The attribute ``lead`` names the best of the chosen methods, and ``baseline`` the best
-    established one. Each ``*_margin`` is half a 95% interval. That of ``pd`` is lopsided, and runs
+    The attribute ``lead`` names the chosen method that loses least, of those that meet the
+    requirements if any does. ``baseline`` is the established one that loses least.
+
+    Each ``*_margin`` is half a 95% interval. That of ``pd`` is lopsided, and runs
     from ``pd_low`` to ``pd_high``.
 
     Example
@@ -105,9 +107,13 @@ def judge(
     by_speed = moving.detection_rate(snr, pfa, swerling).mean(axis=-1)
     scnr = np.minimum(runs.gain.isel(doppler=0) / runs.best_gain, 1)
     mean, error = mean_and_error(scnr)
-    loss, loss_error = np.transpose(
-        [Loss.of(*x) for x in zip(mean.values, error.values, strict=True)]
-    )
+    loss, loss_error = statistics.loss_db(mean.values, error.values)
+    reach = np.nan_to_num(errors_for_95(runs.sizes["trial"]))
+    loss_margin = reach * loss_error
+    grades = [
+        (grade(1 - mean, below, 1 - pd, above), grade(lost, margin, loss_db))
+        for mean, below, above, lost, margin in zip(*found, loss, loss_margin, strict=True)
+    ]
     # The draws are paired, so the error of a ratio of means is that of this difference.
     relative = scnr / mean
     names = runs.estimator.values.tolist()
@@ -115,16 +121,11 @@ def judge(
     established = [name for name in names if name in ESTABLISHED] or names[-1:]
     baseline = _best(established, dict(zip(names, loss, strict=True)), 0)
     running = [name for name in chosen if name in names] or [baseline]
-    lead = names.index(_best(running, dict(zip(names, loss, strict=True)), _TIED_DB))
+    meeting = [name for name in running if grades[names.index(name)] == ("meets", "meets")]
+    lead = names.index(_best(meeting or running, dict(zip(names, loss, strict=True)), _TIED_DB))
     gain_error, lead_error = (
         10 / np.log(10) * mean_and_error(relative - relative[k])[1].values for k in (0, lead)
     )
-    reach = np.nan_to_num(errors_for_95(runs.sizes["trial"]))
-    loss_margin = reach * loss_error
-    grades = [
-        (grade(1 - mean, below, 1 - pd, above), grade(lost, margin, loss_db))
-        for mean, below, above, lost, margin in zip(*found, loss, loss_margin, strict=True)
-    ]
     absent = [name for name in chosen if name not in names]
     grades += [("fails", "fails")] * len(absent)
     numbers = {

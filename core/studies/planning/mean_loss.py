@@ -4,16 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from ...errors import LostInRounding
 from ...estimators.registry import fit
 from ...metrics.scnr import scnr_of
-from ...results.statistics import RunningMean, errors_for_95
+from ...results.statistics import RunningMean, errors_for_95, loss_db
 from ...scene.scenario import Scenario
 from ...simulation.sampler import Sampler, tuning_of
 from ...steering_sets import SteeringList
-from ...units import to_db
 
 FIRST_TRIALS = 6
 # Fewer draws than this do not show their own spread well enough to call a match.
@@ -25,10 +22,6 @@ class Loss(NamedTuple):
 
     db: float
     error: float = 0.0
-
-    @classmethod
-    def of(cls, mean: float, error: float) -> "Loss":
-        return cls(float(0 - to_db(mean)), float(10 / np.log(10) * error / mean) if mean else 0.0)
 
 
 def simulate_loss(
@@ -45,7 +38,7 @@ def simulate_loss(
     scnr, goal = RunningMean(), first
     while True:
         draw(range(scnr.count, min(goal, most)), lambda trial, value: scnr.add(value))
-        loss = Loss.of(scnr.mean, scnr.error)
+        loss = Loss(*map(float, loss_db(scnr.mean, scnr.error)))
         apart = abs(loss.db - request) > tolerance + 1.2 * errors_for_95(scnr.count) * loss.error
         known = scnr.count >= _TRIALS_TO_MATCH and loss.error <= 0.75 * tolerance
         if apart or known or scnr.count >= most:

@@ -16,9 +16,9 @@ import xarray as xr
 from ...results.datasets import scenario_of
 from ...results.laws import law_of
 from ...results.rates import threshold_doubt_db
-from ...results.statistics import errors_for_95
+from ...results.statistics import errors_for_95, loss_db
 from ...simulation.runner import OnProgress, Progress
-from ...units import FloatArray, to_db
+from ...units import FloatArray
 
 # A 95% interval may reach this far from a mean loss: so many dB, or this share of it if more.
 WITHIN_DB, WITHIN_SHARE = 0.02, 0.05
@@ -75,13 +75,8 @@ def until_precise(
         return enough.args[0], enough.args[1]
 
 
-def _in_db(mean: FloatArray, error: FloatArray) -> _Losses:
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return 0 - to_db(mean), 10 / np.log(10) * error / mean
-
-
 def _of_trials(ratios: FloatArray) -> _Losses:
-    return _in_db(ratios.mean(axis=-1), ratios.std(axis=-1, ddof=1) / np.sqrt(ratios.shape[-1]))
+    return loss_db(ratios.mean(axis=-1), ratios.std(axis=-1, ddof=1) / np.sqrt(ratios.shape[-1]))
 
 
 def _monte_carlo(result: xr.Dataset) -> _Losses:
@@ -95,7 +90,7 @@ def _profiles(result: xr.Dataset) -> _Losses:
         np.concatenate([result[f"{axis}_scnr{part}"].values for axis in ("doppler", "angle")], -1)
         for part in ("", "_error")
     )
-    return _in_db(mean, error)
+    return loss_db(mean, error)
 
 
 def _leaderboard(result: xr.Dataset) -> _Losses:

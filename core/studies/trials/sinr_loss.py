@@ -13,7 +13,7 @@ from ...estimators.registry import fit, select
 from ...estimators.response import snr_gain
 from ...metrics.scnr import optimum
 from ...results.datasets import axes, labelled, provenance
-from ...results.statistics import RunningMean
+from ...results.statistics import RunningMean, loss_db
 from ...scene.interference import truth_of
 from ...scene.kinematics import doppler_per_speed, ridge_doppler
 from ...scene.scenario import Scenario
@@ -22,7 +22,7 @@ from ...simulation.runner import TRIALS, OnProgress, run_trials
 from ...simulation.sampler import Sampler, tuning_of
 from ...simulation.steering import target_of
 from ...simulation.stopwatch import seconds_to_filter
-from ...units import FloatArray, as_list, from_db, to_db
+from ...units import FloatArray, as_list, from_db
 from ..notes import notes_on
 from ..single_draw.cuts import cut_through_target
 
@@ -82,7 +82,7 @@ def sinr_loss(
         np.fmin(seconds, [np.nan, *result[1]], out=seconds)
 
     def summarise(count: int) -> xr.Dataset:
-        loss, error = 0 - to_db(gain.mean), 10 / np.log(10) * gain.error / gain.mean
+        loss, error = loss_db(gain.mean, gain.error)
         widths = np.array(
             [[notch_widths(row[:-1], ground, db) for db in THRESHOLDS_DB] for row in gain.mean]
         )

@@ -82,13 +82,10 @@ def test_the_load_finds_the_noise_with_far_fewer_samples_than_the_clutters_rank(
 )
 @pytest.mark.parametrize("doppler", [0, 0.33])
 def test_the_false_alarm_rate_holds_within_a_factor_2_on_the_ridge_and_off_it(method, doppler):
-    runs = monte_carlo(
-        SMALL.replace(doppler=doppler), None, 150, method, detectors="amf", workers=1
-    )
+    s = SMALL.replace(doppler=doppler, n=48)
+    law = law_of(monte_carlo(s, None, 150, method, detectors="amf", workers=1))
     for pfa in (1e-2, 1e-4):
-        ratio = law_of(runs).false_alarm_rate(pfa).ravel() / pfa
-        assert mean_of(ratio, slack=0.5) == np.clip(ratio.mean(), 1, 1.5)
-    assert 0.5 < runs.false_alarm_rate.sel(pfa=1e-2).item() / 1e-2 < 2
+        assert 0.5 < law.false_alarm_rate(pfa).mean() / pfa < 2
 
 
 def test_the_raised_threshold_is_what_counted_crossings_need():

@@ -8,9 +8,8 @@ from support import paper
 from support.draws import mean_of, training_data, white
 
 from clutterscope.core import InputError, Scenario, estimate, monte_carlo, plan, sinr_loss, stress
-from clutterscope.core.estimators import spectrum
+from clutterscope.core.estimators import shrinkage, spectrum
 from clutterscope.core.estimators.pulse_runs import Extension, PulseRuns, Spiked
-from clutterscope.core.estimators.registry import fit_spectrum
 from clutterscope.core.units import from_db, to_db
 
 NAME = "shrinkage-stationary"
@@ -23,7 +22,8 @@ def literal_inverse(snapshots, channels, window):
     rows = np.arange(len(snapshots)).reshape(channels, pulses)
     runs = [rows[:, k : k + window].T.ravel() for k in range(pulses - window + 1)]
     stacked = np.hstack([snapshots[run] for run in runs])
-    shrunk = fit_spectrum(spectrum.Spectrum.of_snapshots(stacked), "shrinkage-debiased").matrix()
+    of_runs = spectrum.Spectrum.of_snapshots(stacked)
+    shrunk = shrinkage.shrunk(of_runs, *shrinkage.floor_fit(of_runs), "stein").matrix()
     assert stacked.shape[1] == n * len(runs)
     inverse = np.zeros((len(snapshots),) * 2, complex)
     for k, run in enumerate(runs):

@@ -36,7 +36,7 @@ def test_lr_anmf_and_amf_are_the_literal_statistics():
 @pytest.mark.parametrize("method", SPECTRAL)
 def test_kappa_is_the_mean_statistic_and_no_scale_matters(detector, method):
     trained = statistic(detector, method)
-    assert trained.law(TRUTH)[0] == approx(trained.of(np.sqrt(R)).sum())
+    assert trained.law(TRUTH).kappa == approx(trained.of(np.sqrt(R)).sum())
     for scale in (1e-7, 1e7):
         scaled = statistic(detector, method, scale * TRAINING, 3j * TARGET)
         assert scaled.of(scale * CELLS[:, :5]) == approx(trained.of(CELLS[:, :5]))
@@ -51,7 +51,7 @@ def test_exact_rates_match_counted_threshold_crossings(detector, snr, swerling):
     fading = white(np.random.default_rng(2), count) if swerling else np.ones(count)
     echoes = np.outer(TARGET, fading) * np.sqrt(snr * TRUTH.noise_power / SMALL.p)
     counted = np.mean(trained.of(CELLS + echoes) > -np.log(pfa))
-    kappa, gain, _ = trained.law(TRUTH)
+    kappa, gain, *_ = trained.law(TRUTH).columns
     exact = detection_rate(kappa, gain, snr, pfa, swerling) if snr else false_alarm_rate(kappa, pfa)
     assert counted == approx(exact[0], abs=4 * np.sqrt(exact[0] * (1 - exact[0]) / count))
 
@@ -93,7 +93,7 @@ def test_the_corrected_detector_keeps_its_rate_within_a_factor_2(preset, trials)
     looks, kappas = SteeringList.of(interference_of(s).to_scene(np.column_stack(vectors))), []
     for trial in range(trials):
         e = fit_spectrum(sampler.spectrum(trial, s.n), "shrinkage")
-        ours = [each(e, looks).law(sampler.truth)[0] for each in (lr_anmf_corrected, lr_anmf)]
+        ours = [each(e, looks).law(sampler.truth).kappa for each in (lr_anmf_corrected, lr_anmf)]
         kappas.append([*ours, recipe_from_the_spikes_alone(e, looks, sampler.truth)])
     corrected, plain, recipe = false_alarm_rate(np.array(kappas), 1e-4).mean(axis=0) / 1e-4
     assert corrected.min() > 0.5

@@ -22,7 +22,7 @@ def clutter_over_noise(s):
 def test_presets_keep_their_values_because_links_store_only_differences(name):
     s = Scenario() if name == "defaults" else Scenario.preset(name)
     pinned = json.loads(PINNED.read_text(encoding="utf-8"))[name]
-    assert s == Scenario(**pinned)
+    assert s == Scenario(**pinned, point_patches=name == "coastal")
 
 
 def test_coastal_has_the_papers_size_and_25_eigenvalues_above_the_noise():

@@ -3,6 +3,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from support.radars import FOLDED, ONE_CHANNEL
 
 from clutterscope.core import Scenario, plan
 from clutterscope.core.estimators.registry import ESTABLISHED
@@ -71,15 +72,38 @@ def test_the_conclusion_follows_the_numbers(s, phrases):
 @pytest.mark.parametrize("s", [WARD, WARD.replace(n=16), QUIET, ON_A_SPIKE])
 def test_the_baseline_is_the_best_established_method_and_is_named(s):
     found = findings(s)
-    assert found.baseline == min(ESTABLISHED, key=lambda name: found.value("loss_db", name))
+    losses = found.verdict.loss_db.reindex(estimator=list(ESTABLISHED))
+    assert {"sample", "fml", "rcml-el", "ledoit-wolf", "tyler"} < set(ESTABLISHED)
+    assert found.baseline == losses.idxmin().item()
     assert f"{mention(found.baseline)}, the best established method" in closing(found)[1]
     assert any(row.startswith(f"{label(found.baseline)} baseline") for row in rows(found))
 
 
-@pytest.mark.parametrize("methods", [("sample",), None])
-def test_the_sample_covariance_is_never_called_established(methods):
-    text = " ".join(closing(findings(WARD, methods=methods)))
-    assert "the sample covariance" in text and "covariance, the best established" not in text
+def test_where_clutter_leaves_no_floor_the_baseline_is_as_good_as_the_sample_covariance():
+    found = findings(FOLDED, methods=("shrinkage",))
+    assert found.value("loss_db", found.baseline) <= found.value("loss_db", "sample") < 1
+
+
+def with_numbers(found, method, **numbers):
+    verdict = found.verdict.copy(deep=True)
+    for name, value in numbers.items():
+        verdict[name].loc[method] = value
+    return replace(found, verdict=verdict)
+
+
+def test_a_large_doubt_or_another_pd_is_never_no_difference():
+    found = findings(WARD.replace(n=10**5))
+    assert "no real difference" in closing(found)[1]
+    doubtful = closing(with_numbers(found, found.baseline, lead_gain_margin_db=2))
+    assert "too few draws to tell" in doubtful[1] and "gains nothing" not in doubtful[0]
+    rarer = with_numbers(found, found.lead, pd=0.27, pd_low=0.22, pd_high=0.3)
+    assert "finds the target less often: 27% against" in closing(rarer)[1]
+
+
+def test_a_target_on_the_ridge_is_not_beside_the_clutter_however_little_a_filter_gains():
+    found = findings(ONE_CHANNEL.replace(doppler=0))
+    assert found.gain_over_no_filter < 3
+    assert "beside" not in headlines(found) + requirements_table(found)
 
 
 def test_the_conclusion_admits_a_better_baseline():
@@ -111,7 +135,9 @@ def test_samples_are_held_against_the_established_method_that_needs_fewest():
 
 
 def test_numbers_that_come_from_a_target_beside_the_clutter_say_so_where_they_stand():
-    beside = findings(Scenario.preset("coastal").replace(pulses=16, n=7, cnr_db=0))
+    beside = findings(
+        Scenario.preset("coastal").replace(pulses=16, n=7, cnr_db=0), 12, ("shrinkage",)
+    )
     assert beside.value("slowest_speed") == 0
     tiles = headlines(beside).split("</section>")
     assert all("beside the clutter" in x for x in (tiles[0], tiles[3], requirements_table(beside)))

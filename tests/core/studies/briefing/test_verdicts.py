@@ -7,7 +7,7 @@ from clutterscope.core.aperture import steering
 from clutterscope.core.scene.kinematics import doppler_per_speed, ridge_doppler
 from clutterscope.core.studies.briefing.assessment import assess
 from clutterscope.core.studies.briefing.echoes import echoes
-from clutterscope.core.studies.briefing.verdicts import differs, grade, judge, range_ratio
+from clutterscope.core.studies.briefing.verdicts import compared_in_range, grade, judge, range_ratio
 from clutterscope.core.units import from_db
 
 WARD = Scenario.preset("ward").replace(channels=6, pulses=8, transmit_elements=6, n=96, jammers=())
@@ -26,10 +26,13 @@ def runs():
         (0.98, 0.05, "marginal"),
         (1.2, 0, "marginal"),
         (1.3, 0, "fails"),
-        (1.3, 0.4, "marginal"),
+        (1.3, 0.4, "unclear"),
+        (4.2, 3.5, "unclear"),
+        (4.2, 3.0, "fails"),
+        (0.6, 0.5, "unclear"),
     ],
 )
-def test_a_near_miss_or_a_close_call_is_marginal(cost, margin, expected):
+def test_a_near_miss_or_a_close_call_is_marginal_and_a_large_doubt_is_not(cost, margin, expected):
     assert grade(cost, margin, 1.0) == expected
 
 
@@ -38,10 +41,9 @@ def test_sixteen_times_the_power_doubles_the_range():
 
 
 def test_a_real_difference_is_both_large_and_sure():
-    assert differs(0.5, 0.1)
-    assert differs(-0.5, 0.1)
-    assert not differs(0.1, 0.01)
-    assert not differs(0.5, 0.6)
+    cases = (0.5, 0.1), (-0.5, 0.1), (0.1, 0.01), (0.5, 0.6), (0, 2)
+    expected = ["more", "less", "same", "unclear", "unclear"]
+    assert [compared_in_range(*case) for case in cases] == expected
 
 
 def test_pd_and_loss_are_those_of_monte_carlo_at_equal_false_alarms(runs):

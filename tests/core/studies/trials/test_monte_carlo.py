@@ -73,7 +73,9 @@ def test_summaries_pair_the_draws_and_equalise_false_alarms(result):
     assert (summary.gap, summary.gap_error) == approx((gaps.mean(), gaps.std(ddof=1) / 20**0.5))
     fair = summaries.at_equal_false_alarms(result, 1e-4)
     assert np.exp(-fair.threshold / result.kappa).mean("trial").values == approx(1e-4)
-    exact = detection_rate(result.kappa, result.gain, 10, np.exp(-fair.threshold)).mean("trial")
+    exact = xr.apply_ufunc(
+        detection_rate, result.kappa, result.gain, 10, np.exp(-fair.threshold)
+    ).mean("trial")
     assert fair.pd.sel(snr_db=10).values == approx(exact.transpose(*fair.threshold.dims).values)
 
 

@@ -31,7 +31,9 @@ def test_the_interval_at_the_stop_covers_the_mean(a, b):
 
 def test_it_looks_only_at_set_counts():
     steady = np.full(MOST_TRIALS, 0.9)
-    assert [k for k in range(2, MOST_TRIALS) if is_precise(runs(steady[:k]), k)] == list(LOOKS[2:])
+    assert [k for k in range(2, MOST_TRIALS) if is_precise(runs(steady[:k]), k)] == [
+        k for k in LOOKS[2:] if k < MOST_TRIALS
+    ]
 
 
 def test_cheap_trials_and_false_alarm_rates_get_every_trial():
