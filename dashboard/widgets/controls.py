@@ -41,13 +41,6 @@ def button(name: str, label: str, help: str = "", **changes: Any) -> Control:
     return {"name": name, "kind": "button", "label": label, "help": help} | changes
 
 
-def progress_controls(status: str, share: float) -> list[Control]:
-    """A bar and its button ``run``. The status is "Done", "Stopped", or what is going on."""
-    bar = {"name": "progress", "kind": "progress", "label": status, "share": round(share, 3)}
-    label = "Run again" if status == "Stopped" else "Cancel"
-    return [bar, button("run", label, disabled=status == "Done")]
-
-
 def facts(label: str, rows: list[tuple[str, str]]) -> Control:
     """Names and values to read, beside the controls that they follow from."""
     return {"name": label, "kind": "facts", "label": label, "rows": rows}

@@ -125,7 +125,7 @@ class Dataflow:
         state = self.session.state
         calls = self._calls(state)
         for name, run in self.simulations.runs.items():
-            if run.stopped_at and name in calls:
+            if run.finished and run.stopped_at and name in calls:
                 calls[name] = calls[name].with_argument("trials", run.stopped_at)
         return script(state.scenario, calls)
 

@@ -1,6 +1,5 @@
 """The page's layout, and the wiring between its controls, its file and its results."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 from urllib.parse import parse_qsl
@@ -25,7 +24,7 @@ from ...widgets.upload import Upload
 from . import controls, takeaway
 from .opening import Opening
 from .results import Results
-from .scanning import Scanning
+from .scanning import COMPARISON, SCAN, SEARCH, Scanning
 from .settings import KEYS, Settings
 
 _SAMPLE_LOOK = {"angle": sample.TARGET_ANGLE, "doppler": sample.TARGET_DOPPLER}
@@ -37,7 +36,7 @@ class RecordingsPage:
         self._settings = Settings.of(session.state)
         self._opening = Opening(session, self._follow)
         self._scanning = Scanning(session, self._worked)
-        self._results = results = Results(session, self._look_at)
+        self._results = results = Results(session, self._scanning, self._look_at)
         self._downloads = LatestJob(session)
         self._drawn_draft: object = None
         self._aimed_by: object = None
@@ -107,7 +106,7 @@ class RecordingsPage:
 
     def _aim_at_the_strongest(self) -> None:
         """In a user's own file, unless the user has chosen where to scan."""
-        found, settings = self._scanning.found, self._settings
+        found, settings = self._scanning.current(SEARCH), self._settings
         if found is None or found is self._aimed_by:
             return
         self._aimed_by, untouched = found, settings.look in (_SAMPLE_LOOK, self._own_look)
@@ -131,7 +130,7 @@ class RecordingsPage:
             download(sample.PATH.read_bytes())
         elif name in takeaway.FILES and opened and opened.recording:
             settings = self._settings.fitted_to(opened.recording)
-            results = self._scanning.current.scanned, self._scanning.found
+            results = map(self._scanning.current, (SCAN, SEARCH))
             self._downloads.run(
                 partial(takeaway.file_content, name, opened.recording, settings, *results), download
             )
@@ -158,10 +157,9 @@ class RecordingsPage:
         self._looking.values = controls.look_values(settings)
         if not (opened and opened.contents and recording and self._visible):
             return
-        # Where the test target would be does not matter to a scan without one.
-        self._scanning.want(recording, settings if settings.inject else replace(settings, gate=0))
-        self._results.show(recording, settings, self._scanning.outcome)
-        commands = takeaway.commands(opened, settings, self._scanning.current.scores)
+        self._scanning.follow(recording, settings)
+        self._results.show(recording, settings)
+        commands = takeaway.commands(opened, settings, self._scanning.current(COMPARISON))
         lines = Markup("<pre>{}</pre>").format("\n".join(commands))
         self._commands.show(markup.titled("Repeat this from the command line", "", lines))
         files = {

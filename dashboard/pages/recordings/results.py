@@ -20,7 +20,7 @@ from ...figures.search import search_after, search_before
 from ...runtime.calls import Call, Result, call
 from ...runtime.session import Session
 from ...wiring.dataflow import Dataflow
-from .scanning import Outcome
+from .scanning import COMPARISON, SCAN, SEARCH, Scanning
 from .settings import Settings
 
 # A ring's radius, as a share of the map's width.
@@ -30,16 +30,16 @@ _RING = 0.02
 class Results:
     """``on_look(**settings)`` hears clicks on the pictures and on the table of targets."""
 
-    def __init__(self, session: Session, on_look: Callable[..., None]) -> None:
-        self._on_look = on_look
+    def __init__(self, session: Session, scanning: Scanning, on_look: Callable[..., None]) -> None:
+        self._scanning, self._on_look = scanning, on_look
         self.flow = flow = Dataflow(session, "recordings")
         self._recording: Recording | None = None
-        self._settings, self._outcome = Settings.of(session.state), Outcome()
+        self._settings = Settings.of(session.state)
 
         flow.given("cube", lambda: _held(Recording.of, self._recording))
-        flow.given("found", lambda: _held(search, self._outcome.found))
-        flow.given("scan", lambda: _held(scan, self._outcome.scanned))
-        flow.given("scores", lambda: _held(compare_held_out, self._outcome.scores))
+        flow.given("found", lambda: _held(search, scanning.shown(SEARCH).result))
+        flow.given("scan", lambda: _held(scan, scanning.shown(SCAN).result))
+        flow.given("scores", lambda: _held(compare_held_out, scanning.shown(COMPARISON).result))
         cube = Result("cube")
         flow.instant("check", lambda _: call(check_model, cube))
         flow.instant(
@@ -59,23 +59,20 @@ class Results:
             ),
         )
 
-        def why(_: Any) -> dict[str, str]:
-            return {"why": for_page(self._outcome.why)}
+        def why(job: str, _: Any) -> dict[str, Any]:
+            return {"why": for_page(scanning.shown(job).why)}
 
         def searched(_: Any) -> dict[str, Any]:
-            settings, outcome = self._settings, self._outcome
+            settings = self._settings
             test_target = (settings.gate, settings.doppler) if settings.inject else None
-            return {
-                "why": for_page(outcome.why_no_search or outcome.why),
-                "test_target": test_target,
-            }
+            return why(SEARCH, _) | {"test_target": test_target}
 
-        def panel(table: Callable[..., str], source: str) -> Any:
+        def panel(table: Callable[..., str], source: str, job: str) -> Any:
             return flow.text(
                 lambda _, result, why: table(result, why),
                 "cube",
                 source,
-                options=why,
+                options=partial(why, job),
                 kind="panel estimators",
             )
 
@@ -86,7 +83,7 @@ class Results:
         )  # fmt: skip
         self.spectrum = flow.card(figures.recorded_spectrum, "fits")
         self.model_check = flow.text(tables.model_check, "check", "fits", kind="panel")
-        self.scan = flow.card(figures.range_scan, "map", "scan", options=why)
+        self.scan = flow.card(figures.range_scan, "map", "scan", options=partial(why, SCAN))
         self.before, self.after = (
             flow.card(
                 figure, "map", "found", options=searched, on_tap=self._tapped_map, kind="rings"
@@ -107,11 +104,11 @@ class Results:
             options=lambda _: {"look": (self._settings.angle, self._settings.doppler)},
             on_tap=self._tapped_angles,
         )
-        self.detections = panel(tables.detection_table, "scan")
-        self.held_out = panel(tables.held_out_table, "scores")
+        self.detections = panel(tables.detection_table, "scan", SCAN)
+        self.held_out = panel(tables.held_out_table, "scores", COMPARISON)
 
-    def show(self, recording: Recording, settings: Settings, outcome: Outcome) -> None:
-        self._recording, self._settings, self._outcome = recording, settings, outcome
+    def show(self, recording: Recording, settings: Settings) -> None:
+        self._recording, self._settings = recording, settings
         for part in (
             self.scan,
             self.before,
@@ -127,7 +124,8 @@ class Results:
 
     @property
     def _rows(self) -> list[dict[str, Any]]:
-        return [] if self._outcome.found is None else targets(self._outcome.found)
+        found = self._scanning.shown(SEARCH).result
+        return [] if found is None else targets(found)
 
     def _row_clicked(self, message: dict[str, Any]) -> None:
         for number, row in enumerate(self._rows):

@@ -1,7 +1,7 @@
-"""The page's long job, with its progress bar: the search, the scan and the held-out comparison."""
+"""The page's long jobs: the search, the scan and the held-out comparison."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import xarray as xr
@@ -10,153 +10,91 @@ from ....core import InputError, compare_held_out, inject_target, scan, search
 from ....core.estimators.registry import ESTIMATORS
 from ....core.simulation.runner import OnProgress, Progress
 from ....core.studies.recorded.recording import Recording
-from ...runtime.jobs import StreamingJob
-from ...runtime.session import Session, explain
-from ...widgets.controls import progress_controls
-from ...widgets.form import Form
+from ...runtime.calls import call
+from ...runtime.session import Session
+from ...wiring.runs import Runs
 from .settings import Settings
 
-# Where each stage ends on the bar.
-_SEARCHED, _SCANNED, _STEPS = 40, 85, 100
+SEARCH, SCAN, COMPARISON = "Searching", "Scanning", "Comparing"
 
 
 class Outcome(NamedTuple):
-    """``why`` stands in the place of whichever result is missing."""
+    """``why`` says why there is no result, or what it leaves out."""
 
-    found: xr.Dataset | None = None
-    scanned: xr.Dataset | None = None
-    scores: xr.Dataset | None = None
-    why: str = "Working…"
-    settings: Settings | None = None
-    why_no_search: str = ""
+    result: xr.Dataset | None = None
+    why: str = ""
 
 
-class Scanning:
-    """The last outcome stays up until the next arrives, but never beside another recording."""
+class Scanning(Runs):
+    def __init__(self, session: Session, on_news: Callable[[], None]) -> None:
+        super().__init__(session, on_news)
+        self._input: tuple[Recording, Any] | None = None
+        self._last: dict[str, Outcome] = {}
 
-    def __init__(self, session: Session, on_change: Callable[[], None]) -> None:
-        self.outcome = Outcome()
-        self.bar = Form(session, [], self._pressed, "row simulation")
-        self._session, self._on_change = session, on_change
-        self._wanted: tuple[Recording, Settings] | None = None
-        self._stream: StreamingJob | None = None
-        self._searched: Settings | None = None
-
-    def want(self, recording: Recording, settings: Settings) -> None:
-        if self._wanted == (recording, settings):
-            return
-        if not self._wanted or self._wanted[0] is not recording:
-            self.outcome = Outcome()
-        self._wanted = recording, settings
-        self._stop()
-        if recording.has_gates:
-            same = settings.same_search(self._searched)
-            known = self.outcome.found if same else None
-            publish = partial(self._session.post, self._found, self._wanted)
-            work = partial(_work, recording, settings, known, publish)
-            self._stream = StreamingJob(self._session, work, self._grew, self._failed)
-        self._describe(*(("Searching", 0) if self._stream else ("Done", 1)))
-
-    @property
-    def found(self) -> xr.Dataset | None:
-        """The search, unless it is still that of earlier settings."""
-        return (
-            self.outcome.found
-            if self._wanted and self._wanted[1].same_search(self._searched)
-            else None
-        )
-
-    @property
-    def current(self) -> Outcome:
-        """The outcome, unless it is still that of earlier settings."""
-        is_current = self._wanted and self._wanted[1] == self.outcome.settings
-        return self.outcome if is_current else Outcome()
+    def follow(self, recording: Recording, settings: Settings) -> None:
+        target = settings.inject and settings.test_target
+        if self._input and self._input[0] is not recording:
+            self._last = {}
+        if self._input != (recording, target):
+            self._input = recording, target
+            # Made in the first job that needs it, and then shared with the other.
+            self._tested = cache(
+                lambda: inject_target(recording, **target) if target else recording
+            )
+        compared = settings.look | settings.tuning | {"guard": settings.guard}
+        calls = {
+            SEARCH: call(_search, self._tested, **settings.searching),
+            SCAN: call(_scan, self._tested, **settings.scanning),
+            COMPARISON: call(_compare, recording, settings.estimators, **compared),
+        }
+        if calls != self.calls and not self.running:  # Any change also resumes what was stopped.
+            self.rest()
+        self.want(calls if recording.has_gates else {})
+        self._last |= {name: run.result for name, run in self.runs.items() if run.finished}
 
     def rest(self) -> None:
-        """Stop unfinished work. The next ``want`` starts it again."""
-        if self._stream:
-            self._stop()
-            self._wanted = None
+        """Drop unfinished work. The next ``follow`` starts it again."""
+        self.want({name: run.call for name, run in self.runs.items() if run.finished})
 
-    def _stop(self) -> None:
-        if self._stream:
-            self._stream.stop()
-        self._stream = None
+    def current(self, name: str) -> xr.Dataset | None:
+        """The result for the present settings, once it is there."""
+        run = self.runs.get(name)
+        return run.result.result if run and run.finished else None
 
-    def _found(
-        self, wanted: tuple[Recording, Settings], found: xr.Dataset | None, why: str
-    ) -> None:
-        """The search is shown as soon as it is there, beside whatever scan is up."""
-        if wanted is self._wanted and self._stream:
-            self.outcome = self.outcome._replace(found=found, why_no_search=why)
-            self._searched = wanted[1]
-            self._on_change()
-
-    def _grew(self, outcome: Outcome | None, done: int, total: int) -> None:
-        stage = "Searching" if done < _SEARCHED else "Scanning" if done <= _SCANNED else "Comparing"
-        if done == total:
-            self._stop()
-        self._describe("Done" if done == total else stage, done / total)
-        if outcome is not None and outcome is not self.outcome:
-            self.outcome = outcome
-            self._on_change()
-
-    def _failed(self, error: Exception) -> None:
-        self._give_up(explain(error))
-
-    def _give_up(self, why: str, scanned: xr.Dataset | None = None) -> None:
-        self._stop()
-        self.outcome = Outcome(self.found, scanned, why=why, settings=self.outcome.settings)
-        self._describe("Stopped", 0)
-        self._on_change()
-
-    def _pressed(self, name: str, text: str, final: bool) -> None:
-        if self._stream:
-            self._give_up("Stopped.", self.current.scanned)
-        else:
-            self._wanted = None
-            self._on_change()
-
-    def _describe(self, status: str, share: float) -> None:
-        self.bar.controls = progress_controls(status, share)
+    def shown(self, name: str) -> Outcome:
+        """The last outcome stays up until the next arrives, but never beside another recording."""
+        run = self.runs.get(name)
+        if run and not (run.finished or run.active):
+            return Outcome(why=run.error or "Stopped.")
+        return self._last.get(name, Outcome(why="Working…"))
 
 
-def _work(
-    recording: Recording,
-    settings: Settings,
-    found: xr.Dataset | None,
-    publish: Callable[[xr.Dataset | None, str], None],
-    progress: OnProgress,
+def _counting(progress: OnProgress) -> Callable[[int, int], None]:
+    """These studies have no partial results."""
+    return lambda done, total: progress(Progress(done, total, lambda: None))
+
+
+def _search(tested: Callable[[], Recording], progress: OnProgress, **keywords: Any) -> Outcome:
+    try:
+        return Outcome(search(tested(), **keywords, progress=_counting(progress)))
+    except InputError as error:
+        return Outcome(why=str(error))
+
+
+def _scan(tested: Callable[[], Recording], progress: OnProgress, **keywords: Any) -> Outcome:
+    return Outcome(scan(tested(), **keywords, progress=_counting(progress)))
+
+
+def _compare(
+    recording: Recording, estimators: tuple[str, ...], progress: OnProgress, **keywords: Any
 ) -> Outcome:
-    def stage(first: int, last: int, so_far: Any) -> Callable[[int, int], None]:
-        return lambda done, total: progress(
-            Progress(first + (last - first) * done // total, _STEPS + 1, lambda: so_far)
-        )
-
-    tested = inject_target(recording, **settings.test_target) if settings.inject else recording
-    refusal = ""
-    if found is None:
-        try:
-            found = search(tested, **settings.searching, progress=stage(0, _SEARCHED, None))
-        except InputError as error:
-            refusal = str(error)
-        publish(found, refusal)
-    scanned = scan(tested, **settings.scanning, progress=stage(_SEARCHED, _SCANNED, None))
-    outcome = Outcome(found, scanned, settings=settings, why_no_search=refusal)
-    compare = partial(
-        compare_held_out,
-        recording,
-        **settings.look,
-        **settings.tuning,
-        guard=settings.guard,
-        progress=stage(_SCANNED, _STEPS, outcome),
-    )
+    compare = partial(compare_held_out, recording, **keywords, progress=_counting(progress))
     # Holding gates out leaves fewer than the scan had, which can be too few for some estimators.
-    robust = [name for name in settings.estimators if not ESTIMATORS[name].singular_reason]
+    robust = [name for name in estimators if not ESTIMATORS[name].singular_reason]
     why = ""
-    for names in (settings.estimators, robust or ["shrinkage"]):
+    for names in (estimators, robust or ["shrinkage"]):
         try:
-            return outcome._replace(scores=compare(estimators=names), why=why)
+            return Outcome(compare(estimators=names), why)
         except InputError as error:
             why = str(error)
-    return outcome._replace(why=why)
+    return Outcome(why=why)

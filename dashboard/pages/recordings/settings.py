@@ -90,9 +90,3 @@ class Settings:
         """The keywords of ``scan``."""
         chosen = {"method": self.estimators, "detector": self.detector, "pfa": self.pfa}
         return self.look | chosen | self._training
-
-    def same_search(self, other: "Settings | None") -> bool:
-        def key(each: Settings) -> tuple[Any, ...]:
-            return each.searching, each.inject and each.test_target
-
-        return other is not None and key(self) == key(other)
