@@ -89,7 +89,15 @@ def test_a_layer_names_no_library_from_above_it(folder, banned):
 
 def test_the_core_loads_no_plotting_library_and_no_slow_part_of_scipy():
     slow = {"scipy.stats", "scipy.optimize", "scipy.signal", "scipy.integrate", "distributed"}
-    assert not loaded_by("import clutterscope.core") & (PLOTTING | slow)
+    loaded = loaded_by("from clutterscope.core import *")
+    assert {"scipy.linalg", "xarray", "clutterscope.core.studies.stress"} <= loaded
+    assert not loaded & (PLOTTING | slow)
+
+
+def test_the_core_loads_nothing_until_a_name_is_used():
+    loaded = loaded_by("import clutterscope.core")
+    assert "clutterscope.core" in loaded
+    assert not [name for name in loaded if name.startswith(("numpy", "clutterscope.core."))]
 
 
 def test_only_serve_loads_panel():
