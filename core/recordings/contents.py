@@ -1,8 +1,9 @@
 """What a file holds, known from its headers: the vocabulary that every reader answers in."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import islice
 from math import prod
 from typing import Any
 
@@ -131,6 +132,13 @@ def check_count(count: int, most: int = MAX_VARIABLES) -> None:
             f"The file holds more than {most:,} variables, which is the limit. "
             "Save the samples as one array in a file of their own."
         )
+
+
+def counted(variables: Iterable[Variable]) -> list[Variable]:
+    """The variables of a walk through a file, which stops once they are too many."""
+    found = list(islice(variables, MAX_VARIABLES + 1))
+    check_count(len(found))
+    return found
 
 
 def part_fields(dtype: np.dtype) -> tuple[str, str] | None:

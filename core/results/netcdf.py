@@ -101,7 +101,6 @@ def _check_header(path: Path, study: str | None, max_bytes: int) -> None:
         # machine, and a compressed chunk can inflate to any size.
         if len(nodes) > _MOST_ENTRIES or not all(
             isinstance(node, h5py.Dataset)
-            and not hdf5.is_stored_outside(node)
             and not node.id.get_create_plist().get_nfilters()
             and (node.dtype.kind in "iufc" or node.size <= _MOST_ENTRIES)
             for node in nodes[1:]

@@ -25,7 +25,6 @@ from . import (
 )
 
 HDF5, RAW = "HDF5 or netCDF-4", "raw I/Q"
-Listing = tuple[list[Variable], list[str]]
 
 
 class Format(NamedTuple):
@@ -33,7 +32,7 @@ class Format(NamedTuple):
     first bytes. The reader returns the variables, and notes on what it assumed."""
 
     suffixes: tuple[str, ...]
-    list_variables: Callable[[Path, ReadingOptions], Listing]
+    list_variables: Callable[[Path, ReadingOptions], tuple[list[Variable], list[str]]]
     has_signature: Callable[[bytes], bool] | None = None
 
 

@@ -14,7 +14,7 @@ import h5py
 import numpy as np
 
 from ...errors import InputError
-from ..contents import MAX_NESTING, Variable, check_count, check_size, numeric_kind
+from ..contents import MAX_NESTING, Variable, check_count, check_size, counted, numeric_kind
 from ..options import ReadingOptions
 from .conventions import is_wanted, stated_type, unpack
 
@@ -62,24 +62,21 @@ def open_file(path: Path) -> h5py.File:
 
 
 def list_variables(path: Path, options: ReadingOptions) -> tuple[list[Variable], list[str]]:
-    variables = []
     with open_file(path) as file:
-        for variable in _walk(path, file, "", {}, {file.id}):
-            variables.append(variable)
-            check_count(len(variables))
-    return variables, []
+        return counted(_walk(path, file, "", {}, {file.id})), []
 
 
 def members(group: h5py.Group) -> Iterator[tuple[str, Any]]:
-    """A group's members by name, with ``None`` in the place of a link."""
+    """A group's members by name, with ``None`` in the place of whatever lies outside."""
     check_count(len(group))
     for name in group:
         is_here = isinstance(group.get(name, getlink=True), h5py.HardLink)
-        yield name, group[name] if is_here else None
+        yield name, inside(group[name]) if is_here else None
 
 
-def is_stored_outside(dataset: h5py.Dataset) -> bool:
-    return bool(dataset.is_virtual or dataset.external)
+def inside(node: Any) -> Any:
+    """The node, or ``None`` if its values are stored in other files."""
+    return None if isinstance(node, h5py.Dataset) and (node.is_virtual or node.external) else node
 
 
 def read_dataset(dataset: h5py.Dataset, rows: Any = ()) -> np.ndarray:
@@ -100,7 +97,7 @@ def _walk(
 ) -> Iterator[Variable]:
     attrs = inherited | _attributes(group)
     for name, member in members(group):
-        if member is None or (isinstance(member, h5py.Dataset) and is_stored_outside(member)):
+        if member is None:
             yield Variable(prefix + name, (), OUTSIDE)
         elif isinstance(member, h5py.Group):
             if member.id not in seen and member.name.count("/") < MAX_NESTING:

@@ -8,7 +8,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from ..contents import MAX_NESTING, Variable, check_count, numeric_kind
+from ..contents import MAX_NESTING, Variable, check_count, counted, numeric_kind
 from ..options import ReadingOptions
 from . import hdf5
 
@@ -20,13 +20,9 @@ def has_signature(head: bytes) -> bool:
 
 
 def list_variables(path: Path, options: ReadingOptions) -> tuple[list[Variable], list[str]]:
-    variables = []
     with hdf5.open_file(path) as file:
-        for name, member in hdf5.members(file):
-            for variable in () if name.startswith("#") else _walk(path, member, name, 0):
-                variables.append(variable)
-                check_count(len(variables))
-    return variables, []
+        named = (pair for pair in hdf5.members(file) if not pair[0].startswith("#"))
+        return counted(v for name, member in named for v in _walk(path, member, name, 0)), []
 
 
 def _matlab_class(node: Any) -> str:
@@ -35,7 +31,7 @@ def _matlab_class(node: Any) -> str:
 
 
 def _walk(path: Path, node: Any, name: str, depth: int) -> Iterator[Variable]:
-    if node is None or (isinstance(node, h5py.Dataset) and hdf5.is_stored_outside(node)):
+    if node is None:
         yield Variable(name, (), hdf5.OUTSIDE)
     elif depth > MAX_NESTING:
         yield Variable(name, (), "data nested too deeply")
@@ -62,18 +58,14 @@ def _walk(path: Path, node: Any, name: str, depth: int) -> Iterator[Variable]:
 
 
 def _holds_references(node: Any) -> bool:
-    return (
-        isinstance(node, h5py.Dataset)
-        and h5py.check_ref_dtype(node.dtype) is h5py.Reference
-        and not hdf5.is_stored_outside(node)
-    )
+    return isinstance(node, h5py.Dataset) and h5py.check_ref_dtype(node.dtype) is h5py.Reference
 
 
 def _referenced(dataset: h5py.Dataset) -> Iterator[tuple[int, Any]]:
     """The members of a cell or struct array, with MATLAB's linear index."""
     check_count(dataset.size)
     for k, reference in enumerate(hdf5.read_dataset(dataset).ravel(), 1):
-        yield k, dataset.file[reference]
+        yield k, hdf5.inside(dataset.file[reference])
 
 
 def read_reversed(path: Path, location: str) -> np.ndarray:

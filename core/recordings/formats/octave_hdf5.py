@@ -7,7 +7,7 @@ from typing import Any
 
 import h5py
 
-from ..contents import MAX_NESTING, Variable, check_count, numeric_kind
+from ..contents import MAX_NESTING, Variable, counted, numeric_kind
 from ..options import ReadingOptions
 from . import hdf5, mat73
 from .octave_text import numeric_type
@@ -19,28 +19,20 @@ def is_octave(path: Path) -> bool:
 
 
 def list_variables(path: Path, options: ReadingOptions) -> tuple[list[Variable], list[str]]:
-    variables = []
     with hdf5.open_file(path) as file:
-        for name, member in hdf5.members(file):
-            for variable in _walk(path, member, name, 0):
-                variables.append(variable)
-                check_count(len(variables))
-    return variables, []
+        named = hdf5.members(file)
+        return counted(v for name, member in named for v in _walk(path, member, name, 0)), []
 
 
 def _is_variable(node: Any) -> bool:
     return isinstance(node, h5py.Group) and "OCTAVE_NEW_FORMAT" in node.attrs
 
 
-def _is_here(node: Any) -> bool:
-    return isinstance(node, h5py.Dataset) and not hdf5.is_stored_outside(node)
-
-
 def _parts(node: Any) -> tuple[str, Any]:
     """A variable's type name and value."""
     parts = dict(hdf5.members(node)) if _is_variable(node) else {}
     label = parts.get("type")
-    if label is None or not _is_here(label) or label.shape:
+    if not isinstance(label, h5py.Dataset) or label.shape:
         return "other data", None
     return bytes(label[()]).rstrip(b"\0").decode("latin-1"), parts.get("value")
 
@@ -66,7 +58,7 @@ def _walk(path: Path, node: Any, name: str, depth: int) -> Iterator[Variable]:
             for k, item in enumerate(items, 1):
                 owner = name if len(items) == 1 else f"{name}({k})"
                 yield from _walk(path, item, f"{owner}.{field}", depth + 1)
-    elif not _is_here(value):
+    elif not isinstance(value, h5py.Dataset):
         yield Variable(name, (), holds if isinstance(value, h5py.Group) else hdf5.OUTSIDE)
     elif "OCTAVE_EMPTY_MATRIX" in value.attrs:
         yield Variable(name, (0, 0), "empty")
