@@ -14,9 +14,7 @@ _DRAWING = Lock()
 
 def to_picture(chart: Chart, kind: str, *, titled: bool = True) -> bytes:
     """``svg`` or ``png``."""
-    from .backends.matplotlib_figure import (
-        draw,
-    )  # Matplotlib is slow to import, and needed only here.
+    from .backends.matplotlib_figure import draw  # Matplotlib is slow to import.
 
     file = io.BytesIO()
     # Without its metadata, an SVG names no host and holds no date.

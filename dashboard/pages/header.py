@@ -17,8 +17,7 @@ def header(session: Session, pages: View) -> Form:
         s = pages.scenario() or session.state.scenario
         browser.download("scenario.toml", s.replace(title=title_of(s)).to_toml().encode())
 
-    follow_theme()
-    session.watch(follow_theme)
+    session.follow(follow_theme)
     controls = [
         control("page", kind="tabs"),
         menu(

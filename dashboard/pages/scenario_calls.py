@@ -1,6 +1,6 @@
 """Pieces of study calls that several pages share."""
 
-from ...core import Scenario, explore, monte_carlo, predict_scnr
+from ...core import Scenario, explore, monte_carlo, predict_scnr, scnr_cut
 from ..runtime.calls import Call, call
 from ..state.screen import State
 
@@ -13,6 +13,10 @@ def apart_from(state: State, *fields: str) -> Scenario:
     """The scenario with fields that a study ignores reset, so moving them does not restart it."""
     preset = Scenario.preset(state.scenario.origin)
     return state.scenario.replace(**{name: getattr(preset, name) for name in ("title", *fields)})
+
+
+def cut_along(axis: str, state: State) -> Call:
+    return call(scnr_cut, apart_from(state, "snr_db", "pfa"), axis, state.estimators, resolved=True)
 
 
 def _counts(s: Scenario) -> list[int]:

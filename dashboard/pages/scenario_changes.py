@@ -7,7 +7,7 @@ from ...core.specs import Choice, Number, Switch
 from ..runtime.session import Session
 from ..state.screen import State, parse
 from ..widgets.controls import Control, control, facts
-from ..widgets.form import Form
+from ..widgets.form import Description, Form, live_form
 
 
 def preset_box(session: Session, label: str = "Preset") -> Form:
@@ -22,24 +22,20 @@ def preset_box(session: Session, label: str = "Preset") -> Form:
         else:
             raise unknown_name("scenario field", text, FIELDS)
 
-    def follow() -> None:
-        s = session.state.scenario
+    def describe(state: State) -> Description:
+        s = state.scenario
         start = Scenario.preset(s.origin)
         rows = [
             [name, FIELDS[name].label, _shown(name, start), _shown(name, s)]
             for name in differences(s, start)
         ]
         labels = PRESETS | ({s.origin: f"{start.title} (changed)"} if rows else {})
-        form.controls = [
+        return [
             control("preset", label=label, options=[[*each, ""] for each in labels.items()]),
             {"name": "changes", "kind": "changes", "label": start.title, "rows": rows},
-        ]
-        form.values = {"preset": s.origin}
+        ], {"preset": s.origin}
 
-    form = Form(session, [], change, "preset")
-    follow()
-    session.watch(follow)
-    return form
+    return live_form(session, describe, change, "preset")
 
 
 def toggle_pin(session: Session) -> None:

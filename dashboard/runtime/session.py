@@ -55,6 +55,11 @@ class Session:
         """Call it after every change of ``state``."""
         self._watchers.append(callback)
 
+    def follow(self, callback: Callable[[], None]) -> None:
+        """Call it now too."""
+        callback()
+        self.watch(callback)
+
     def set(self, *, final: bool = True, **changes: Any) -> None:
         """Change the state; see ``State.changed``. During a drag, ``final`` is False."""
         state = self.state.changed(**changes)

@@ -1,5 +1,6 @@
 """Descriptions of controls, derived from the specs that also validate their values."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from ...core.specs import Choice, Number, Spec, Switch
@@ -39,6 +40,11 @@ def slider(name: str, spec: Spec | None = None, **changes: Any) -> Control:
 def button(name: str, label: str, help: str = "", **changes: Any) -> Control:
     """``primary=True`` makes it stand out. ``key="ArrowRight Space"``: these press it too."""
     return {"name": name, "kind": "button", "label": label, "help": help} | changes
+
+
+def segments(name: str, label: str, options: Mapping[str, str], kind: str = "segments") -> Control:
+    """A row of choices that is no setting of the link."""
+    return control(name, Choice(label, "", options), kind=kind)
 
 
 def facts(label: str, rows: list[tuple[str, str]]) -> Control:

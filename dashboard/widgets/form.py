@@ -11,6 +11,9 @@ from ..runtime.session import Session
 from ..state.screen import SPECS, State, parse
 from .controls import Control
 
+# A form's controls, and the value of each as text.
+Description = tuple[list[Control], dict[str, str]]
+
 
 class Form(Component):
     """Controls whose values the caller keeps.
@@ -42,6 +45,25 @@ class Form(Component):
         self.on_message = partial(session.act, hear)
 
 
+def live_form(
+    session: Session,
+    describe: Callable[[State], Description],
+    on_change: Callable[[str, str, bool], None],
+    kind: str = "stack",
+) -> Form:
+    """A form whose controls and values follow the session's state."""
+    form = Form(session, [], on_change, kind)
+
+    def follow() -> None:
+        controls, values = describe(session.state)
+        if controls != form.controls:
+            form.controls = controls
+        form.values = values
+
+    session.follow(follow)
+    return form
+
+
 def settings_form(
     session: Session,
     controls: list[Control] | Callable[[State], list[Control]],
@@ -56,17 +78,11 @@ def settings_form(
         else:
             session.set(final=final, **{name: parse(name, text)})
 
-    def follow() -> None:
-        state = session.state
+    def describe(state: State) -> Description:
         now = controls(state) if callable(controls) else controls
-        if now != form.controls:
-            form.controls = now
-        form.values = {name: state.text(name) for name in _names(now) if name in SPECS}
+        return now, {name: state.text(name) for name in _names(now) if name in SPECS}
 
-    form = Form(session, [], change, kind)
-    follow()
-    session.watch(follow)
-    return form
+    return live_form(session, describe, change, kind)
 
 
 def _names(controls: list[Control]) -> Iterator[str]:

@@ -62,9 +62,7 @@ class Bars(Layer):
     """A histogram: heights y over evenly spaced bin centres x."""
 
     def edges(self) -> NDArray[Any]:
-        x = self.columns()["x"]
-        half = (x[1] - x[0]) / 2 if len(x) > 1 else 0.5
-        return np.append(x - half, x[-1:] + half)
+        return _edges(self.columns()["x"])
 
     def extent(self, axis: str) -> NDArray[Any]:
         return self.edges() if axis == "x" else np.append(super().extent("y"), 0)
@@ -126,9 +124,7 @@ class Image(Layer):
         return z
 
     def extent(self, axis: str) -> NDArray[Any]:
-        centres = self.columns()[axis]
-        half = (centres[1] - centres[0]) / 2 if len(centres) > 1 else 0.5
-        return np.array([centres[0] - half, centres[-1] + half])
+        return _edges(self.columns()[axis])[[0, -1]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,6 +175,11 @@ class Chart:
         else:
             ends = list(_round_out(values))
         return ends[0] if low is None else low, ends[1] if high is None else high
+
+
+def _edges(centres: NDArray[Any]) -> NDArray[Any]:
+    half = (centres[1] - centres[0]) / 2 if len(centres) > 1 else 0.5
+    return np.append(centres - half, centres[-1:] + half)
 
 
 def _round_out(values: NDArray[Any]) -> tuple[float, float]:

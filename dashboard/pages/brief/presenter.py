@@ -43,8 +43,7 @@ def present(session: Session, layout: Box, parts: Mapping[str, Any]) -> None:
         mode = ["presenting"] if step else ["comparing"] if pinned else []
         layout.css_classes = [*resting, *mode]
 
-    follow()
-    session.watch(follow)
+    session.follow(follow)
 
 
 def presenter_bar(session: Session) -> Box:
@@ -57,8 +56,7 @@ def presenter_bar(session: Session) -> Box:
     def move(steps: int) -> None:
         session.set(slide=_ORDER[min(max(_position(session.state) + steps, 0), _LAST)])
 
-    follow()
-    session.watch(follow)
+    session.follow(follow)
     actions = {"back": lambda: move(-1), "next": lambda: move(1), "leave": lambda: move(-_LAST)}
     return Box("presenter", heading, settings_form(session, _buttons, "row", actions))
 

@@ -12,7 +12,7 @@ from ...runtime.components import Box, Text
 from ...runtime.session import Session
 from ...state.screen import SPECS, State
 from ...widgets.controls import Control, button, control, fold, slider
-from ...widgets.form import Form, settings_form
+from ...widgets.form import Description, Form, live_form, settings_form
 from ...wiring.dataflow import Dataflow
 from ..scenario_changes import preset_box, toggle_pin
 from ..scenario_controls import estimator_checks, scenario_slider, scenario_upload
@@ -80,15 +80,12 @@ def _speed(session: Session) -> Form:
         doppler = round(spec.parse("The speed", text) * scale, 6)
         session.set(final=final, doppler=min(max(doppler, -0.5), 0.5))
 
-    def follow() -> None:
+    def describe(state: State) -> Description:
         spec, scale = scaled()
-        form.controls = [slider("apparent_speed", spec)]
-        form.values = {"apparent_speed": f"{session.state['doppler'] / scale:.3g}"}
+        speed = f"{state['doppler'] / scale:.3g}"
+        return [slider("apparent_speed", spec)], {"apparent_speed": speed}
 
-    form = Form(session, [], change)
-    follow()
-    session.watch(follow)
-    return form
+    return live_form(session, describe, change)
 
 
 def _actions(state: State) -> list[Control]:

@@ -2,16 +2,14 @@
 
 from functools import partial
 
-from ....core import scnr_cut
 from ...figures import angle_doppler, detection, scnr, spectrum
 from ...figures.html import overview
-from ...runtime.calls import call
 from ...runtime.components import Box
 from ...runtime.session import Session
 from ...state.screen import State
 from ...state.stories import STORIES, story_of
 from ...wiring.views import View
-from ..scenario_calls import apart_from, one_draw
+from ..scenario_calls import cut_along, one_draw
 from ..scenario_controls import place_target
 from .pinning import PinningDataflow
 
@@ -19,12 +17,7 @@ from .pinning import PinningDataflow
 def view(session: Session) -> View:
     flow = PinningDataflow(session, "overview")
     flow.instant("draw", one_draw)
-    flow.instant(
-        "cut",
-        lambda state: call(
-            scnr_cut, apart_from(state, "snr_db", "pfa"), "doppler", state.estimators, resolved=True
-        ),
-    )
+    flow.instant("cut", partial(cut_along, "doppler"))
     figures = Box(
         "grid",
         flow.card(spectrum.eigenvalues, "draw"),

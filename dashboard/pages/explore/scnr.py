@@ -2,16 +2,16 @@
 
 from functools import partial
 
-from ....core import beam_pattern, mean_scnr, scnr_cut, summarise_trials
+from ....core import beam_pattern, mean_scnr, summarise_trials
 from ....core.scene.scenario import Scenario
 from ...figures import angle_doppler, scnr
-from ...runtime.calls import Call, Result, call
+from ...runtime.calls import Result, call
 from ...runtime.components import Box
 from ...runtime.session import Session
 from ...state.screen import State
 from ...widgets.controls import control
 from ...wiring.views import View
-from ..scenario_calls import against_n, apart_from, one_draw, theory_against_n
+from ..scenario_calls import against_n, apart_from, cut_along, one_draw, theory_against_n
 from ..scenario_controls import focus_select, place_target
 from .pinning import PinningDataflow
 from .toolbar import focused, toolbar
@@ -24,7 +24,7 @@ def view(session: Session) -> View:
         "beam", lambda state: call(beam_pattern, _scene(state), state.estimators, resolved=True)
     )
     for axis in ("doppler", "angle"):
-        flow.instant(f"{axis}_cut", partial(_cut, axis))
+        flow.instant(f"{axis}_cut", partial(cut_along, axis))
     flow.instant("theory", theory_against_n)
     flow.simulated(
         "mean",
@@ -55,7 +55,3 @@ def view(session: Session) -> View:
 
 def _scene(state: State) -> Scenario:
     return apart_from(state, "snr_db", "pfa")
-
-
-def _cut(axis: str, state: State) -> Call:
-    return call(scnr_cut, _scene(state), axis, state.estimators, resolved=True)

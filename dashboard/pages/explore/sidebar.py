@@ -9,8 +9,8 @@ from ...runtime.components import Box
 from ...runtime.session import Session
 from ...state.screen import State
 from ...state.stories import STORIES, story_of
-from ...widgets.controls import Control, button, control, facts, fold
-from ...widgets.form import Form, settings_form
+from ...widgets.controls import Control, button, control, facts, fold, segments
+from ...widgets.form import Form, live_form, settings_form
 from ..scenario_changes import pinned_facts, preset_box, toggle_pin
 from ..scenario_controls import MAIN, estimator_checks, new_draw, scenario_slider, scenario_upload
 
@@ -27,15 +27,10 @@ def _stories(session: Session) -> Form:
             raise unknown_name("story", name, STORIES)
         session.set(**STORIES[name].changes)
 
-    def follow() -> None:
-        form.values = {"story": story_of(session.state)}
-
-    options = [[name, story.label, ""] for name, story in STORIES.items()]
-    offered = {"name": "story", "kind": "segments", "label": "Stories", "options": options}
-    form = Form(session, [offered], tell, "stories")
-    follow()
-    session.watch(follow)
-    return form
+    offered = segments("story", "Stories", {name: story.label for name, story in STORIES.items()})
+    return live_form(
+        session, lambda state: ([offered], {"story": story_of(state)}), tell, "stories"
+    )
 
 
 def _controls(state: State) -> list[Control]:

@@ -83,8 +83,7 @@ def view(session: Session) -> View:
         sweep.visible, stream.visible = bool(_sweep(state)), bool(_stream(state))
         refusal.visible = bool(_why_not(state))
 
-    follow()
-    session.watch(follow)
+    session.follow(follow)
     tools = Box("toolbar", settings_form(session, _controls, "row"), flow.simulations.bar)
     return View.of(flow, Box("stack", tools, refusal, sweep, stream))
 

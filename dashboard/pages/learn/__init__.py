@@ -8,8 +8,9 @@ from markupsafe import Markup
 from ....core.errors import InputError, unknown_name
 from ...runtime.components import Box, Text
 from ...runtime.session import Session
-from ...widgets.controls import button
-from ...widgets.form import Form
+from ...state.screen import State
+from ...widgets.controls import button, segments
+from ...widgets.form import Description, Form, live_form
 from ...wiring.views import View, switcher
 from . import lesson_settings
 from .course import Broken, read_course
@@ -62,10 +63,10 @@ def _settle_link(session: Session, course: Course) -> None:
 def _contents(session: Session, course: Course, hand_over: HandOver) -> Form:
     """The row of lessons. Each keeps its settings while another is open."""
     names, kept = list(course), dict[str, str]()
-    options = [
-        [name, f"{number}. {entry.label}{' (broken)' if isinstance(entry, Broken) else ''}", ""]
+    labels = {
+        name: f"{number}. {entry.label}{' (broken)' if isinstance(entry, Broken) else ''}"
         for number, (name, entry) in enumerate(course.items(), start=1)
-    ]
+    }
 
     def change(control: str, name: str, final: bool) -> None:
         current = session.state["lesson"]
@@ -78,20 +79,16 @@ def _contents(session: Session, course: Course, hand_over: HandOver) -> Form:
         kept[current] = session.state["lesson_settings"]
         return session.set(lesson=name, lesson_settings=kept.get(name, ""))
 
-    def follow() -> None:
+    def describe(state: State) -> Description:
         restore = button("restore", "Restore my scenario", "What Explore had before the lesson.")
-        form.controls = [
-            {"name": "lesson", "kind": "tabs", "label": "Lessons", "options": options},
+        return [
+            segments("lesson", "Lessons", labels, "tabs"),
             *([restore] if hand_over.replaced else []),
             button("previous", "Back", "The lesson before (left arrow key).", key="ArrowLeft"),
             button("next", "Next", "The next lesson (right arrow key).", key="ArrowRight"),
-        ]
-        form.values = {"lesson": session.state["lesson"]}
+        ], {"lesson": state["lesson"]}
 
-    form = Form(session, [], change, "lesson-contents")
-    follow()
-    session.watch(follow)
-    return form
+    return live_form(session, describe, change, "lesson-contents")
 
 
 def _broken_view(broken: Broken, session: Session) -> View:

@@ -7,7 +7,7 @@ from ....core.specs import Number
 from ....core.studies.teaching.repeats import DRAWS
 from ...state.screen import State
 from ...widgets.controls import Control, button, control, slider
-from ...widgets.form import Form
+from ...widgets.form import Description, Form, live_form
 from ..scenario_controls import MAIN, new_draw, scenario_slider
 from .lesson import Lesson
 from .lesson_session import LessonSession
@@ -35,17 +35,11 @@ def lesson_controls(session: LessonSession, lesson: Lesson) -> Form:
         else:
             session.set(final=final, **{name: setting(name).spec.parse(name, text)})
 
-    def follow() -> None:
-        state = session.state
-        form.controls = [
-            each for name, given in lesson.controls.items() for each in _made(state, name, given)
-        ]
-        form.values = {name: SETTINGS[name].text(state) for name in lesson.controls}
+    def describe(state: State) -> Description:
+        made = [each for name, own in lesson.controls.items() for each in _made(state, name, own)]
+        return made, {name: SETTINGS[name].text(state) for name in lesson.controls}
 
-    form = Form(session, [], change, "lesson-knobs")
-    follow()
-    session.watch(follow)
-    return form
+    return live_form(session, describe, change, "lesson-knobs")
 
 
 def _made(state: State, name: str, given: dict[str, Any]) -> list[Control]:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from markupsafe import Markup
 
 from ...runtime.components import Box, Text
+from ...widgets.controls import segments
 from ...widgets.form import Form
 from . import lesson_settings, prose
 from .lesson import Lesson
@@ -28,11 +29,9 @@ def quiz_of(session: LessonSession, lesson: Lesson, answer: Text) -> tuple[Box, 
             session.go_to(lesson.reveal)
         follow()
 
-    options = [[str(number), text, ""] for number, text in enumerate(lesson.choices, start=1)]
-    offered = {"name": "guess", "kind": "segments", "label": lesson.question, "options": options}
-    choices = Form(session, [offered], guess, "lesson-choices")
-    follow()
-    session.watch(follow)
+    options = {str(number): text for number, text in enumerate(lesson.choices, start=1)}
+    choices = Form(session, [segments("guess", lesson.question, options)], guess, "lesson-choices")
+    session.follow(follow)
     question = Markup("<h3>Predict first</h3><p>{}</p>").format(prose.unbroken(lesson.question))
     box = Box(
         "lesson-quiz", Text(question, "lesson-text lesson-question"), choices, verdict, answer

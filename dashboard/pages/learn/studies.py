@@ -12,18 +12,8 @@ from ....core.errors import InputError
 from ....core.limits import MAX_SAMPLES
 from ....core.scene.interference import truth_of
 from ....core.scene.scenario import Scenario
-from ....core.studies.teaching.eigenvalue_histogram import eigenvalue_pile
-from ....core.studies.teaching.fluctuations import (
-    fluctuation_histograms,
-    fluctuation_laws,
-    noise_edge,
-)
-from ....core.studies.teaching.likelihood import RIVALS, likelihood_by_rank
-from ....core.studies.teaching.phase_map import phase_draws, phase_map
-from ....core.studies.teaching.sample_price import sample_price
-from ....core.studies.teaching.statistic import statistic_laws
-from ....core.studies.teaching.top_spike import top_spike
-from ....core.studies.teaching.visibility import visibility
+from ....core.studies import teaching
+from ....core.studies.teaching.likelihood import RIVALS
 from ....core.units import to_db
 from ...figures.common import words
 from ...figures.common.style import estimator_label
@@ -107,7 +97,7 @@ SOURCES: dict[str, Source] = {
         lambda state: call(core.beam_pattern, state.scenario, state.estimators, resolved=True)
     ),
     "seen": Source(
-        lambda state: call(visibility, state.scenario, state.focus, resolved=True),
+        lambda state: call(teaching.visibility, state.scenario, state.focus, resolved=True),
         {
             "motion": lambda r: "recedes" if r.closing_speed <= -0.05 else "closes",
             "closing_speed": lambda r: _shown(abs(r.closing_speed), ".1f"),
@@ -116,7 +106,7 @@ SOURCES: dict[str, Source] = {
         },
     ),
     "pile": Source(
-        lambda state: call(eigenvalue_pile, state.scenario, state["draws"]),
+        lambda state: call(teaching.eigenvalue_pile, state.scenario, state["draws"]),
         {
             "draws": lambda r: words.count(r.attrs["trials"], "draw"),
             "smallest": lambda r: _shown(r.latest.min()),
@@ -125,9 +115,9 @@ SOURCES: dict[str, Source] = {
             "upper_edge": lambda r: _shown(r.edge[1]),
         },
     ),
-    "limits": Source(lambda state: call(phase_map)),
+    "limits": Source(lambda state: call(teaching.phase_map)),
     "spike": Source(
-        lambda state: call(top_spike, state.scenario, state["draws"]),
+        lambda state: call(teaching.top_spike, state.scenario, state["draws"]),
         {
             "strength": lambda r: _shown(r.spike, ".3g"),
             "threshold": lambda r: _shown(r.threshold),
@@ -141,20 +131,24 @@ SOURCES: dict[str, Source] = {
             "theory_tilt": lambda r: _shown(r.limit_tilt, ".0f") + "°",
         },
     ),
-    "grid": Source(lambda state: call(phase_draws, apart_from(state, "n", "spikes")), {}, True),
+    "grid": Source(
+        lambda state: call(teaching.phase_draws, apart_from(state, "n", "spikes")), {}, True
+    ),
     "laws": Source(
-        lambda state: call(fluctuation_laws, state.scenario),
+        lambda state: call(teaching.fluctuation_laws, state.scenario),
         {
             "theory_spike_spread": lambda r: _shown(r.spread.sel(kind="spike"), ".3f"),
             "theory_edge_spread": lambda r: _shown(r.spread.sel(kind="edge"), ".3f"),
         },
     ),
     "edge": Source(
-        lambda state: call(noise_edge, state.scenario.replace(spikes=()), state.trials), {}, True
+        lambda state: call(teaching.noise_edge, state.scenario.replace(spikes=()), state.trials),
+        {},
+        True,
     ),
     "law": Source(lambda state: call(core.spike_law, state.scenario, state.trials), {}, True),
     "histograms": Source(
-        lambda state: call(fluctuation_histograms, Result("edge"), Result("law")),
+        lambda state: call(teaching.fluctuation_histograms, Result("edge"), Result("law")),
         {
             "spike_spread": lambda r: _shown(r.spread.sel(kind="spike"), ".3f"),
             "edge_spread": lambda r: _shown(r.spread.sel(kind="edge"), ".3f"),
@@ -169,13 +163,13 @@ SOURCES: dict[str, Source] = {
         )
     ),
     "theory_needs": Source(
-        lambda state: call(sample_price, Result("theory")),
+        lambda state: call(teaching.sample_price, Result("theory")),
         {
             "theory_shrinkage_needs": lambda r: _shown(r.price[0], ".0f"),
             "theory_sample_needs": lambda r: _shown(r.price[1], ".0f"),
         },
     ),
-    "likelihood": Source(lambda state: call(likelihood_by_rank, state.scenario)),
+    "likelihood": Source(lambda state: call(teaching.likelihood_by_rank, state.scenario)),
     "rivals": Source(
         lambda state: call(core.explore, state.scenario, RIVALS),
         {
@@ -187,7 +181,7 @@ SOURCES: dict[str, Source] = {
         },
     ),
     "statistic": Source(
-        lambda state: call(statistic_laws, state.scenario, state.focus, state["detector"]),
+        lambda state: call(teaching.statistic_laws, state.scenario, state.focus, state["detector"]),
         {
             "threshold_db": lambda r: _shown(r.threshold, ".1f"),
             "pd": lambda r: _shown(r.pd, ".1%"),
@@ -205,7 +199,7 @@ SOURCES: dict[str, Source] = {
     "wall_theory": Source(
         lambda state: call(core.predict_scnr, state.scenario, _counts(4, 256, 40), state.estimators)
     ),
-    "wall_rank": Source(lambda state: call(sample_price, Result("wall_theory"))),
+    "wall_rank": Source(lambda state: call(teaching.sample_price, Result("wall_theory"))),
     "wall_runs": Source(
         lambda state: call(
             core.monte_carlo,
@@ -237,7 +231,7 @@ def _priced(estimator: str) -> dict[str, Source]:
         runs: Source(partial(_runs, estimator), {}, True),
         summary: Source(lambda state: call(core.summarise_trials, Result(runs))),
         needs: Source(
-            lambda state: call(sample_price, Result(summary)),
+            lambda state: call(teaching.sample_price, Result(summary)),
             {needs: lambda r: _shown(r.price[0], ".0f")},
         ),
     }

@@ -71,7 +71,8 @@ class Scanning(Runs):
 
 def _counting(progress: OnProgress) -> Callable[[int, int], None]:
     """These studies have no partial results."""
-    return lambda done, total: progress(Progress(done, total, lambda: None))
+    nothing = xr.Dataset()
+    return lambda done, total: progress(Progress(done, total, lambda: nothing))
 
 
 def _search(tested: Callable[[], Recording], progress: OnProgress, **keywords: Any) -> Outcome:
