@@ -38,12 +38,6 @@ function colourPlot(plot) {
   }
 }
 
-// For every line and label of every paint, Bokeh asks the browser whether a CSS variable restyles
-// it, which none does here. This is private, and Bokeh is left as it is if it has moved.
-try {
-  Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value &&= () => ""
-} catch {}
-
 component("card", ({model, el, view}) => {
   const plot = view.model.data.plot
   const [title, basis, legend] = [h("h2"), h("span", {class: "basis"}), h("ul", {class: "legend"})]
@@ -76,10 +70,5 @@ component("card", ({model, el, view}) => {
     colourPlot(plot)
     window.addEventListener("themechange", recolour)
     canvas.append(child)
-    // Panel is about to lay the plot out and paint it twice running. Once, afterwards, is enough.
-    model.on("after_render", () => {
-      view.compute_layout = () => {}
-      queueMicrotask(() => delete view.compute_layout && view.compute_layout())
-    })
   }
 })

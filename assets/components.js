@@ -52,7 +52,8 @@ function dropDown(summary, body) {
 component("box", ({model, el, view}) => {
   if (view.model.css_classes.includes("sidebar")) el.append(drawerHandle(el))
   // Each child lays itself out when its size changes. Bokeh would do so again for each box around it.
-  Object.defineProperty(view, "layoutable_views", {value: [], configurable: true})
+  // This name is private. If Bokeh stops reading it, the line does nothing, and the page is slower.
+  Reflect.defineProperty(view, "layoutable_views", {value: [], configurable: true})
   el.append(...model.get_child("items"))
 })
 

@@ -33,6 +33,7 @@ const connection = (() => {
   }
 
   // Bokeh keeps its socket to itself, and says nothing of one that closes before the first paint.
+  // If its socket is not caught here, the answers to the ping alone show that the server is there.
   window.WebSocket = class extends WebSocket {
     constructor(...args) {
       super(...args)
@@ -54,7 +55,7 @@ const connection = (() => {
     unsent = socket?.bufferedAmount
     quiet += 1
     busy = model?.busy.length ? busy + 1 : 0
-    if (model && socket.readyState === WebSocket.OPEN && !asked && quiet >= PING_TICKS) {
+    if (model && !(socket?.readyState > WebSocket.OPEN) && !asked && quiet >= PING_TICKS) {
       model.send_msg({ping: true})
       asked = true
       quiet = 0
@@ -128,6 +129,7 @@ const connection = (() => {
     },
     attach(browserModel, itsDocument) {
       [model, bokehDocument] = [browserModel, itsDocument]
+      model.on("msg:custom", heard)
       heard()
       const text = `The page is back with your settings, but the upload of ${lostFiles.join(", ")} was lost with the connection. Drop it again.`
       if (lostFiles.length) showNotice({kind: "warning", text}, "loss")

@@ -6,14 +6,17 @@ read, and it reads thousands to make and send one document. That was half the co
 
 # ruff: noqa: SLF001
 
+import re
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import cache
 from typing import Any
 
 from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.core.property.wrappers import PropertyValueDict, PropertyValueList
-from bokeh.models import Range1d
+from bokeh.core.serialization import Serializer
+from bokeh.models import Plot
 
 _CONSTANT = (type(None), bool, int, float, str)
 _CONTAINERS = (PropertyValueList, PropertyValueDict)
@@ -21,22 +24,36 @@ _CONTAINERS = (PropertyValueList, PropertyValueDict)
 
 @cache
 def remember_defaults() -> bool:
-    """Whether it could. What it uses is private: without any of that, Bokeh is left as it is."""
-    descriptor: Any = PropertyDescriptor
-    has_props: Any = HasProps
-    needed: tuple[tuple[Any, ...], ...] = (
-        (descriptor, "_get_default", "has_unstable_default"),
-        (Range1d(), "_property_values", "_unstable_default_values", "themed_values"),
-        (PropertyValueList(), "_register_owner"),
-    )
-    if not all(hasattr(owner, name) for owner, *names in needed for name in names):
-        return False
-    # Bokeh's own goes through an exception for each model that has no theme.
-    has_props.themed_values = lambda model: vars(model).get("__themed_values__")
-    descriptor.has_unstable_default = _once_a_class(descriptor.has_unstable_default)
-    descriptor._get_default = _remembered(descriptor._get_default)
-    has_props.properties_with_values = _only_those_set(has_props.properties_with_values)
-    return True
+    """Whether it could. This uses private parts, so unless a trial plot comes out the same with
+    it, Bokeh is left as it was."""
+    expected = _trial()
+    with ExitStack() as undo, suppress(Exception):
+        for owner, name, faster in (
+            (HasProps, "themed_values", _without_an_exception),
+            (HasProps, "properties_with_values", _only_those_set),
+            (PropertyDescriptor, "has_unstable_default", _once_a_class),
+            (PropertyDescriptor, "_get_default", _remembered),
+        ):
+            undo.callback(setattr, owner, name, own := getattr(owner, name))
+            setattr(owner, name, faster(own))
+        if _trial() == _trial() == expected:  # The second is made from what was remembered.
+            undo.pop_all()
+            return True
+    return False
+
+
+def _trial() -> str:
+    """What is sent of a plot, themed and changed in place, beside one that is left alone."""
+    changed, other = Plot(), Plot()
+    changed.apply_theme({"width": 1})
+    changed.tags.append("changed")
+    sent = Serializer().encode([changed, other])
+    return re.sub(r"'id': '[^']*'", "", repr((sent, changed.width, other.width, other.tags)))
+
+
+def _without_an_exception(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Bokeh's own goes through one for each model that has no theme."""
+    return lambda model: vars(model).get("__themed_values__")
 
 
 def _once_a_class(ask: Callable[[Any, Any], bool]) -> Callable[[Any, Any], bool]:

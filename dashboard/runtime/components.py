@@ -9,13 +9,25 @@ from collections.abc import Callable
 from typing import Any
 
 import param
+from bokeh.model import DataModel
 from markupsafe import escape
 from panel.custom import Children, JSComponent
+from panel.theme import Design
 
 
 def renderer(name: str) -> str:
     """The module of a component: its function is loaded once, with the page."""
     return f"export const render = window.clutterscope.{name}"
+
+
+class Unstyled(Design):
+    """The page has its own stylesheet and themes, so Panel need not work any out."""
+
+    def params(self, *args: Any, **kwargs: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        return {}, {}
+
+    def apply_bokeh_theme_to_model(self, *args: Any, **kwargs: Any) -> None:
+        pass
 
 
 class Component(JSComponent):
@@ -25,38 +37,36 @@ class Component(JSComponent):
     Panel's documented interface for subclasses.
     """
 
+    # To any list, Panel would add three of its own, for which each component would wait.
+    stylesheets = param.List(None)  # type: ignore[assignment]
+
     def __init__(self, kind: str = "", **params: Any) -> None:
         # Panel reads every parameter, and Param would then copy each for this one component.
         param.parameterized.no_instance_params(type(self))
-        super().__init__(css_classes=kind.split(), margin=0, sizing_mode=None, **params)
+        super().__init__(
+            css_classes=kind.split(), design=Unstyled, margin=0, sizing_mode=None, **params
+        )
         self.on_message: Callable[[dict[str, Any]], None] | None = None
 
-    # Panel would look on the disk for a bundle, a script and a design, for each one made.
-    _bundle_path = None
-
     @classmethod
-    def _esm_path(cls, *args: Any, **kwargs: Any) -> None:
-        return None
+    def _patch_datamodel_ref(cls, *args: Any, **kwargs: Any) -> None:
+        """Panel would tag all that lies below too, once for each level. Each tags itself.
 
-    def _update_design(self, *events: Any) -> None:
-        self._design = None
-
-    def _preprocess(self, *args: Any, **kwargs: Any) -> None:
-        """Panel would search the whole page for links and designs, of which it has none."""
-
-    @classmethod
-    def _patch_datamodel_ref(cls, props: Any, ref: str, *args: Any, **kwargs: Any) -> None:
-        """Panel would tag all that lies below too, once for each level. Each tags itself."""
-        if (tag := f"__ref:{ref}") not in props.tags:
-            props.tags.append(tag)
-
-    def _get_properties(self, *args: Any, **kwargs: Any) -> dict[str, Any]:
-        """Without Panel's three stylesheets, for which each component would wait."""
-        return super()._get_properties(*args, **kwargs) | {"stylesheets": []}
+        This one is private. If it is renamed, or called in another way, Panel's own runs.
+        """
+        match args:
+            case DataModel(tags=tags), str(ref) if not kwargs:
+                if (tag := f"__ref:{ref}") not in tags:
+                    tags.append(tag)
+            case _:
+                super()._patch_datamodel_ref(*args, **kwargs)
 
     @property
     def _linked_properties(self) -> tuple[str, ...]:
-        """The browser's half sets no parameter, so none needs a listener."""
+        """The browser's half sets no parameter, so none needs a listener.
+
+        This is private too. If it is renamed, Panel adds listeners that never hear anything.
+        """
         return ()
 
     def _handle_msg(self, data: Any) -> None:

@@ -2,8 +2,9 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Awaitable, Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import ExitStack, suppress
+from contextvars import ContextVar
 from functools import partial
 from operator import attrgetter
 from typing import Any
@@ -17,6 +18,7 @@ from panel.io.state import set_curdoc
 _HELD_EVENTS = attrgetter("callbacks._held_events")
 _CONNECTIONS = attrgetter("session_context.session._subscribed_connections")
 _WRITER = attrgetter("protocol.create", "_socket.send_message")
+_DELIVERY: ContextVar[tuple[ExitStack, Document] | None] = ContextVar("delivery", default=None)
 
 
 class UpdateQueue:
@@ -73,30 +75,24 @@ class UpdateQueue:
         with set_curdoc(document):
             document.hold("combine")
             try:
-                with _one_recount(document):
+                with ExitStack() as stack:
+                    _DELIVERY.set((stack, document))
                     for _ in range(len(self._waiting)):
                         self._waiting.popleft()()
                 sending = _as_one_message(document)
             finally:
+                _DELIVERY.set(None)
                 document.unhold()
         for send in sending:
             await send()
 
 
-@contextmanager
-def _one_recount(document: Any) -> Iterator[None]:
-    """Bokeh walks the whole document after each change that adds a model. Once is enough.
-
-    Its own ``freeze`` would also walk after changes that add none, such as a slider's.
-    """
-    models, asked = document.models, list[None]()
-    models.recompute = lambda: asked.append(None)
-    try:
-        yield
-    finally:
-        del models.recompute
-        if asked:
-            models.recompute()
+def expect_new_models() -> None:
+    """Bokeh walks the whole document after each change that adds a model. After this, it walks
+    once, at the end of the delivery. A slider's changes add none, and so are spared even that."""
+    if delivery := _DELIVERY.get():
+        stack, document = delivery
+        stack.enter_context(document.models.freeze())
 
 
 def _as_one_message(document: Any) -> Sequence[Callable[[], Awaitable[None]]]:

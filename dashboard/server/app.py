@@ -55,7 +55,8 @@ def _fill(document: Document) -> None:
     if hasattr(document, "config"):
         document.config.update(reconnect_session=False, notify_connection_status=False)
     roots = {"header": header(session, pages), "pages": pages.layout, "browser": session.browser}
-    with _LOCK, pn.config.set(browser_info=False), document.models.freeze():
+    pn.config.browser_info = False
+    with _LOCK, document.models.freeze():
         _SESSIONS.add(session)
         for name, root in roots.items():
             root.server_doc(document, title="Clutterscope", location=False)

@@ -5,41 +5,40 @@ from typing import Any
 
 from bokeh.server.tornado import BokehTornado
 from bokeh.server.views.doc_handler import DocHandler
-from tornado.httpserver import HTTPServer
-from tornado.iostream import IOStream
+from tornado.websocket import WebSocketHandler
 
 # In assets/page.html. What stands before it is the same for every tab.
 _END_OF_LIBRARIES = "<!-- libraries -->"
 
 
-class PromptServer(HTTPServer):
-    """Sends at once. A Bokeh message is several small writes, and by default TCP holds the second
-    back until the first is acknowledged, which can take 40 ms."""
-
-    def handle_stream(self, stream: IOStream, address: Any) -> None:
-        stream.set_nodelay(True)
-        # Tornado would undo it after the WebSocket's handshake.
-        stream.set_nodelay = lambda value: None  # type: ignore[method-assign]
-        super().handle_stream(stream, address)
-
-
 class PromptApplication(BokehTornado):
-    """Sends a page's libraries first, so that the browser loads them while its session is made."""
-
     head = ""
 
     def get_handler_delegate(self, request: Any, target_class: Any, *args: Any, **more: Any) -> Any:
-        chosen = _head_first(target_class) if issubclass(target_class, DocHandler) else target_class
-        return super().get_handler_delegate(request, chosen, *args, **more)
+        return super().get_handler_delegate(request, _prompt(target_class), *args, **more)
 
 
 @cache
-def _head_first(handler: type) -> type:
-    """Panel puts a handler of its own in the place of Bokeh's."""
-    return type(handler.__name__, (_HeadFirst, handler), {})
+def _prompt(handler: type) -> type:
+    """Panel puts handlers of its own in the place of Bokeh's, so ours extend whichever it is."""
+    for kind, ours in ((DocHandler, _HeadFirst), (WebSocketHandler, _NoDelay)):
+        if issubclass(handler, kind):
+            return type(handler.__name__, (ours, handler), {})
+    return handler
+
+
+class _NoDelay(WebSocketHandler):
+    """A Bokeh message is several small writes, and by default TCP holds the second back until the
+    first is acknowledged, which can take 40 ms."""
+
+    def open(self, *args: Any, **kwargs: Any) -> Any:
+        self.set_nodelay(True)
+        return super().open(*args, **kwargs)
 
 
 class _HeadFirst(DocHandler):
+    """Sends a page's libraries first, so that the browser loads them while its session is made."""
+
     application: Any
     _head_sent = False
 

@@ -12,8 +12,10 @@ from threading import Thread
 from bokeh.application.handlers import FunctionHandler
 from bokeh.server.server import BaseServer
 from bokeh.server.util import bind_sockets
+from bokeh.settings import settings
 from panel.io.application import Application
 from panel.io.server import get_static_routes
+from tornado.httpserver import HTTPServer
 from tornado.ioloop import IOLoop
 from tornado.routing import Rule
 
@@ -22,7 +24,7 @@ from ..runtime.bokeh_defaults import remember_defaults
 from . import app
 from .guard import Foreign, Refusal, is_loopback
 from .login import login_rules
-from .prompt import PromptApplication, PromptServer
+from .prompt import PromptApplication
 
 # A closed tab's work stops, and its uploads go, within the sum of these.
 _SESSION_CHECK_MS, _SESSION_GRACE_MS = 1000, 5000
@@ -37,6 +39,8 @@ def serve(address: str, port: int, allowed: list[str], logins: str | None, brows
         if "*" in name:
             print(f"Warning: --allow-host {name} matches nothing. Name each host.", file=sys.stderr)
     remember_defaults()
+    # It walks each new document for mistakes in plots, which no document has at that point.
+    settings.perform_document_validation.set_value(False)
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(name)s: %(message)s")
     # Its warnings are about tabs that closed in mid-message, which is no one's fault.
     logging.getLogger("bokeh.server.views.ws").setLevel(logging.ERROR)
@@ -104,6 +108,6 @@ def _server(sockets: list[socket.socket], guards: list[Rule]) -> BaseServer:
         unused_session_lifetime_milliseconds=_SESSION_GRACE_MS,
     )
     application.add_handlers(".*", guards)
-    http = PromptServer(application)
+    http = HTTPServer(application)
     http.add_sockets(sockets)
     return BaseServer(IOLoop.current(), application, http)

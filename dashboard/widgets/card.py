@@ -13,22 +13,11 @@ from ...core.results.netcdf import netcdf_bytes
 from ..figures import export
 from ..figures.chart import Chart, Figure
 from ..figures.html import markup
-from ..runtime.components import Component, renderer
+from ..runtime.components import Component, Unstyled, renderer
+from ..runtime.document_updates import expect_new_models
 from ..runtime.jobs import LatestJob
 from ..runtime.session import Session
 from .plot import Plot
-
-
-class _Pane(pn.pane.Bokeh):
-    """Panel's own pane searches its figure twice, for scripts and a theme, which ours lack."""
-
-    priority = 0
-
-    def _get_model(self, doc: Any, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
-        if root is None:
-            return super()._get_model(doc, root, parent, comm)
-        self._models[root.ref["id"]] = self.object, parent
-        return self.object
 
 
 class Card(Component):
@@ -76,7 +65,10 @@ class Card(Component):
             # Unsynced, it does not report each change of its size. Its ranges still report a zoom.
             plot.figure.update(name=self._figure.name, sizing_mode="stretch_both", syncable=False)
             self._drawn = plot
-            self.plot = _Pane(plot.figure, margin=0, sizing_mode="stretch_both")
+            expect_new_models()
+            self.plot = pn.pane.Bokeh(
+                plot.figure, design=Unstyled, margin=0, sizing_mode="stretch_both"
+            )
         self._shown = chart, data
         self.texts = {
             "title": chart.title,

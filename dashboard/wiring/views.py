@@ -9,6 +9,7 @@ from typing import Any
 from ...core.errors import InputError
 from ...core.scene.scenario import Scenario
 from ..runtime.components import Box, Text
+from ..runtime.document_updates import expect_new_models
 from ..runtime.session import Session, explain
 from .dataflow import Dataflow
 
@@ -57,6 +58,7 @@ def switcher(
 
     def build(name: str) -> None:
         nonlocal failed, spare
+        expect_new_models()
         try:
             built[name] = builders[name](session)
             content = built[name].layout

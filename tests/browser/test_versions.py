@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from playwright.sync_api import expect
 from recording_files import cluttered
 from support.screen import Screen
 from support.serving import serving
@@ -16,12 +17,20 @@ WITHOUT_PRIVATE_ROUTES = """
 import operator, sys
 from clutterscope.core.linalg import lapack
 from clutterscope.dashboard import cli
-from clutterscope.dashboard.runtime import bokeh_defaults, document_updates
+from clutterscope.dashboard.runtime import bokeh_defaults, components, document_updates
 lapack.LowLevelCallable = None
-bokeh_defaults.PropertyValueList = list
+bokeh_defaults._remembered = operator.attrgetter("_renamed")
+del components.Component._patch_datamodel_ref, components.Component._linked_properties
 document_updates._CONNECTIONS = operator.attrgetter("session_context.session._renamed")
 sys.exit(cli.main())
 """
+WITHOUT_THE_SCRIPTS_HOOKS = """{
+  const own = WebSocket
+  Object.defineProperty(window, "WebSocket", {get: () => own, set() {}})
+  const define = Reflect.defineProperty
+  Reflect.defineProperty = (owner, name, how) =>
+    define(owner, name === "layoutable_views" ? "renamed" : name, how)
+}"""
 
 
 def drive(screen, tmp_path):
@@ -61,7 +70,12 @@ def test_it_paints_follows_a_slider_simulates_and_takes_an_upload(screen, tmp_pa
 def test_it_does_so_without_the_libraries_private_attributes(browser, tmp_path):
     with serving(command=[sys.executable, "-c", WITHOUT_PRIVATE_ROUTES, "--no-browser"]) as server:
         screen = Screen(browser, server.url)
+        screen.page.add_init_script(WITHOUT_THE_SCRIPTS_HOOKS)
         drive(screen, tmp_path)
-        screen.close()
+        screen.page.wait_for_timeout(3000)  # Twice as long as a silent server is given.
+        expect(screen.page.locator("main.stale")).to_have_count(0, timeout=1000)
         assert "Traceback" not in server.log
-    assert not screen.problems
+        assert not screen.problems
+        server.process.terminate()
+        expect(screen.notice).to_contain_text("not answering")
+        screen.close()

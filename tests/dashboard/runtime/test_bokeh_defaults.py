@@ -5,6 +5,8 @@ import sys
 
 SCRIPT = """
 import json, re
+from unittest.mock import patch
+from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.document import Document
 from clutterscope.core import Scenario, explore
 from clutterscope.dashboard.figures import detection, spectrum
@@ -23,12 +25,17 @@ def sent():
     return re.sub(r'"p\\d+"', lambda found: str(ids.setdefault(found[0], len(ids))), text)
 
 before = sent()
-container = bokeh_defaults.PropertyValueList
-bokeh_defaults.PropertyValueList = list  # As if a private method had gone.
-assert not bokeh_defaults.remember_defaults.__wrapped__()
-bokeh_defaults.PropertyValueList = container
-assert sent() == before
+own = PropertyDescriptor._get_default
+for broken in (
+    # As if a private part had gone, or meant something else.
+    lambda _: lambda self, model: model._renamed,
+    lambda _: lambda self, model: 7 if self.name == "width" else own(self, model),
+):
+    with patch.object(bokeh_defaults, "_remembered", broken):
+        assert not bokeh_defaults.remember_defaults.__wrapped__()
+    assert PropertyDescriptor._get_default is own and sent() == before
 assert bokeh_defaults.remember_defaults()
+assert PropertyDescriptor._get_default is not own
 assert sent() == sent() == before
 """
 
