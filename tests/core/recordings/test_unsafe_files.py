@@ -133,3 +133,13 @@ def test_a_missing_file_and_a_folder_are_told_apart(tmp_path):
         load_cube(tmp_path / "x.npy")
     with pytest.raises(InputError, match="is a folder"):
         load_cube(tmp_path)
+
+
+def test_a_mat_cell_cannot_refer_to_values_in_another_file(tmp_path):
+    np.ones(240).tofile(other := tmp_path / "other.bin")
+    write_mat73(path := tmp_path / "x.mat", {"cube": CUBE})
+    with h5py.File(path, "a") as file:
+        stored = file.create_dataset("#refs#/z", (20, 4, 3), float, external=[(other, 0, 1920)])
+        file.create_dataset("cells", data=[stored.ref], dtype=h5py.ref_dtype)
+    with pytest.raises(InputError, match="never followed"):
+        load_cube(path, variable="cells{1}")

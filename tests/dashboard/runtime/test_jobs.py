@@ -204,12 +204,14 @@ def simulating(tab):
 
 def test_trials_of_older_settings_are_never_shown(tab):
     flow, text, ended = simulating(tab)
-    tab.run_until(lambda: flow.simulations.runs["runs"].result)  # Its drawing is now under way.
+    tab.run_until(lambda: text.html == "trials at 1024" and not tab.browser.busy)
+    flow.simulations.runs["runs"].result = "more trials at 1024"
+    flow.refresh()  # Their drawing is now under way.
     seen = []
     text.param.watch(lambda event: seen.append(event.new), "html")
     tab.set(n=600)
     tab.run_until(lambda: text.html == "trials at 600")
-    assert "trials at 1024" not in seen
+    assert "more trials at 1024" not in seen
     assert ended.wait(60)
 
 
