@@ -28,7 +28,9 @@ _PD, _LOSS_DB = 0.8, 1.0
 
 
 def findings(s: core.Scenario) -> Findings:
-    runs = briefing.assess(s, TRIALS, estimators=CANDIDATES, workers=1)
+    """The truth of ``auto`` takes longer than all the rest, so it joins one Brief in ten."""
+    chosen = [name for name in CANDIDATES if name != "auto" or s.seed % 10 == 0]
+    runs = briefing.assess(s, TRIALS, estimators=chosen, workers=1)
     return Findings(s, briefing.judge(runs, s.snr_db, s.pfa, _PD, _LOSS_DB), None)
 
 

@@ -59,4 +59,6 @@ def random_radar(seed: int, number: int) -> Scenario:
         tails_cover_noise=bool(rng.random() < 0.2),
         gate_correlation=sometimes(0.2, round(rng.uniform(0.2, 0.9), 2)),
         forward_backward=bool(rng.random() < 0.1),
+        pulse_phase=(phase := sometimes(0.6, between(0.1, 4))),
+        pulse_gain_db=sometimes(0.5, round(0.15 * phase, 2)),
     )

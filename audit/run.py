@@ -10,11 +10,11 @@ from scipy import stats
 from threadpoolctl import threadpool_limits
 
 from clutterscope.core import Scenario
-from clutterscope.core.estimators.registry import BUILT_IN
 from clutterscope.dashboard.state import link
 from clutterscope.dashboard.state.screen import State
 
-from . import brief, methods, samples, search, simulations
+from . import auto, brief, methods, samples, search, simulations
+from .auto import SINGLE
 from .checks import Check
 from .truth import Radar
 
@@ -28,12 +28,12 @@ def _of_the_target(radar: Radar) -> Iterator[Check]:
     """The Brief's two methods are those that a user acts on, and a third takes turns."""
     found = brief.findings(radar.s)
     yield from brief.checks(radar, found)
-    third = str(radar.rng.choice(brief.usable(radar.s, tuple(sorted(BUILT_IN)))))
+    third = str(radar.rng.choice(brief.usable(radar.s, SINGLE)))
     yield from simulations.checks(radar, list(dict.fromkeys([third, found.baseline])))
 
 
 def _of_samples(radar: Radar) -> Iterator[Check]:
-    names = sorted(BUILT_IN)
+    names = list(SINGLE)
     yield from samples.never_worse(radar, names)
     yield from samples.plan(radar, str(radar.rng.choice([*names, *["shrinkage-stationary"] * 11])))
 
@@ -50,6 +50,7 @@ PARTS: dict[str, Callable[[Radar], Iterable[Check]]] = {
     "target": _of_the_target,
     "samples": _of_samples,
     "methods": _of_methods,
+    "auto": auto.checks,
     "search": lambda radar: search.checks(radar.s),
 }
 
@@ -84,7 +85,11 @@ def tally(checks: Iterable[Check]) -> tuple[list[str], int]:
         warned = sum(check.warned and not check.holds for check in group)
         missed = sum(not (check.holds or check.warned) for check in group)
         line = f"{claim:46}{len(group):8}{warned:8}"
-        if chance := np.mean([check.chance for check in group]):
+        if excesses := [check.excess_db for check in group if check.excess_db is not None]:
+            behind = np.mean(excesses) > 0
+            fault = missed + int(behind)
+            line += f"{fault:7}   {np.mean(excesses):+.2f} dB on average"
+        elif chance := np.mean([check.chance for check in group]):
             law = partial(stats.binom.sf, n=len(group), p=min(_ABOUT * chance, 1))
             fault = int(law(missed - 1) < _UNLIKELY)
             line += f"{fault:7}   holds in {1 - missed / len(group):.0%}, for {1 - chance:.0%}"

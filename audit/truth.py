@@ -87,7 +87,7 @@ class Radar:
         # ``estimate`` takes plain snapshots for half a wavelength apart.
         sine = (2 * s.spacing * np.sin(np.radians(s.angle)) + 1) % 2 - 1
         angle = float(np.degrees(np.arcsin(sine)))
-        w = fitted.weights(angle, s.doppler) if hasattr(fitted, "weights") else fitted.solve(a)
+        w = fitted.weights(angle, s.doppler)
         if not detector:
             return w, 0.0
         look = SteeringList(a[:, None], np.array([angle]), np.array([s.doppler]))
@@ -98,6 +98,18 @@ class Radar:
         gain, clutter, noise, _ = self.outputs(method, n or self.s.n, draws, False)
         kept = gain / (clutter + noise) / self.best
         return Measured(-10 * np.log10(kept.mean()), 4.343 * stats.sem(kept) / kept.mean())
+
+    def paired(self, methods: list[str], draws: int) -> Array:
+        """The share of the ideal SCNR that each keeps (method, draw), on the same draws."""
+        kept = np.empty((len(methods), draws))
+        for draw in range(draws):
+            snapshots = self.snapshots(self.s.n)
+            for row, method in enumerate(methods):
+                w = self._weights(method, snapshots, False)[0]
+                kept[row, draw] = (
+                    abs(np.vdot(w, self.target)) ** 2 / np.vdot(w, self.covariance @ w).real
+                )
+        return kept / self.best
 
     def as_set(self, method: str, draws: int) -> tuple[Measured, Measured]:
         """Pd and Pfa with the threshold at its nominal value, that of a cell-averaging detector."""

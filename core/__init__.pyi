@@ -38,3 +38,4 @@ from .theory.losses import shrinker as shrinker
 
 __all__: list[str]
 __version__: str
+from .studies.recorded.pulse_calibration import calibrate_pulses as calibrate_pulses

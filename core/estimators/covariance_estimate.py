@@ -1,5 +1,6 @@
 """An estimate that is a matrix over channels and pulses, with eigenvectors of its own."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
@@ -53,6 +54,23 @@ class Factored:
         return self._matrix.copy()
 
 
+class WithGains:
+    """The inverse of G·R̄·Gᴴ, for G with these gains (p,) on its diagonal."""
+
+    def __init__(self, plain: Precision, gains: ComplexArray) -> None:
+        self._plain, self._gains, self.nbytes = plain, gains, plain.nbytes
+        self.log_determinant = plain.log_determinant + 2 * float(np.log(np.abs(gains)).sum())
+
+    def apply(self, x: ComplexArray) -> ComplexArray:
+        return (self._plain.apply((x.T / self._gains).T).T / self._gains.conj()).T
+
+    def dense(self) -> ComplexArray:
+        return self._plain.dense() / np.outer(self._gains.conj(), self._gains)
+
+    def covariance(self) -> ComplexArray:
+        return self._plain.covariance() * np.outer(self._gains, self._gains.conj())
+
+
 @dataclass(frozen=True, eq=False)
 class CovarianceEstimate(Fit):
     """
@@ -60,14 +78,19 @@ class CovarianceEstimate(Fit):
     ----------
     noise_power : the estimate of σ², if the method makes one.
     window : the number of adjacent pulses that ``shrinkage-stationary`` learnt from.
+    doubts : gives the ``warnings``, when they are first asked for.
     """
 
     precision: Precision = field(repr=False)
     noise_power: float | None = None
     window: int | None = None
-    warnings: tuple[str, ...] = ()
+    doubts: Callable[[], tuple[str, ...]] = field(default=tuple, repr=False)
 
     has_covariance = True
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:  # type: ignore[override]
+        return self.doubts()
 
     def response(self, steering: SteeringSet) -> Response:
         if isinstance(steering, SteeringGrid):

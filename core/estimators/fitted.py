@@ -35,6 +35,7 @@ class Fit:
     eigenvalues, log_determinant, rank, noise_power : None, like the two above, where a method
         has no such thing.
     warnings : anything that the user should know about this estimate, in plain words.
+    summary : what it used, in plain words, where a method chooses that for itself.
     """
 
     _: KW_ONLY
@@ -46,6 +47,7 @@ class Fit:
     # Not fields here, so that each kind of estimate can order its own.
     spectrum = inverse = eigenvalues = log_determinant = rank = noise_power = cast(Any, None)
     warnings = tuple[str, ...]()
+    summary = ""
 
     def response(self, steering: SteeringSet) -> Response:
         """What its own filter does, for each steering vector of the set."""

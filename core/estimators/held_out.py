@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from math import ceil, log
+from typing import Any
 
 import numpy as np
 
-from ..units import ComplexArray, power
+from ..limits import MAX_DRAWN_VALUES
+from ..units import ComplexArray, FloatArray, power
 from .response import Response, Statistic
 from .training import Training
 
@@ -46,28 +48,37 @@ def folds_of(training: Training, count: int) -> list[tuple[Training, ComplexArra
     return [(training.subset(rest), training.in_basis()[:, test]) for rest, test in parts]
 
 
+def is_ample(training: Training, times_p: int = 16) -> bool:
+    """With so many samples, a fit of far fewer than p parameters absorbs too little to matter."""
+    most = min(times_p * training.p, MAX_DRAWN_VALUES // training.p)
+    return training.n > most or not training.has_snapshots
+
+
 def unseen_output(
     response: Response, training: Training, refits: Iterable[tuple[Response, ComplexArray]]
 ) -> Statistic:
-    """The filter over its output on new samples, from that of refits on their held-out ones.
+    """The filter over its output on new samples, from that of refits on their held-out ones."""
+    outputs = [mean_output(*refit, training.n) for refit in refits]
+    return from_refits(response, training, sum(outputs), len(outputs))
+
+
+def mean_output(response: Response, snapshots: ComplexArray, n: int) -> FloatArray:
+    """What these of n snapshots add to the mean output power, at unit gain on the target."""
+    return response.passed(snapshots, np.full(snapshots.shape[1], 1 / n)) / response.signal**2
+
+
+def from_refits(response: Response, training: Training, unseen: Any, folds: int) -> Statistic:
+    """The same from the refits' mean ``unseen`` output.
 
     A refit has fewer samples, and so lets more through. A least-squares fit that leaves a share k
     of its samples free passes k times the least output on them, and 1/k times it on new ones. The
     two outputs therefore give k, and with it the step from the refits to the whole fit.
     """
-
-    def passed(each: Response, snapshots: ComplexArray) -> np.ndarray:
-        return each.passed(snapshots, np.full(snapshots.shape[1], 1 / training.n)) / each.signal**2
-
-    outputs = [passed(*refit) for refit in refits]
-    own = passed(response, training.factor_in_basis())
+    own = mean_output(response, training.factor_in_basis(), training.n)
     rounding = np.finfo(float).eps * power(training.factor_in_basis()).sum() / training.n
     least = rounding * response.white_gain / response.signal**2 / training.p
-    if not outputs:
-        scale = response.signal**2 * np.maximum(own, least)
-        return Statistic(response, scale, training.output_variance)
-    unseen = np.maximum(sum(outputs), least)
-    used = 1 / (len(outputs) - 1)  # What a refit lacks, over what it has.
+    unseen = np.maximum(unseen if folds else own, least)
+    used = 1 / (folds - 1) if folds else 0  # What a refit lacks, over what it has.
     ratio = np.clip(own / unseen, _LEAST_FREE**2, 1)
     free = (used + np.sqrt(used**2 + 4 * (1 + used) * ratio)) / (2 * (1 + used))
     variance = training.output_variance * (1 + _OWN_SCATTER * (1 - free)) / free

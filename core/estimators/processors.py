@@ -118,7 +118,7 @@ def _neighbours(positions: tuple[int, ...]) -> ComplexArray:
 def _processor(
     training: Training, tuning: Tuning, filters: Filters, beams: bool
 ) -> WeightsEstimate:
-    load = noise_floor(training) * from_db(tuning.loading_db)
+    load = (tuning.noise_power or noise_floor(training)) * from_db(tuning.loading_db)
     adapt = partial(_adapt, training, load, filters, beams)
     return WeightsEstimate(adapt, noise_share=1 / (1 + from_db(tuning.loading_db)))
 

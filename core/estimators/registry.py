@@ -7,10 +7,11 @@ from functools import partial
 from typing import Any
 
 from ..aperture import Aperture
-from ..errors import InputError, LostInRounding, unknown_name
+from ..errors import InputError, unknown_name
 from ..limits import MAX_SAMPLES
 from ..units import as_list
 from . import closed_forms
+from .auto import auto, checked_stationary
 from .classical import fml, loading, sample
 from .fitted import Fit
 from .held_out import fold_count
@@ -19,8 +20,8 @@ from .processors import adjacent_bin, jdl, staggered, unadapted, why_no_beams
 from .rcml import rcml_el
 from .result import Estimate, Tuning
 from .shrinkage import shrinkage, shrinkage_debiased
-from .spectrum import Spectrum
-from .stationary import shrinkage_stationary, why_uneven
+from .spectrum import Spectrum, above_rounding
+from .stationary import why_uneven
 from .training import Training
 from .tyler import tyler
 
@@ -46,6 +47,8 @@ class Estimator:
     closed_form, exact : its SCNR in theory, and whether that holds for any Gaussian clutter.
     established : it was there before the paper, so any gain is measured against it.
     noise_from : ``median``, ``lowest`` or ``all``: the eigenvalues that tell its filter the noise.
+    pulses_alike : it assumes a transmitter without errors from pulse to pulse.
+    costly : a fit takes so long that quicker methods should not wait for it.
     adapts : its filter depends on the training samples.
     """
 
@@ -63,6 +66,8 @@ class Estimator:
     exact: bool = False
     established: bool = False
     adapts: bool = True
+    pulses_alike: bool = False
+    costly: bool = False
     noise_from: str = ""
 
     @property
@@ -157,12 +162,13 @@ ESTIMATORS: dict[str, Estimator] = {
         noise_from="median",
     ),
     "shrinkage-stationary": Estimator(
-        shrinkage_stationary,
+        checked_stationary,
         "Stationary shrinkage",
-        "Our extension: debiased shrinkage on runs of adjacent pulses",
+        "Our extension: shrinkage on runs of adjacent pulses",
         kind=Kind.COVARIANCE,
         group=OURS,
         objects=why_uneven,
+        pulses_alike=True,
     ),
     "staggered": _PROCESSOR(
         staggered, "PRI-staggered", "Post-Doppler: one Doppler filter on three shifted pulse runs"
@@ -182,12 +188,22 @@ ESTIMATORS: dict[str, Estimator] = {
         "Chebyshev tapers alone: 30 dB in angle, 40 dB in Doppler",
         adapts=False,
     ),
+    "auto": Estimator(
+        auto,
+        "Auto",
+        "Blends the others by what they let through on held-out samples, and calibrates the pulses",
+        kind=Kind.WEIGHTS,
+        fewest_samples=4,
+        group=OURS,
+        costly=True,
+    ),
 }
 
 ESTABLISHED = tuple(name for name, entry in ESTIMATORS.items() if entry.established)
 BUILT_IN = frozenset(ESTIMATORS)
 # What a user's own method may be called: it stands in links, files and command lines.
 NAME = r"[a-z0-9][a-z0-9_-]{0,39}"
+RECOMMENDED = "auto"
 DEFAULT_ESTIMATORS = ("shrinkage", "rcml-el")
 
 
@@ -251,7 +267,7 @@ def fit(training: Training, method: str, tuning: Tuning | None = None) -> Fit:
 
 
 def _learn(entry: Estimator, tuning: Tuning, training: Training) -> Fit:
-    data = _above_rounding(training.spectrum) if entry.has_spectrum else training
+    data = above_rounding(training.spectrum) if entry.has_spectrum else training
     return replace(entry.function(data, tuning), training=training)
 
 
@@ -260,15 +276,6 @@ def fit_spectrum(spectrum: Spectrum, method: str, tuning: Tuning | None = None) 
     select([method], spectrum.p, spectrum.n)
     if not all_spectral([method]):
         raise TypeError(f"{method} needs the training data, and a spectrum has no physical basis.")
-    estimate = ESTIMATORS[method].function(_above_rounding(spectrum), tuning or Tuning())
+    estimate = ESTIMATORS[method].function(above_rounding(spectrum), tuning or Tuning())
     assert isinstance(estimate, Estimate)
     return estimate
-
-
-def _above_rounding(spectrum: Spectrum) -> Spectrum:
-    if spectrum.nonzero[-1] <= 0:
-        raise LostInRounding(
-            "The smallest sample eigenvalue is lost in rounding, beside the largest. "
-            "Move n further from p, or use weaker clutter."
-        )
-    return spectrum

@@ -25,13 +25,15 @@ from .spectrum import Spectrum
 class Tuning:
     """The choices that some estimators leave open. A ``window`` of 0 is chosen from the data.
 
-    ``tapers`` are those of the filter that does not adapt.
+    ``tapers`` are those of the filter that does not adapt. A processor measures the
+    ``noise_power`` unless it is given.
     """
 
     loss: str = "stein"
     loading_db: float = 5.0
     window: int = 0
     tapers: bool = True
+    noise_power: float = 0.0
 
     @classmethod
     def checked(cls, loss: str, loading_db: float, window: int | None = None) -> "Tuning":

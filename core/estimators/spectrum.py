@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.linalg import blas
 
+from ..errors import LostInRounding
 from ..linalg.eigensolvers import Dense, Eigensolver, Known
 from ..units import ComplexArray, FloatArray
 
@@ -105,6 +106,15 @@ class Spectrum:
     def times(self, x: ComplexArray) -> ComplexArray:
         """S·x, for x (p, m)."""
         return self._solver.times(x)
+
+
+def above_rounding(spectrum: Spectrum) -> Spectrum:
+    if spectrum.nonzero[-1] <= 0:
+        raise LostInRounding(
+            "The smallest sample eigenvalue is lost in rounding, beside the largest. "
+            "Move n further from p, or use weaker clutter."
+        )
+    return spectrum
 
 
 def is_thin(p: int, n: int) -> bool:

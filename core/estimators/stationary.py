@@ -5,9 +5,7 @@ sample. The result is a close relative of multichannel autoregression. It assume
 array.
 """
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from collections.abc import Callable, Iterable
 from math import ceil, log
 from typing import NamedTuple
 
@@ -15,9 +13,8 @@ import numpy as np
 
 from ..aperture import Aperture
 from ..errors import InputError, LostInRounding
-from ..limits import MAX_DRAWN_VALUES
 from .covariance_estimate import CovarianceEstimate
-from .held_out import folds_of
+from .held_out import folds_of, is_ample
 from .pulse_runs import Extension, PulseRuns, Spiked
 from .result import Tuning
 from .shrinkage import floor_fit, shrunk
@@ -31,7 +28,6 @@ _FOLDS = 6
 class _Fitted(NamedTuple):
     extension: Extension
     runs_seen: int
-    warnings: tuple[str, ...]
 
 
 class _Risk(NamedTuple):
@@ -43,7 +39,7 @@ class _Risk(NamedTuple):
 
 
 def shrinkage_stationary(training: Training, tuning: Tuning) -> CovarianceEstimate:
-    """Debiased shrinkage of the runs' covariance, extended to all pulses by maximum entropy."""
+    """Shrinkage of the runs' covariance, extended to all pulses by maximum entropy."""
     runs = PulseRuns.of(training)
     if tuning.window > runs.pulses:
         raise InputError(
@@ -54,18 +50,28 @@ def shrinkage_stationary(training: Training, tuning: Tuning) -> CovarianceEstima
         fitted = _fit(runs, tuning.window, training.real, tuning.loss)
     else:
         fitted = _fit_best_window(training, runs, tuning.loss)
-    noise, window = fitted.extension.run.noise, fitted.extension.window
-    # The fit absorbs much of its own snapshots' output on the ridge, until they are very many.
-    ample = training.n > min(16 * training.p, MAX_DRAWN_VALUES // training.p)
-    refit = partial(_refit, replace(tuning, window=window))
-    folds = 0 if ample or not training.has_snapshots else _FOLDS
+    return _estimate(fitted, training, tuning)
+
+
+def at_windows(
+    training: Training, windows: Iterable[int], tuning: Tuning
+) -> list[CovarianceEstimate]:
+    """The estimate at each of these windows, which share the sums along the diagonals of S."""
+    runs = PulseRuns.of(training)
+    fits = (_fit(runs, window, training.real, tuning.loss) for window in windows)
+    return [_estimate(fitted, training, tuning) for fitted in fits]
+
+
+def _estimate(fitted: _Fitted, training: Training, tuning: Tuning) -> CovarianceEstimate:
+    extension, window = fitted.extension, fitted.extension.window
     return CovarianceEstimate(
-        fitted.extension, noise, window, fitted.warnings, refit=refit, folds=folds
+        extension,
+        extension.run.noise,
+        window,
+        training=training,
+        refit=lambda fewer: at_windows(fewer, [window], tuning)[0],
+        folds=0 if is_ample(training) else _FOLDS,
     )
-
-
-def _refit(tuning: Tuning, training: Training) -> CovarianceEstimate:
-    return replace(shrinkage_stationary(training, tuning), training=training)
 
 
 def why_uneven(aperture: Aperture) -> str:
@@ -88,7 +94,7 @@ def _fit(runs: PulseRuns, window: int, real: bool, loss: str) -> _Fitted:
         )
     estimate = shrunk(spectrum, *floor_fit(spectrum), loss)
     extension = Extension(Spiked.of(estimate), runs.channels, runs.pulses)
-    return _Fitted(extension, spectrum.n, estimate.warnings)
+    return _Fitted(extension, spectrum.n)
 
 
 def _fit_best_window(training: Training, runs: PulseRuns, loss: str) -> _Fitted:

@@ -129,6 +129,10 @@ class Training:
         """The training on these snapshots alone."""
         return _Subset(self, columns)
 
+    def scaled(self, gains: ComplexArray) -> "Training":
+        """With each row, over (channel, pulse), times its gain."""
+        return _Scaled(self, gains)
+
     def in_basis(self) -> ComplexArray:
         """Y (p, n) in the coordinates of ``basis``."""
         if (draw := self._draw_snapshots) is None:
@@ -175,6 +179,23 @@ class Training:
         return self._arrays[name]
 
 
+class _Scaled(Training):
+    def __init__(self, plain: Training, gains: ComplexArray) -> None:
+        self._plain, self._gains = plain, gains[:, None]
+        super().__init__(
+            plain.p,
+            plain.n,
+            lambda: Spectrum.of_covariance(self.covariance(), plain.n, real=plain.real),
+            plain.aperture,
+            real=plain.real,
+            snapshots=(lambda: self._gains * plain.snapshots()) if plain.has_snapshots else None,
+        )
+        self.gate_correlation = plain.gate_correlation
+
+    def covariance(self) -> ComplexArray:
+        return self._plain.covariance() * (self._gains * self._gains.T.conj())
+
+
 class _Subset(Training):
     """It keeps no array of its own: a fit may have many of these, and each is quick to make."""
 
@@ -193,4 +214,9 @@ class _Subset(Training):
 
     def covariance(self) -> ComplexArray:
         rest = np.delete(self._whole.snapshots(), self._columns, axis=1)
-        return (self._whole.n * self._whole.covariance() - rest @ rest.conj().T) / self.n
+        if rest.shape[1] >= self.n:
+            return self.snapshots() @ self.snapshots().conj().T / self.n
+        total = rest @ (rest.conj().T / -self._whole.n)
+        total += self._whole.covariance()
+        total *= self._whole.n / self.n
+        return total

@@ -33,6 +33,8 @@ def outside_the_paper(s: Scenario) -> list[str]:
         notes.append(f"Forward-backward averaging gives an effective n of {s.effective_n}.")
         if s.terrain and s.mismatch:
             notes.append("It assumes matched channels, and these are mismatched.")
+        if s.pulse_phase or s.pulse_gain_db:
+            notes.append("It assumes pulses without errors, and these have some.")
     return notes
 
 

@@ -72,6 +72,12 @@ GROUPS: dict[str, dict[str, Spec]] = {
             "°",
             0.5,
         ),
+        "pulse_phase": Number(
+            "Pulse phase error", "RMS, of the transmitter from pulse to pulse.", 0, 90, "°", 0.1
+        ),
+        "pulse_gain_db": Number(
+            "Pulse gain error", "RMS, of the transmitter from pulse to pulse.", 0, 6, "dB", 0.05
+        ),
     },
     "clutter": {
         "terrain": Switch("Ground clutter", "Whether the ground reflects at all."),
@@ -87,7 +93,9 @@ GROUPS: dict[str, dict[str, Spec]] = {
             "In place of continuous ground. Only for clutter under 10 dB, on fine patches.",
         ),
         "texture_db": Number("Terrain texture", "Spread of patch powers.", 0, 30, "dB"),
-        "terrain_seed": _count("Terrain seed", "Fixes texture and mismatch.", 0, 2**32 - 1),
+        "terrain_seed": _count(
+            "Terrain seed", "Fixes texture, mismatch and pulse errors.", 0, 2**32 - 1
+        ),
         "clutter_motion": Number(
             "Internal motion", "RMS speed of wind-blown clutter.", 0, 50, "m/s", 0.05
         ),

@@ -134,10 +134,11 @@ def _least_noise(s: Parameters) -> float:
 def _decompose(s: Parameters) -> Interference:
     # NumPy's decompositions, unlike SciPy's, let other threads run meanwhile.
     ground = ground_of(s, _least_noise(s)) if s.terrain else None
-    points = np.hstack([sources.jammers(s), sources.discretes(s), sources.spikes(s)])
+    sent = sources.pulse_gains(s)[:, None]
+    points = np.hstack([sources.jammers(s), sent * sources.discretes(s), sent * sources.spikes(s)])
     thin = ground is None or len(ground.angles) <= max(s.patches, s.p)
     if thin and not (ground and s.clutter_motion):
-        factor = np.hstack([ground.factor(), points]) if ground else points
+        factor = np.hstack([sent * ground.factor(), points]) if ground else points
         vectors, singular, _ = np.linalg.svd(factor, full_matrices=False)
         powers = singular**2
     else:
@@ -148,7 +149,7 @@ def _decompose(s: Parameters) -> Interference:
         else:
             matrix = ground.covariance()
         powers, vectors = np.linalg.eigh(
-            matrix * sources.motion_taper(s) + points @ points.conj().T
+            sent * matrix * sent.T.conj() * sources.motion_taper(s) + points @ points.conj().T
         )
         powers, vectors = powers[::-1], vectors[:, ::-1]
     count = np.count_nonzero(powers > 4 * np.finfo(float).eps * powers.max(initial=0))

@@ -34,6 +34,8 @@ class Parameters:
     look_angle: float = 0.0
     transmit_elements: int = 8
     mismatch: float = 0.0
+    pulse_phase: float = 0.0
+    pulse_gain_db: float = 0.0
 
     terrain: bool = False
     cnr_db: float = 30.0

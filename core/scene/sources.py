@@ -1,4 +1,4 @@
-"""What interferes beside the ground: jammers, discretes and spikes, and the wind's taper.
+"""What interferes beside the ground: jammers, discretes and spikes, and what alters an echo.
 
 Each source is a factor F (p, m) of its covariance FFᴴ, in units of the reference noise.
 """
@@ -16,6 +16,18 @@ def motion_taper(s: Parameters) -> FloatArray:
     pulse = np.tile(np.arange(s.pulses), s.channels)
     phase = 2 * np.pi * s.clutter_motion * doppler_per_speed(s) * (pulse[:, None] - pulse)
     return np.exp(-(phase**2) / 2)
+
+
+def pulse_gains(s: Parameters) -> ComplexArray:
+    """The transmitter's complex gain for each row (p,), with just the RMS errors that are set.
+
+    It multiplies every echo, and neither jamming nor noise.
+    """
+    errors = np.random.default_rng([s.terrain_seed, 1]).standard_normal((2, s.pulses))
+    errors -= errors.mean(axis=1, keepdims=True)
+    phase, gain = errors / (errors.std(axis=1, keepdims=True) if s.pulses > 1 else 1)
+    gains = from_db(s.pulse_gain_db * gain / 2) * np.exp(1j * np.radians(s.pulse_phase) * phase)
+    return np.tile(gains, s.channels)
 
 
 def jammers(s: Parameters) -> ComplexArray:

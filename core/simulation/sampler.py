@@ -8,11 +8,11 @@ import numpy as np
 
 from ..aperture import Basis, with_mirror_image
 from ..errors import InputError
-from ..estimators.registry import all_spectral
+from ..estimators.registry import all_spectral, lookup, why_not
 from ..estimators.result import Tuning
 from ..estimators.spectrum import Spectrum, is_thin, scatter
 from ..estimators.training import Training
-from ..limits import MAX_DRAWN_VALUES
+from ..limits import MAX_DRAWN_VALUES, MAX_SAMPLES
 from ..linalg import lapack
 from ..linalg.eigensolvers import Banded, Dense
 from ..scene import wishart
@@ -25,6 +25,19 @@ from .steering import target_of
 
 def tuning_of(s: Scenario) -> Tuning:
     return Tuning(s.loss, s.loading_db, s.window)
+
+
+def most_samples(s: Scenario, method: str) -> int:
+    """The largest n at which the method can be simulated: less where every snapshot is drawn."""
+    drawn = lookup(method).needs_snapshots or s.heavy_tails or s.gate_correlation
+    return min(MAX_SAMPLES, MAX_DRAWN_VALUES // s.p) if drawn else MAX_SAMPLES
+
+
+def why_not_simulated(s: Scenario, method: str) -> str:
+    """For a study that leaves out what it cannot run; empty if the method runs here."""
+    if lookup(method).needs_snapshots and s.n > (most := most_samples(s, method)):
+        return f"{method} needs every snapshot drawn, which at p = {s.p} allows n up to {most}."
+    return why_not(method, s.aperture, s.effective_n)
 
 
 @dataclass(frozen=True, eq=False)

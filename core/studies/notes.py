@@ -4,18 +4,26 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..estimators.registry import described
+from ..estimators.registry import RECOMMENDED, described
 from ..metrics.detectors import detector_for
+from ..metrics.scnr import optimum
 from ..results.rates import Rate
 from ..scene.assumptions import MOST_CLUTTER_SHARE, outside_the_paper
-from ..scene.interference import truth_of
+from ..scene.interference import interference_of, truth_of
 from ..scene.scenario import Scenario
+from ..scene.sources import pulse_gains
+from ..steering_sets import SteeringList
+from ..units import to_db
 
 # With clutter in this share of the dimensions in view, too little noise is left to measure.
 _HIDES_THE_NOISE = 0.7
+# Clutter that pulse errors spread over all Dopplers is felt from this share of the noise on.
+_FELT = 0.1
+# So few pulses give too few runs to make up for fewer samples than the clutter has directions.
+_FEW_PULSES = 6
 
 
-def notes_on(s: Scenario, methods: Iterable[str]) -> list[str]:
+def notes_on(s: Scenario, methods: Sequence[str]) -> list[str]:
     """Where the scenario leaves the paper's assumptions, and which methods that misleads."""
     notes, rank, in_view = outside_the_paper(s), truth_of(s).rank, min(s.p, s.effective_n)
     if rank > MOST_CLUTTER_SHARE * in_view and (names := _listed(methods, "median")):
@@ -25,8 +33,34 @@ def notes_on(s: Scenario, methods: Iterable[str]) -> list[str]:
             f"{names} can hardly see the noise here. A load may be too high, "
             "and more samples can hurt."
         )
+    if (
+        s.n * (1 - s.gate_correlation) < 1.5 * rank
+        and RECOMMENDED in methods
+        and s.pulses <= _FEW_PULSES
+    ):
+        notes.append("These samples and pulses are too few for Auto to test its methods surely.")
     if 0.6 * s.p < s.effective_n < 1.6 * s.p and (names := _listed(methods, "lowest", "all")):
         notes.append(f"Near n = p, more samples can hurt {names}.")
+    return notes + _on_pulse_errors(s, methods)
+
+
+def _on_pulse_errors(s: Scenario, methods: Sequence[str]) -> list[str]:
+    if not (s.pulse_phase or s.pulse_gain_db):
+        return []
+    notes, gains, truth = [], pulse_gains(s), truth_of(s)
+    spread = np.mean(np.abs(gains - 1) ** 2) * truth.excess.sum() / s.p
+    names = ", ".join(described(name).label for name in methods if described(name).pulses_alike)
+    if names and spread > _FELT * s.noise_power:
+        notes.append(
+            f"{names} takes the pulses for alike: more samples can hurt it. Auto does not."
+        )
+    nominal = s.aperture.steering(s.angle, s.doppler)
+    both = SteeringList(interference_of(s).to_scene(np.hstack([nominal, gains[:, None] * nominal])))
+    if (too_high := to_db(np.divide(*optimum(truth, both)))) > 0.5:
+        notes.append(
+            "The target's own echo is taken without the pulse errors. This near the clutter, that "
+            f"makes it up to {too_high:.0f} dB too easy to find."
+        )
     return notes
 
 
@@ -48,10 +82,14 @@ def firing_too_often(
         pairs = ((detectors[row], methods[column]) for row, column in np.argwhere(mask))
         return ", ".join(dict.fromkeys(f"{detector_for(m, d)} on {m}" for d, m in pairs))
 
-    notes = []
+    notes, measured = [], np.array([not described(name).has_spectrum for name in methods])
     if names := named(times > 2):
         notes.append(
             f"Set for a Pfa of {pfa:g}, these fire too often, by 2 times or more: {names}."
+        )
+    if names := named((doubt > 0) & (doubt < 0.5) & measured):
+        notes.append(
+            f"Set for a Pfa of {pfa:g}, these fire under half as often, and miss more: {names}."
         )
     if names := named((times <= 2) & (doubt > 2)):
         notes.append(f"Too few draws to tell whether these keep a Pfa of {pfa:g}: {names}.")

@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ...estimators.registry import ESTABLISHED, check_names, fit, lookup, why_not
+from ...estimators.fitted import Fit
+from ...estimators.registry import ESTABLISHED, RECOMMENDED, check_names, fit, lookup
 from ...estimators.response import (
     Weighted,
     known_level,
@@ -26,7 +27,7 @@ from ...scene.kinematics import doppler_per_speed, ridge_doppler
 from ...scene.scenario import Scenario
 from ...simulation.draw import draw_of
 from ...simulation.runner import TRIALS, OnProgress, run_trials
-from ...simulation.sampler import Sampler, tuning_of
+from ...simulation.sampler import Sampler, tuning_of, why_not_simulated
 from ...simulation.steering import target_of
 from ...simulation.stopwatch import seconds_to_filter
 from ...theory.detection import Law
@@ -35,7 +36,7 @@ from ..notes import notes_on
 from ..planning.plan import METHODS
 from ..single_draw.cuts import cut_through_target
 
-CANDIDATES = ("shrinkage", "rcml-el", "shrinkage-stationary")
+CANDIDATES = (RECOMMENDED, "shrinkage", "rcml-el", "shrinkage-stationary")
 DEFAULT_TRIALS = 32
 # The most draws at any one n, in the search for the samples that a method needs.
 PLAN_TRIALS = 24
@@ -91,6 +92,8 @@ def assess(
     best_gain, unadapted_gain : at the target.
     seconds (estimator).
 
+    The attribute ``used`` says what ``auto`` made of the first draw.
+
     Example
     -------
     >>> assess(Scenario.preset("textbook"), 2).estimator.values.tolist()
@@ -98,16 +101,17 @@ def assess(
     """
     chosen = METHODS if estimators is None else check_names(estimators)
     asked = chosen if estimators is None else tuple(dict.fromkeys([*chosen, *established(s)]))
-    names = tuple(name for name in asked if not why_not(name, s.aperture, s.effective_n))
+    names = tuple(name for name in asked if not why_not_simulated(s, name))
     offsets = np.append(0, np.geomspace(1 / (32 * s.pulses), 0.5, _SPEEDS))
     dopplers = np.append(s.doppler, ridge_doppler(s, s.angle) + np.append(offsets, -offsets))
-    laws, seconds = [], np.full(len(names), np.nan)
+    laws, used, seconds = [], [], np.full(len(names), np.nan)
     truth, target = truth_of(s), target_of(s)
     best = known_level(ideal(truth, target), truth)[0]
     plain = known_level(Weighted(target.vectors, target), truth)[0]
 
-    def record(trial: int, result: tuple[FloatArray, FloatArray]) -> None:
+    def record(trial: int, result: tuple[FloatArray, FloatArray, str]) -> None:
         laws.append(result[0])
+        used.append(result[2])
         np.fmin(seconds, result[1], out=seconds)
 
     def summarise(count: int) -> xr.Dataset:
@@ -129,6 +133,7 @@ def assess(
             "ground_speed", offsets / doppler_per_speed(s), "Radial speed over the ground", "m/s"
         )
         attrs = provenance("assess", s, notes_on(s, names))
+        attrs |= {"used": used[0]} if used[0] else {}
         return xr.Dataset(variables, coords, attrs | {"chosen": " ".join(chosen)})
 
     return run_trials(
@@ -143,21 +148,22 @@ def assess(
 
 def _trial(
     s: Scenario, names: tuple[str, ...], dopplers: FloatArray, trial: int
-) -> tuple[FloatArray, FloatArray]:
-    """The laws' columns (estimator, 4, doppler), and seconds, which are NaN if not timed."""
+) -> tuple[FloatArray, FloatArray, str]:
+    """The laws' columns (estimator, 4, doppler); seconds, NaN if not timed; and any ``summary``."""
     training = Sampler.of(s).training(trial, s.n) if trial else draw_of(s).training
     steering, truth = cut_through_target(s, "doppler", dopplers), truth_of(s)
     seconds, tuning = [np.nan] * len(names), best_tuning(s, training)
     if trial in _TIMED:
         seconds = seconds_to_filter(training, names, tuning, target_of(s))
 
-    def law(name: str) -> Law:
+    def fitted(name: str) -> Fit:
         shared = trial == 0 and lookup(name).adapts
-        estimate = draw_of(s).estimate(s, name) if shared else fit(training, name, tuning)
-        return estimate.amf(steering).law(truth)
+        return draw_of(s).estimate(s, name) if shared else fit(training, name, tuning)
 
+    estimates = [fitted(name) for name in names]
     # The last ones first: they ask for every eigenvector, and the others find theirs ready.
-    return np.array([law(name).columns for name in names[::-1]][::-1]), np.array(seconds)
+    laws = [estimate.amf(steering).law(truth).columns for estimate in estimates[::-1]][::-1]
+    return np.array(laws), np.array(seconds), "".join(estimate.summary for estimate in estimates)
 
 
 def best_tuning(s: Scenario, training: Training) -> Tuning:

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ...estimators.eigenfilter import Filter
-from ...estimators.registry import check_names, lookup, why_not
+from ...estimators.registry import check_names, lookup
 from ...estimators.response import Response
 from ...linalg.threads import one_thread
 from ...results.datasets import axes, labelled, provenance
@@ -16,6 +16,7 @@ from ...scene.interference import interference_of
 from ...scene.kinematics import doppler_per_speed
 from ...scene.scenario import Scenario
 from ...simulation.draw import draw_of
+from ...simulation.sampler import why_not_simulated
 from ...simulation.steering import plane_axes, target_of
 from ...steering_sets import SteeringGrid
 from ...units import FloatArray, from_db
@@ -48,9 +49,9 @@ def echoes(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
     """
     draw, target = draw_of(s), target_of(s)
     asked = check_names(["shrinkage"] if estimators is None else estimators)
-    names = [name for name in asked if not why_not(name, s.p, s.effective_n)]
+    names = [name for name in asked if not why_not_simulated(s, name)]
     # Where none can run, an established one leads the brief.
-    names = names or [name for name in established(s) if not why_not(name, s.p, s.effective_n)]
+    names = names or [name for name in established(s) if not why_not_simulated(s, name)]
     dopplers = s.doppler + min(_CELLS / s.pulses, 0.5) * np.linspace(-1, 1, _DOPPLERS)
     angles = plane_axes(s, resolved=True)["angle"]
     grid = SteeringGrid(s.aperture, angles, dopplers, interference_of(s))

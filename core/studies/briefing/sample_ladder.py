@@ -8,11 +8,9 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ...estimators.registry import lookup
-from ...limits import MAX_DRAWN_VALUES, MAX_SAMPLES
 from ...scene.scenario import Scenario
 from ...simulation.runner import OnProgress, Progress
-from ...simulation.sampler import Sampler
+from ...simulation.sampler import most_samples
 from ..trials.precision import until_precise
 from .assessment import assess, established, most_trials
 from .echoes import echoes
@@ -26,11 +24,7 @@ _ROUND = np.outer(2 ** np.arange(1, 20), [2, 3]).ravel()
 
 def other_counts(s: Scenario, estimators: Iterable[str]) -> list[int]:
     """Round numbers that, with the scenario's own n, span a log scale from 4 to past 4p and 2n."""
-    most = MAX_SAMPLES
-    if not Sampler.of(s).gaussian or any(
-        lookup(name).needs_snapshots for name in (*estimators, *established(s))
-    ):
-        most = min(most, MAX_DRAWN_VALUES // s.p)
+    most = min(most_samples(s, name) for name in (*estimators, *established(s)))
     allowed = _ROUND[most >= _ROUND]
     wanted = np.geomspace(allowed[0], min(max(4 * s.p, 2 * s.n, 96), allowed[-1]), _RUNGS)
     counts = np.unique(allowed[np.abs(np.log(allowed / wanted[:, None])).argmin(axis=1)])

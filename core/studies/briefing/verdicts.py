@@ -7,7 +7,7 @@ from typing import SupportsFloat
 import numpy as np
 import xarray as xr
 
-from ...estimators.registry import ESTABLISHED, described
+from ...estimators.registry import ESTABLISHED, RECOMMENDED, described
 from ...linalg.threads import one_thread
 from ...results import statistics
 from ...results.datasets import axes, derived, labelled, scenario_of
@@ -87,7 +87,8 @@ def judge(
     gain_db, lead_gain_db (estimator) : the gain over each method of the first, and of the lead.
 
     The attribute ``lead`` names the chosen method that loses least, of those that meet the
-    requirements if any does. ``baseline`` is the established one that loses least.
+    requirements if any does. ``auto`` leads unless that one is clearly ahead of it. ``baseline``
+    is the established method that loses least.
 
     Each ``*_margin`` is half a 95% interval. That of ``pd`` is lopsided, and runs
     from ``pd_low`` to ``pd_high``.
@@ -123,9 +124,14 @@ def judge(
     running = [name for name in chosen if name in names] or [baseline]
     meeting = [name for name in running if grades[names.index(name)] == ("meets", "meets")]
     lead = names.index(_best(meeting or running, dict(zip(names, loss, strict=True)), _TIED_DB))
-    gain_error, lead_error = (
-        10 / np.log(10) * mean_and_error(relative - relative[k])[1].values for k in (0, lead)
-    )
+
+    def margins(k: int) -> FloatArray:
+        return reach * 10 / np.log(10) * mean_and_error(relative - relative[k])[1].values
+
+    if RECOMMENDED in (meeting or running):
+        ours = names.index(RECOMMENDED)
+        if compared_in_range(loss[ours] - loss[lead], margins(lead)[ours]) != "more":
+            lead = ours
     absent = [name for name in chosen if name not in names]
     grades += [("fails", "fails")] * len(absent)
     numbers = {
@@ -138,8 +144,8 @@ def judge(
         "output_db": (snr_db + to_db(float(runs.best_gain)) - loss, "Mean output SCNR", "dB"),
         "gain_db": (loss - loss[0], "Gain of the first over this method", "dB"),
         "lead_gain_db": (loss - loss[lead], "Gain of the lead over this method", "dB"),
-        "lead_gain_margin_db": (reach * lead_error, "Half its 95% interval", "dB"),
-        "gain_margin_db": (reach * gain_error, "Half its 95% interval", "dB"),
+        "lead_gain_margin_db": (margins(lead), "Half its 95% interval", "dB"),
+        "gain_margin_db": (margins(0), "Half its 95% interval", "dB"),
         "range_ratio": (range_ratio(loss - loss[0]), "Range of the first over this method's", "1"),
         "slowest_speed": (
             [_slowest(runs.ground_speed.values, row, pd) for row in by_speed],

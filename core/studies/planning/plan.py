@@ -11,12 +11,12 @@ import xarray as xr
 
 from ...errors import InputError
 from ...estimators.registry import all_spectral, check_names, lookup
-from ...limits import MAX_DRAWN_VALUES, MAX_SAMPLES, MAX_TRIALS
+from ...limits import MAX_SAMPLES, MAX_TRIALS
 from ...results.datasets import axes, labelled, provenance
 from ...scene.assumptions import why_no_theory
 from ...scene.scenario import Scenario
 from ...simulation.runner import OnProgress, Progress, run_trials
-from ...simulation.sampler import Sampler
+from ...simulation.sampler import Sampler, most_samples
 from ...specs import Number
 from ...units import to_db
 from .mean_loss import FIRST_TRIALS, Loss, simulate_loss, trial_job
@@ -62,7 +62,7 @@ def plan(
 
     ``outcome`` is ``met``; ``floor``, where the fewest samples that the method accepts already do;
     or ``unreachable``, where ``n_required`` is NaN. ``note`` says the same in words. ``loss_db``
-    and its standard error are those at ``n_required``, or at the largest n that was open to it.
+    and its standard error are those at ``n_required``, or at the largest n that was tried.
 
     Parameters
     ----------
@@ -109,14 +109,16 @@ def plan(
 
     for name, start in predicted.items():
         if trials and start.basis != "exact law":
-            most = MAX_SAMPLES
-            if lookup(name).needs_snapshots or not Sampler.of(s).gaussian:
-                most = min(most, MAX_DRAWN_VALUES // s.p)
+            most = most_samples(s, name)
+            # Where every snapshot is drawn, the largest n would take minutes to try.
+            ample = 64 * s.p if most < MAX_SAMPLES or not Sampler.of(s).gaussian else np.inf
             span = _fewest(s, name), most
-            answer = _search(partial(measure, name), start.n, span, request, tolerance)
+            answer = _search(partial(measure, name), start.n, span, request, tolerance, ample)
             while relapse := _relapse(partial(measure, name), answer, s.p, most, request):
                 span = relapse, most
-                answer = _search(partial(measure, name), 2 * relapse, span, request, tolerance)
+                answer = _search(
+                    partial(measure, name), 2 * relapse, span, request, tolerance, ample
+                )
                 answer = answer._replace(dip=True)
                 if answer.outcome == "floor":  # Only the draws at that n were unlucky.
                     answer = answer._replace(outcome="met")
@@ -156,8 +158,12 @@ def _search(
     span: tuple[int, int],
     request: float,
     tolerance: float,
+    ample: float,
 ) -> _Answer:
-    """Close in on the n whose simulated loss is the request, between too few and enough."""
+    """Close in on the n whose simulated loss is the request, between too few and enough.
+
+    From ``ample`` samples on, it gives up on a loss that has levelled off above the request.
+    """
     fewest, most = span
     too_few, enough, n = fewest - 1, most + 1, min(start, most)
     seen: dict[int, Loss] = {}
@@ -166,6 +172,10 @@ def _search(
         if abs(loss.db - request) <= tolerance:
             enough = n
             break
+        if n >= ample and enough > most and (before := seen.get(too_few)) and n >= 2 * too_few:
+            to_come = max(before.db - loss.db, 0) + 3 * (before.error + loss.error)
+            if loss.db - 2 * to_come > request:
+                return _Answer(n, loss, "unreachable", "simulation")
         too_few, enough = (n, enough) if loss.db > request else (too_few, n)
         # Short strides, because the loss can fall again at small n, where nothing is learnt.
         low = too_few if too_few in seen else max(enough / _LONGEST_STRIDE, too_few)
@@ -212,7 +222,7 @@ def _note(s: Scenario, name: str, answer: _Answer, request: float) -> str:
         return f"The closed form for {name} cannot be trusted here. {reason}"
     if answer.outcome == "unreachable":
         return (
-            f"{name} cannot meet {request:g} dB: at the limit of n = {n:,} it still loses "
+            f"{name} cannot meet {request:g} dB: even at n = {n:,} it still loses "
             f"{loss.db:.2g} dB. Allow a larger loss."
         )
     if answer.outcome == "floor" and 2 * loss.error <= max(PROMISE_DB, request - loss.db):

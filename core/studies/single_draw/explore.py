@@ -136,6 +136,11 @@ def explore(s: Scenario, estimators: Iterable[str] | None = None) -> xr.Dataset:
     }
     left_out = DEFAULT_ESTIMATORS if estimators is None else ()
     notes = notes_on(s, names) + [warning for e in estimates for warning in e.warnings]
+    notes += [
+        f"{lookup(name).label} uses {e.summary}."
+        for name, e in zip(names, estimates, strict=True)
+        if e.summary
+    ]
     notes += [_TUNED] * _threshold_scatters(s, kept / best, found)
     notes += filter(None, (why_not(name, s.p, s.effective_n) for name in left_out))
     attrs = provenance("explore", s, notes) | {

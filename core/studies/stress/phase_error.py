@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 import xarray as xr
@@ -12,6 +13,7 @@ import xarray as xr
 from ...aperture import Basis
 from ...errors import InputError
 from ...results.datasets import labelled
+from ...scene.fields import FIELDS
 from ...scene.interference import interference_of
 from ...scene.scenario import Scenario
 from ...simulation.runner import OnProgress
@@ -23,7 +25,7 @@ from .cases import Comparison, Scores, checked_levels, score
 from .cell import Cell
 from .departures import why_meaningless
 
-_RMS = Number("Pulse phase error", "", 0, 90, "°")
+_RMS = cast(Number, FIELDS["pulse_phase"])
 # The sampler's own streams are 0 and 1.
 _STREAM = 2
 
@@ -39,7 +41,7 @@ def pulse_phase(
 ) -> xr.Dataset:
     """A phase error of each pulse, the same for every channel and gate, over its RMS in degrees.
 
-    Each trial draws the errors afresh. They reach the interference, and the ideal filter knows
+    Each trial draws the errors afresh, in place of the scenario's own. The ideal filter knows
     them. The target keeps its nominal steering vector, so the loss is the estimate's alone.
 
     Returns
@@ -55,7 +57,10 @@ def pulse_phase(
     """
     if reason := why_meaningless("pulse_phase", s):
         raise InputError(reason)
-    comparison, values = Comparison.of(s, estimators), checked_levels("levels", levels, _RMS)
+    comparison, values = (
+        Comparison.of(s.replace(pulse_phase=0), estimators),
+        checked_levels("levels", levels, _RMS),
+    )
     cases = {"pulse_phase": labelled("pulse_phase", values, _RMS.label, _RMS.unit)}
     return comparison.run(
         "pulse_phase", partial(_trial, comparison, values), cases, trials, workers, progress

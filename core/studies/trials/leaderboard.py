@@ -10,14 +10,13 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...estimators.registry import ESTIMATORS, check_names, fit, lookup, why_not
-from ...limits import MAX_DRAWN_VALUES
+from ...estimators.registry import ESTIMATORS, check_names, fit
 from ...metrics.scnr import scnr_of
 from ...results.datasets import axes, labelled, provenance
 from ...results.statistics import RunningMean, errors_for_95
 from ...scene.scenario import Scenario
 from ...simulation.runner import TRIALS, OnProgress, run_trials
-from ...simulation.sampler import Sampler, tuning_of
+from ...simulation.sampler import Sampler, tuning_of, why_not_simulated
 from ...simulation.stopwatch import seconds_to_filter
 from ...steering_sets import SteeringList
 from ...units import FloatArray, to_db
@@ -57,7 +56,7 @@ def leaderboard(
     ['shrinkage', 'sample']
     """
     asked = check_names(ESTIMATORS if estimators is None else estimators)
-    reasons = {name: _why_out(name, s) for name in asked}
+    reasons = {name: why_not_simulated(s, name) for name in asked}
     names = tuple(name for name in asked if not reasons[name])
     if not names:
         raise InputError(f"{reasons[asked[0]]} Add an estimator that holds, such as shrinkage.")
@@ -87,13 +86,6 @@ def leaderboard(
         progress=progress,
         workers=workers,
     )
-
-
-def _why_out(name: str, s: Scenario) -> str:
-    if lookup(name).needs_snapshots and s.p * s.n > MAX_DRAWN_VALUES:
-        most = MAX_DRAWN_VALUES // s.p
-        return f"{name} needs every snapshot drawn, which at p = {s.p} allows n up to {most}."
-    return why_not(name, s.p, s.effective_n)
 
 
 def _table(

@@ -2,6 +2,7 @@
 
 from markupsafe import Markup
 
+from ....core.estimators.registry import RECOMMENDED, described
 from ..common import words
 from ..html import markup
 from .findings import Findings
@@ -17,11 +18,16 @@ def explainer(found: Findings, pinned: Findings | None = None) -> Markup:
         "stronger than it is, and plain noise look like clutter. Shrinkage pulls the first back, "
         "and flattens the second.",
     }
-    if "shrinkage-stationary" in found.verdict.attrs["chosen"].split():
+    chosen = [described(name) for name in found.verdict.attrs["chosen"].split()]
+    if found.lead == RECOMMENDED:
+        steps["Auto"] = (
+            "is our extension. It tries several methods on samples that they have not seen, and "
+            "blends those that remove most clutter. It also measures the transmitter's errors."
+        )
+    elif any(entry.pulses_alike for entry in chosen):
         steps["Stationary shrinkage"] = (
             "is our extension. Clutter behaves the same from pulse to pulse, so each sample is cut "
-            "into many short ones. It needs pulses that keep their phase, as these simulated "
-            "ones do."
+            "into many short ones. It needs a transmitter whose pulses are all alike."
         )
     return markup.join(
         Markup("<section><h2>{}</h2><p>{}</p></section>").format(*step) for step in steps.items()

@@ -149,7 +149,7 @@ def label(method: str) -> str:
 def mention(method: str) -> str:
     """A method's name inside a sentence. Abbreviations and people keep their capitals."""
     name = label(method)
-    plain = name.split()[0] in ("Shrinkage", "Stationary", "Debiased", "Diagonal")
+    plain = name.split()[0] in ("Shrinkage", "Stationary", "Debiased", "Diagonal", "Auto")
     return _MENTIONS.get(method) or (name.lower() if plain else name)
 
 
@@ -163,6 +163,9 @@ def simulated_radar(s: Scenario) -> str:
         f"clutter {words.number(s.cnr_db, '+g')} dB" if s.terrain else "no ground clutter",
         *[words.count(len(s.jammers), "jammer")] * bool(s.jammers),
         *[words.count(len(s.spikes), "exact spike")] * bool(s.spikes),
+        f"pulse errors of {s.pulse_phase:g}° and {s.pulse_gain_db:g} dB"
+        if s.pulse_phase or s.pulse_gain_db
+        else "perfect transmitter",
         f"target {words.number(s.snr_db, '+g')} dB at {words.number(s.angle, 'g')}°",
     ]
     line = re.sub(r" (?=(?:dB|[GMk]?Hz|m/s)\b)", "\N{NO-BREAK SPACE}", ", ".join(parts))

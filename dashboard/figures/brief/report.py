@@ -34,8 +34,9 @@ _TERMS = {
     "which are echoes from nearby ranges, and builds a filter that removes them.",
     "The methods": "Shrinkage pulls back what chance has exaggerated in few samples, and RCML-EL "
     "(rank-constrained maximum likelihood) is its rival. Stationary shrinkage, our extension, also "
-    "cuts each sample into runs of pulses. It needs pulses that keep their phase, as the simulated "
-    "ones do exactly. All see the same samples.",
+    "cuts each sample into runs of pulses. It needs pulses that are all alike. Auto measures the "
+    "pulses' errors, and blends the methods that do best on samples they have not seen. All get "
+    "the same samples.",
     "The baseline": "The method from before the paper that keeps most signal for this target: the "
     "sample covariance, one of its repairs (diagonal loading, FML, RCML-EL, Ledoit–Wolf, Tyler), a "
     "filter that adapts after Doppler processing (PRI-staggered, adjacent-bin, JDL), or no "

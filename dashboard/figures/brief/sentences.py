@@ -1,6 +1,6 @@
 """The brief's conclusion, and its comparison with a pinned scenario."""
 
-from ....core.estimators.registry import ESTABLISHED
+from ....core.estimators.registry import ESTABLISHED, RECOMMENDED
 from ....core.scene.fields import FIELDS
 from ....core.specs import Number
 from ....core.studies.briefing.verdicts import MARGINAL, compared_in_range, range_ratio
@@ -33,6 +33,8 @@ def closing(found: Findings) -> tuple[str, str]:
         headline += f", {'but' if verdict == 'meets' else 'and'} gains nothing"
     idle = [mention(rival) for rival in found.rivals if not found.runs(rival)]
     rest = [_against_the_baseline(found), _finds_it_more_often(found), _reason(found)]
+    if found.lead == RECOMMENDED and (used := found.verdict.attrs.get("used")):
+        rest.append(f"Auto uses {used}.")
     rest += [_capital(f"{words.listed(idle)} cannot run on so few.")] if idle else []
     return f"{headline}.", " ".join(filter(None, rest))
 

@@ -65,12 +65,14 @@ _SERIES = (
     Style("#8fb31c", "long", 2, "cross", 8),
     Style("#00a6a6", "dashed", 2, "triangle", 7),
     Style("#6b7f99", "dotted", 2.25, "diamond"),
+    Style("#d62f5a", "solid", 2.5, "square", 7),
 )
 _MARKERS = ("circle", "square", "triangle", "diamond", "ring", "cross")
 _DETECTOR_SERIES = (
     Style(VIOLET, "solid", 3.25, "circle", 8),
     Style(GREEN, "dashed", 2, "diamond", 7),
     Style(AMBER, "dotted", 2.25, "square"),
+    Style(SKY, "dashdot", 2, "triangle", 7),
 )
 
 TRUTH = Style(INK, width=1.25)

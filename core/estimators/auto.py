@@ -1,0 +1,177 @@
+"""``auto``: the methods blended by what they let through on samples that they have not seen."""
+
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from ..errors import LostInRounding
+from ..steering_sets import SteeringGrid, SteeringList, SteeringSet
+from ..units import ComplexArray, FloatArray, to_db
+from . import candidates
+from .blend import BlendedOnGrid, least_output, output_of, products
+from .calibration import CLEAR, pulse_errors, why_no_calibration
+from .covariance_estimate import CovarianceEstimate
+from .fitted import Fit
+from .held_out import folds_of, from_refits, is_ample
+from .response import Response, Statistic, Weighted
+from .result import Tuning
+from .stationary import at_windows, shrinkage_stationary
+from .training import Training
+
+# A refit that lacks a quarter of few samples can fall below the clutter's rank, and is then no
+# guide to the whole fit. A small radar can afford more folds.
+_FOLDS, _MORE_FOLDS, _FEW_N, _SMALL_P = 4, 12, 64, 96
+_AMPLE = 64
+# Few samples say little of one look, so the verdict over many looks counts as this many more.
+_SURVEY_LOOKS, _SURVEY_WORTH = 8, 24
+# A filter that lets this many times more through than the best could only fit the noise.
+_FAR_BEHIND = 4
+_LEAST_SHARE = 0.05
+_WARN_DB = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Blend(Fit):
+    """
+    Attributes
+    ----------
+    labels, members : the filters that it blends, each fitted to all the training.
+    tests : for each fold, the same fitted to the rest, and the snapshots that were held out.
+    """
+
+    labels: Sequence[str]
+    members: Sequence[Fit] = field(repr=False)
+    tests: Sequence[tuple[Sequence[Fit], ComplexArray]] = field(repr=False)
+
+    def products(self, steering: SteeringSet) -> FloatArray:
+        """The mean products (look, member, member) of the held-out outputs."""
+        parts = (products([f.response(steering) for f in fits], held) for fits, held in self.tests)
+        return sum(parts, np.zeros(())) / self.learnt_from.n
+
+    @cached_property
+    def survey(self) -> FloatArray:
+        """The same at looks that are spread evenly over angle and Doppler."""
+        training, k = self.learnt_from, np.arange(_SURVEY_LOOKS)
+        sines, dopplers = 2 * ((0.618 * k + 0.3) % 1) - 1, (k + 0.5) / _SURVEY_LOOKS - 0.5
+        angles = np.degrees(np.arcsin(sines))
+        return self.products(SteeringList.at(training.aperture, angles, dopplers, training.basis))
+
+    @cached_property
+    def _typical(self) -> FloatArray:
+        """The survey's geometric mean outputs and mean correlations, with 1 for the best."""
+        survey = _over_the_best(self.survey)
+        root = np.sqrt(np.einsum("lkk->lk", survey))
+        mean = np.exp(np.log(root).mean(axis=0))
+        return (survey / root[:, :, None] / root[:, None]).mean(axis=0) * np.outer(mean, mean)
+
+    def shares(self, gram: FloatArray) -> FloatArray:
+        """Each member's share (look, member), from those products."""
+        worth = _SURVEY_WORTH * self.learnt_from.output_variance
+        steadied = _over_the_best(gram) + worth * self._typical
+        outputs = np.einsum("lkk->lk", steadied)
+        return least_output(steadied, outputs < _FAR_BEHIND * outputs.min(axis=1, keepdims=True))
+
+    def without_the_idle(self) -> "Blend":
+        """Less the members that have no part in any look of the survey, which saves their work."""
+        kept = np.flatnonzero(self.shares(self.survey).max(axis=0) >= _LEAST_SHARE).tolist()
+        fewer = replace(
+            self,
+            labels=[self.labels[k] for k in kept],
+            members=[self.members[k] for k in kept],
+            tests=[([fits[k] for k in kept], held) for fits, held in self.tests],
+        )
+        vars(fewer)["survey"] = self.survey[:, kept][:, :, kept]
+        return fewer
+
+    @property
+    def summary(self) -> str:  # type: ignore[override]
+        totals: Counter[str] = Counter()
+        for label, share in zip(self.labels, self.shares(self.survey).mean(axis=0), strict=True):
+            totals[label] += share
+        (first, share), *others = totals.most_common()
+        if share > 0.5:
+            return f"mostly {first}" if share < 0.99 else first
+        return f"a blend, led by {first}{',' * (',' in first)} and {others[0][0]}"
+
+    @property
+    def nbytes(self) -> int:
+        return sum(member.nbytes for member in self.members) * (1 + len(self.tests))
+
+    def response(self, steering: SteeringSet) -> Response:
+        return self._blended(steering, self.shares(self.products(steering)))
+
+    def _blended(self, steering: SteeringSet, shares: FloatArray) -> Response:
+        used = np.flatnonzero(shares.any(axis=0)).tolist()
+        if isinstance(steering, SteeringGrid):
+            parts = [self.members[k].response(steering) for k in used]
+            return BlendedOnGrid(parts, shares[:, used], steering)
+        weights = (self.members[k].unit_weights(steering) * shares[:, k] for k in used)
+        return Weighted(sum(weights, np.zeros((), complex)), steering)
+
+    def held_out(self, steering: SteeringSet) -> Statistic:
+        """The shares were fitted to the held-out outputs, by one real number each beyond the first.
+
+        Akaike's correction allows for that.
+        """
+        training, gram = self.learnt_from, self.products(steering)
+        shares = self.shares(gram)
+        response = self._blended(steering, shares)
+        fitted = (np.count_nonzero(shares, axis=1) - 1) * training.output_variance
+        fitted /= 1 + _SURVEY_WORTH * training.output_variance
+        unseen = (output_of(shares, gram) * (1 + fitted)).reshape(response.signal.shape)
+        return from_refits(response, training, unseen, self.folds)
+
+
+def _over_the_best(gram: FloatArray) -> FloatArray:
+    return gram / np.einsum("lkk->lk", gram).min(axis=1)[:, None, None]
+
+
+def _tested(training: Training, families: Sequence[candidates.Family], folds: int) -> Blend:
+    """With ample samples, the training itself stands for held-out ones."""
+    parts = [] if is_ample(training, _AMPLE) else folds_of(training, folds)
+    labels, members, refits = list[str](), list[Fit](), [list[Fit]() for _ in parts]
+    for family in families:
+        with suppress(LostInRounding):
+            for fits, more in zip(refits, [family.refit(rest) for rest, _ in parts], strict=True):
+                fits += more
+            labels += family.labels
+            members += family.members
+    tests = [(fits, held) for fits, (_, held) in zip(refits, parts, strict=True)]
+    tests = tests or [(members, training.factor_in_basis())]
+    return Blend(labels, members, tests, training=training, folds=len(parts))
+
+
+def auto(training: Training, tuning: Tuning) -> Fit:
+    small = training.n <= _FEW_N and training.p <= _SMALL_P
+    families = candidates.families(training, tuning)
+    blend = _tested(training, families, _MORE_FOLDS if small else _FOLDS)
+    # With a refit of its own, the registry leaves the blend and its survey as they are.
+    return replace(blend, refit=partial(auto, tuning=tuning)).without_the_idle()
+
+
+def checked_stationary(training: Training, tuning: Tuning) -> Fit:
+    """``shrinkage-stationary``, which warns where held-out samples show it far behind."""
+    estimate = shrinkage_stationary(training, tuning)
+    return replace(estimate, doubts=partial(_far_behind, estimate, training, tuning))
+
+
+def _far_behind(
+    estimate: CovarianceEstimate, training: Training, tuning: Tuning
+) -> tuple[str, ...]:
+    if training.n < 4 or why_no_calibration(training) or pulse_errors(training).evidence < CLEAR:
+        return ()
+    alone = partial(at_windows, windows=[estimate.window or 1], tuning=tuning)
+    rivals = candidates.runs_of_pulses, candidates.eigenvalue_methods
+    own = candidates.Family([""], [estimate], alone)
+    tested = _tested(training, [own, *candidates.families(training, tuning, rivals)], _FOLDS)
+    outputs = to_db(np.einsum("lkk->lk", tested.survey)).mean(axis=0)
+    if tested.labels[0] or (behind := outputs[0] - outputs.min()) < _WARN_DB:
+        return ()
+    return (
+        f"On held-out samples, stationary shrinkage is {behind:.0f} dB behind "
+        f"{tested.labels[outputs.argmin()]}. The pulses are not alike, as it needs. Use auto.",
+    )
