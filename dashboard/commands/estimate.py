@@ -15,7 +15,7 @@ from ...core.studies.recorded.estimates import fit_recording
 from ...core.studies.recorded.held_out import compare_held_out
 from ...core.studies.recorded.pictures import range_doppler, strongest_mover
 from ...core.studies.recorded.recording import Recording
-from ...core.studies.recorded.scan import DEFAULT_GUARD
+from ...core.studies.recorded.training import DEFAULT_GUARD
 from ...core.units import to_db
 from . import recording_arguments as shared
 from .method_arguments import add_tuning_arguments, tuning

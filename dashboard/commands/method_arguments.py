@@ -5,7 +5,7 @@ from typing import Any
 
 from ...core.estimators.registry import ESTIMATORS
 from ...core.estimators.result import Tuning
-from ...core.studies.recorded.scan import DEFAULT_GUARD, GUARD, TRAIN
+from ...core.studies.recorded.training import DEFAULT_GUARD, GUARD, TRAIN
 from ...core.theory.losses import LOSSES
 
 DEFAULT = "(default: %(default)s)"

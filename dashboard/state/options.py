@@ -12,7 +12,7 @@ from ...core.specs import Choice, Number, Spec, Switch, Text
 from ...core.studies.briefing.assessment import CANDIDATES
 from ...core.studies.briefing.verdicts import DEFAULT_PD, PD
 from ...core.studies.planning.plan import DEFAULT_LOSS_DB, LOSS
-from ...core.studies.recorded import injection, scan
+from ...core.studies.recorded import injection, scan, training
 from ...core.studies.recorded.search import study as search
 from ...core.studies.stress.changing_scene import DRIFT, JAMMER
 from ...core.studies.stress.contamination import COUNT, PLACES, POWER
@@ -169,7 +169,7 @@ OPTIONS: dict[str, Option] = {
     "search_method": choice("Search with", "The method that the search uses.", _ESTIMATOR_LABELS),
     "search_false_alarms": Option(search.FALSE_ALARMS, search.DEFAULT_FALSE_ALARMS),
     "search_censor": Option(search.CENSOR, True),
-    "scan_train": Option(replace(scan.TRAIN, low=0, help=f"{scan.TRAIN.help} 0 for all."), 0),
+    "scan_train": Option(replace(training.TRAIN, low=0, help=f"{scan.TRAIN.help} 0 for all."), 0),
     "scan_angle": Option(
         Number("Angle", "Where to look, from broadside.", -90, 90, "°", 0.5), sample.TARGET_ANGLE
     ),
@@ -182,7 +182,7 @@ OPTIONS: dict[str, Option] = {
         Choice("Detector", "The statistic of the range scan.", _DETECTOR_LABELS),
         scan.DEFAULT_DETECTOR,
     ),
-    "scan_guard": Option(scan.GUARD, scan.DEFAULT_GUARD),
+    "scan_guard": Option(training.GUARD, training.DEFAULT_GUARD),
     "scan_pfa": Option(scan.PFA, scan.DEFAULT_PFA),
     "scan_inject": Option(Switch("Add a test target", "At the scanned angle and Doppler."), False),
     "scan_gate": Option(

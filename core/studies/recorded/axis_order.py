@@ -8,10 +8,9 @@ import numpy as np
 
 from ...aperture import phasors, space_time
 from ...errors import InputError
-from ...estimators.registry import fit_spectrum
-from ...estimators.sample_space import discounted
-from ...estimators.spectrum import Spectrum
+from ...estimators.registry import fit
 from ...units import power
+from .censoring import standing_out
 from .recording import Recording
 
 _LEAST_GATES = 16
@@ -40,11 +39,8 @@ def check_axis_order(recording: Recording, angle: float, doppler: float) -> list
     swapped = space_time(spatial, aperture.temporal(aperture.spatial_frequency(angle)))[:, 0]
     looks = np.column_stack([recording.look(angle, doppler), recording.reduce(swapped)])
 
-    # A target in its own training would null itself, so the gates that stand out are left out.
-    whitened = fit_spectrum(recording.spectrum, "shrinkage").solve(snapshots)
-    ordinary = np.vecdot(snapshots.T, whitened.T).real.argsort()[: n - max(n // 16, 3)]
-    spectrum = Spectrum.of_snapshots(snapshots[:, ordinary], real=recording.spectrum.real)
-    estimate = fit_spectrum(discounted(spectrum, recording.independent_share), "shrinkage")
+    ordinary = np.flatnonzero(~standing_out(recording, n))
+    estimate = fit(recording.training("shrinkage", ordinary), "shrinkage")
     weights = estimate.solve(looks)
     gains = np.maximum(np.vecdot(looks.T, weights.T).real, np.finfo(float).tiny)
     taken, other = power(weights.conj().T @ snapshots) / gains[:, None]

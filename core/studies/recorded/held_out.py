@@ -8,14 +8,14 @@ import xarray as xr
 
 from ...errors import InputError
 from ...estimators.held_out import split
-from ...estimators.registry import ESTIMATORS, fit, select
+from ...estimators.registry import ESTIMATORS, select
 from ...estimators.result import Tuning
 from ...linalg.threads import one_thread
 from ...results.datasets import axes, labelled
 from ...units import power
 from .gate_statistics import gate_correlation
 from .recording import OnCount, Recording
-from .scan import DEFAULT_GUARD, GUARD
+from .training import DEFAULT_GUARD, GUARD
 
 FOLDS = 10
 
@@ -80,9 +80,7 @@ def compare_held_out(
     scores, output = np.full((2, len(names), len(gates)), np.nan)
     with one_thread():
         for fold, (training, test) in enumerate(folds):
-            shared = {recording.basis(name): recording.training(name, training) for name in names}
-            for row, name in enumerate(names):
-                estimate = fit(shared[recording.basis(name)], name, tuning)
+            for row, (name, estimate) in enumerate(recording.fits(names, training, tuning).items()):
                 held = recording.gates_for(name)[:, test]
                 if len(held) == p and estimate.has_covariance:
                     distance = np.vecdot(held.T, estimate.solve(held).T).real

@@ -8,12 +8,10 @@ import xarray as xr
 from scipy.special import polygamma
 
 from ...estimators.rcml import expected_log_ratio
-from ...estimators.registry import fit_spectrum
 from ...estimators.shrinkage import best_fit, median_fit
 from ...estimators.spectrum import Spectrum
 from ...limits import SPIKED_RANK_FRACTION
 from ...results.datasets import labelled
-from ...units import power
 from .gate_statistics import gate_correlation, gate_energy, power_spread, spiky_gates
 from .recording import Recording
 
@@ -100,13 +98,9 @@ def _of_gates(recording: Recording) -> Iterator[Finding]:
     )
     yield Finding("even power", holds, spread, words)
 
-    # Total power follows the clutter alone; whitened power weighs every direction alike.
-    inverse = fit_spectrum(spectrum, "shrinkage").inverse
-    along = power(inverse.vectors.conj().T @ snapshots)
-    whitened = inverse.rest * energy + (inverse.gains - inverse.rest) @ along
     half = 2 if spectrum.real else 1
     spiky = spiky_gates(energy, spectrum.values.sum() / spectrum.values[0] / half)
-    count = int(np.count_nonzero(spiky | spiky_gates(whitened, spectrum.p / half)))
+    count = int(np.count_nonzero(spiky | spiky_gates(recording.whitened_energy, spectrum.p / half)))
     holds = count <= MOST_SPIKY_SHARE * n + 3 * (reach + 1)  # A target or two is no heavy tail.
     words = (
         f"No sign of heavy tails ({count} of {n} gates far above their neighbours)."

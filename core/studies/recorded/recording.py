@@ -1,6 +1,6 @@
 """A checked recording with its one eigendecomposition, which all its studies share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,8 +10,10 @@ import xarray as xr
 
 from ...aperture import PHYSICAL, Aperture, Basis, check_direction
 from ...errors import InputError
+from ...estimators.fitted import Fit
 from ...estimators.from_data import CUBE_AXES, aperture_of, snapshot_matrix, training_of
-from ...estimators.registry import all_spectral
+from ...estimators.registry import all_spectral, fit, fit_spectrum
+from ...estimators.result import Tuning
 from ...estimators.sample_space import SampleSpace, discounted, independent_share, spanned_space
 from ...estimators.shrinkage import best_fit
 from ...estimators.spectrum import Spectrum
@@ -23,7 +25,8 @@ from ...recordings.selection import describe_indices
 from ...results.datasets import RESULT_FORMAT, labelled, versions
 from ...scene.kinematics import SPEED_OF_LIGHT
 from ...steering_sets import SteeringList
-from ...units import ComplexArray, power
+from ...units import ComplexArray, FloatArray, power
+from .gate_statistics import gate_energy
 
 # How a recording's studies report progress: (done, total). Raising from it stops them.
 OnCount = Callable[[int, int], None]
@@ -99,6 +102,13 @@ class Recording:
     def snapshots(self) -> ComplexArray:
         """Y, (p, n): one gate a column."""
         return self.reduce(self.cube.values.reshape(-1, len(self.gates)))
+
+    @cached_property
+    def whitened_energy(self) -> FloatArray:
+        """yᴴR̄⁻¹y of each gate. Unlike total power, it weighs every direction alike."""
+        inverse = fit_spectrum(self.spectrum, "shrinkage").inverse
+        along = power(inverse.vectors.conj().T @ self.snapshots)
+        return inverse.rest * gate_energy(self.snapshots) + (inverse.gains - inverse.rest) @ along
 
     def reduce(self, x: ComplexArray) -> ComplexArray:
         """Vectors over (channel, pulse) in the coordinates of ``snapshots``."""
@@ -178,6 +188,11 @@ class Recording:
         return Training.of_snapshots(
             chosen, self.aperture, self.basis(method), real=real, decompose=decompose
         )
+
+    def fits(self, methods: Iterable[str], columns: np.ndarray, tuning: Tuning) -> dict[str, Fit]:
+        """Methods of one basis share one eigendecomposition."""
+        shared = {self.basis(name): self.training(name, columns) for name in methods}
+        return {name: fit(shared[self.basis(name)], name, tuning) for name in methods}
 
     @property
     def speed_per_doppler(self) -> float | None:

@@ -1,25 +1,19 @@
 """A range scan: each gate is tested with a filter that was trained on the other gates."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ...errors import InputError
 from ...estimators.fitted import Fit
 from ...estimators.registry import (
     all_spectral,
-    fit,
     fit_spectrum,
     lookup,
-    select,
-    why_not,
 )
 from ...estimators.result import Tuning
 from ...estimators.sample_space import discounted
-from ...limits import MAX_SAMPLES
 from ...linalg.threads import one_thread
 from ...metrics.detectors import (
     DETECTORS,
@@ -33,18 +27,22 @@ from ...specs import Number
 from ...steering_sets import SteeringList
 from ...units import ComplexArray, FloatArray, power, to_db
 from .axis_order import check_axis_order
-from .detections import detected, peak_margin_db, set_threshold
 from .model_check import check_model
 from .recording import OnCount, Recording
-from .training import by_updates, left_out, training_gates
+from .sliding import by_updates
+from .threshold import THEORY_MEDIAN, PeakLaw, Threshold, set_threshold
+from .training import DEFAULT_GUARD, TRAIN, left_out, training_gates, usable, wide_enough
 
-GUARD = Number("Guard cells", "Gates on each side that are not trained on.", 0, 1000, whole=True)
 PFA = Number("False-alarm rate", "The rate a gate that the threshold aims at.", 1e-12, 0.5)
-TRAIN = Number("Training gates", "The nearest ones beyond the guards.", 2, MAX_SAMPLES, whole=True)
-DEFAULT_GUARD, DEFAULT_PFA, DEFAULT_DETECTOR = 4, 1e-4, "amf"
+DEFAULT_PFA, DEFAULT_DETECTOR = 1e-4, "amf"
+# The peak's margin is over the best gate that is further away than this.
+MARGIN_GATES = 5
 
 # What the law exp(−T) needs. The others spoil it only through the median, which is tested apart.
 _NEEDED_FOR_THEORY = ["even power", "Gaussian tails", "flat noise floor", "complex samples"]
+
+# A gate's fit, with the look and the gate in the same coordinates as it.
+Tested = tuple[Fit, SteeringList, ComplexArray]
 
 
 def scan(
@@ -89,7 +87,7 @@ def scan(
     """
     train = None if train is None else TRAIN.check("train", train)
     tuning = Tuning.checked(loss, loading_db, window)
-    guard, pfa = GUARD.check("guard", guard), PFA.check("pfa", pfa)
+    pfa = PFA.check("pfa", pfa)
     (detector,) = select_detectors([detector])
     with one_thread():
         recording = Recording.of(cube)
@@ -98,8 +96,15 @@ def scan(
         doubts = check_axis_order(recording, angle, doppler)
         guard = wide_enough(guard, recording, doubts)
         names = usable(method, recording, guard, train)
-        scanner = _Scanner(recording, angle, doppler, detector, tuning)
-        statistic, rank, noise = scanner.run(names, guard, train, progress)
+        numbers = np.empty((3, len(names), recording.count))
+        detectors = [detector_for(name, detector) for name in names]
+        each_gate = _gate_by_gate(recording, names, (angle, doppler), tuning, guard, train)
+        for gate, tested in enumerate(each_gate):
+            for row, each in enumerate(tested):
+                numbers[:, row, gate] = _numbers(detectors[row], *each)
+            if progress:
+                progress(gate + 1, recording.count)
+        statistic, rank, noise = numbers[0], ranks(numbers[1]), numbers[2]
         doubts += stand_in_notes(names, [detector])
         check = check_model(recording)
         floor = fit_spectrum(recording.spectrum, "shrinkage").noise_power
@@ -107,10 +112,10 @@ def scan(
 
     model_holds = bool(check["holds"].sel(check=_NEEDED_FOR_THEORY).all())
     thresholds = [
-        set_threshold(row, pfa, model_holds, recording.independent_share) for row in statistic
+        _threshold(row, pfa, model_holds, recording.independent_share) for row in statistic
     ]
     levels, from_data, words = zip(*thresholds, strict=True)
-    found = [detected(row, gates, at, guard) for row, at in zip(statistic, levels, strict=True)]
+    found = [_detected(row, gates, at, guard) for row, at in zip(statistic, levels, strict=True)]
     warnings = doubts + remarks(check, "warnings") + [t.words for t in thresholds if t.from_data]
     settings = {"angle": angle, "doppler": doppler, "guard": guard, "pfa": pfa, "train": train or 0}
     settings |= dict(zip(("channels", "pulses"), recording.cube.shape, strict=False))
@@ -131,106 +136,77 @@ def scan(
     return result.isel(estimator=0) if isinstance(method, str) else result
 
 
-def wide_enough(guard: int, recording: Recording, warnings: list[str]) -> int:
-    """The guard, raised with a warning to the reach of a range window."""
-    if guard < (reach := recording.window_reach):
-        warnings.append(f"The guard was raised to {reach} gates, as far as the window spreads one.")
-    return max(guard, reach)
-
-
-def usable(
-    method: str | Iterable[str], recording: Recording, guard: int, train: int | None
-) -> tuple[str, ...]:
-    """The methods, refused if a gate's training set would be too small for one of them."""
-    starts, stops = left_out(recording.gates, guard)
-    p, count = recording.snapshots.shape
-    n = count - int((stops - starts).max())
-    if n < 2:
-        raise InputError(
-            f"With {guard} guard cells on each side, {n} of the {count} gates are left to train "
-            "on. Use a smaller --guard, or more gates."
-        )
-    if isinstance(method, str) and (reason := why_not(method, p, min(train or n, n))):
-        remedy = f"That is {count} gates less the tested one and its guards. Keep"
-        raise InputError(
-            f"{reason} {'Raise --train, keep' if train and train < n else remedy} fewer "
-            "dimensions with --pulses or --channels, or use --method shrinkage."
-        )
-    return select(method, p, min(train or n, n))
-
-
-@dataclass(frozen=True)
-class _Scanner:
-    recording: Recording
-    angle: float
-    doppler: float
-    detector: str
-    tuning: Tuning
-
-    def run(
-        self,
-        names: tuple[str, ...],
-        guard: int,
-        train: int | None,
-        progress: OnCount | None,
-    ) -> tuple[FloatArray, np.ndarray, FloatArray]:
-        """The statistic, rank and noise power, each (estimator, gate)."""
-        quick = [
-            n for n in names if not train and all_spectral([n]) and not lookup(n).needs_snapshots
-        ]
-        roads = [self._by_updates(quick, guard)] * bool(quick)
-        if slow := [name for name in names if name not in quick]:
-            roads.append(self._afresh(slow, guard, train))
-        results = np.empty((3, len(names), self.recording.count))
-        for gate, parts in enumerate(zip(*roads, strict=True)):
-            for name, numbers in (pair for part in parts for pair in part.items()):
-                results[:, names.index(name), gate] = numbers
-            if progress:
-                progress(gate + 1, self.recording.count)
-        return results[0], ranks(results[1]), results[2]
-
-    def _by_updates(self, names: list[str], guard: int) -> Iterator[dict[str, FloatArray]]:
-        recording = self.recording
-        look, spans = recording.look(self.angle, self.doppler), left_out(recording.gates, guard)
-        for spectrum, a, y in by_updates(
-            recording.snapshots, look, *spans, recording.spectrum.real
-        ):
-            steering, spectrum = (
-                SteeringList.of(a),
+def _gate_by_gate(
+    recording: Recording,
+    names: tuple[str, ...],
+    look: tuple[float, float],
+    tuning: Tuning,
+    guard: int,
+    train: int | None,
+) -> Iterator[list[Tested]]:
+    """What needs only the spectrum of all other gates is updated, and the rest is fitted anew."""
+    quick = [n for n in names if not train and all_spectral([n]) and not lookup(n).needs_snapshots]
+    slow = {name: recording.steering(name, *look) for name in names if name not in quick}
+    gates, allowed, real = recording.gates, np.arange(recording.count), recording.spectrum.real
+    updates = by_updates(recording.snapshots, recording.look(*look), *left_out(gates, guard), real)
+    for gate in allowed:
+        tested = {}
+        if quick:
+            spectrum, a, y = next(updates)
+            spectrum, steering = (
                 discounted(spectrum, recording.independent_share),
+                SteeringList.of(a),
             )
-            yield {
-                n: self._test(n, fit_spectrum(spectrum, n, self.tuning), steering, y) for n in names
-            }
-
-    def _afresh(
-        self, names: list[str], guard: int, train: int | None
-    ) -> Iterator[dict[str, FloatArray]]:
-        recording, allowed = self.recording, np.arange(self.recording.count)
-        steering = {name: recording.steering(name, self.angle, self.doppler) for name in names}
-        gates, snapshots = recording.gates, {name: recording.gates_for(name) for name in names}
-        for gate in allowed:
+            tested = {name: (fit_spectrum(spectrum, name, tuning), steering, y) for name in quick}
+        if slow:
             columns = training_gates(gates, allowed, slice(gate, gate + 1), guard, train)
-            shared = {recording.basis(name): recording.training(name, columns) for name in names}
-            fits = {name: fit(shared[recording.basis(name)], name, self.tuning) for name in names}
-            yield {n: self._test(n, fits[n], steering[n], snapshots[n][:, gate]) for n in names}
+            for name, estimate in recording.fits(slow, columns, tuning).items():
+                tested[name] = estimate, slow[name], recording.gates_for(name)[:, gate]
+        yield [tested[name] for name in names]
 
-    def _test(
-        self, name: str, estimate: Fit, steering: SteeringList, y: ComplexArray
-    ) -> FloatArray:
-        detector = detector_for(name, self.detector)
-        trained = (
-            estimate.plain_amf(steering)
-            if detector == "amf"
-            else DETECTORS[detector].function(estimate, steering)
+
+def _numbers(detector: str, estimate: Fit, steering: SteeringList, y: ComplexArray) -> FloatArray:
+    """The statistic, the rank and the noise power."""
+    trained = (
+        estimate.plain_amf(steering)
+        if detector == "amf"
+        else DETECTORS[detector].function(estimate, steering)
+    )
+    return np.array([trained.of(y[:, None]).item(), estimate.rank, estimate.noise_power], float)
+
+
+def _threshold(statistic: FloatArray, pfa: float, model_holds: bool, share: float) -> Threshold:
+    """Where the law exp(−T) fails, the upper quartile gives the background: targets in a few
+    gates do not move it."""
+    median, cause = (
+        np.median(statistic),
+        "" if model_holds else "the recording fails the model check",
+    )
+    # Three standard errors of the median of so many exponentials, or else half a decibel.
+    tolerance_db = max(0.5, 3 * 10 / np.log(10) / (THEORY_MEDIAN * np.sqrt(share * len(statistic))))
+    if abs(to_db(median / THEORY_MEDIAN)) > tolerance_db:
+        cause = (
+            f"the median statistic is {to_db(median):.1f} dB where theory gives "
+            f"{to_db(THEORY_MEDIAN):.1f} dB"
         )
-        return np.array([trained.of(y[:, None]).item(), estimate.rank, estimate.noise_power], float)
+    scale = float(np.quantile(statistic, 0.75) / np.log(4)) if cause else 1.0
+    law = PeakLaw(len(statistic), share)
+    return set_threshold(statistic, law, -np.log1p(-pfa), f"Pfa {pfa:g}", cause, scale)
+
+
+def _detected(statistic: FloatArray, gates: np.ndarray, level: float, guard: int) -> np.ndarray:
+    """Which gates pass the level and top their guards: a spread target counts once."""
+    found, (starts, stops) = statistic > level, left_out(gates, guard)
+    for k in np.flatnonzero(found):
+        found[k] = starts[k] + statistic[starts[k] : stops[k]].argmax() == k
+    return found
 
 
 def peak(result: xr.Dataset, variable: str = "statistic") -> dict[str, Any]:
     """The gate, range and margin of the strongest gate in one estimator's scan."""
-    values = result[variable].values
-    margin_db = peak_margin_db(values, result["range"].values)
+    values, gates = result[variable].values, result["range"].values
+    distant = values[np.abs(gates - gates[values.argmax()]) > MARGIN_GATES]
+    margin_db = float(to_db(values.max()) - to_db(distant.max())) if distant.size else None
     return _place(result, int(values.argmax())) | {"margin_db": margin_db}
 
 

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import floor
 
 import numpy as np
 
@@ -12,13 +11,10 @@ from ....estimators.registry import fit, lookup
 from ....estimators.result import Tuning
 from ....steering_sets import SteeringGrid
 from ....units import FloatArray, power
-from ..gate_statistics import gate_energy
 from ..recording import Recording
 from ..training import training_gates
 
 _BLOCKS, _LEAST_BLOCK = 24, 8
-# Standard deviations above the median at which a gate is kept out of training, and the most gates.
-_STANDS_OUT, _MOST_CENSORED = 4, 1 / 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,21 +117,3 @@ class Filters:
 def spare_gates(recording: Recording, method: str, guard: int) -> int:
     """How many more gates could be kept out of one gate's training."""
     return recording.count - 2 * guard - 1 - lookup(method).fewest(len(recording.snapshots))
-
-
-def standing_out(recording: Recording, spare: int) -> np.ndarray:
-    """Which gates hold far more than the others once whitened: targets and discretes.
-
-    In training, each would teach the filter to null itself and any target like it.
-    """
-    snapshots, estimate = recording.snapshots, fit(recording.training("shrinkage"), "shrinkage")
-    inverse = estimate.inverse
-    along = power(inverse.vectors.conj().T @ snapshots)
-    whitened = inverse.rest * gate_energy(snapshots) + (inverse.gains - inverse.rest) @ along
-    # The cube root of a sum of powers is close to Gaussian.
-    root = np.cbrt(whitened / np.median(whitened)) - 1
-    spread = max(1.48 * np.median(np.abs(root)), 1 / (3 * np.sqrt(len(snapshots))))
-    most = max(min(floor(_MOST_CENSORED * recording.count), spare // 2), 0)
-    censored = np.zeros(recording.count, bool)
-    censored[np.argsort(-root)[:most]] = True
-    return censored & (root > _STANDS_OUT * spread)

@@ -17,11 +17,13 @@ from ....specs import Number, Switch
 from ....steering_sets import SteeringGrid
 from ....units import FloatArray, power, to_db
 from ..bearings import bearings
+from ..censoring import standing_out
 from ..model_check import check_model
 from ..recording import OnCount, Recording
-from ..scan import DEFAULT_GUARD, GUARD, TRAIN, usable, wide_enough
-from .background import PeakLaw, cell_means, gate_level, local_level, set_threshold
-from .cells import Cells, Filters, spare_gates, standing_out
+from ..threshold import set_threshold
+from ..training import DEFAULT_GUARD, TRAIN, usable, wide_enough
+from .background import cell_means, gate_level, local_level, peak_law
+from .cells import Cells, Filters, spare_gates
 from .plane_waves import Resolver, Wave, distinct
 
 FALSE_ALARMS = Number("False alarms", "How many to expect in the whole cube.", 1e-6, 100)
@@ -72,7 +74,7 @@ def search(
     >>> search(cube).gate.values.tolist()
     [250, 120, 330]
     """
-    guard, aim = GUARD.check("guard", guard), FALSE_ALARMS.check("false_alarms", false_alarms)
+    aim = FALSE_ALARMS.check("false_alarms", false_alarms)
     train = None if train is None else TRAIN.check("train", train)
     tuning, censor = Tuning.checked(loss, loading_db, window), CENSOR.check("censor", censor)
     warnings: list[str] = []
@@ -82,16 +84,18 @@ def search(
         if not isinstance(method, str):
             raise InputError("A search takes one method's name. Run it once for each method.")
         (method,) = usable(method, recording, guard, train)
-        spare = spare_gates(recording, method, guard) if censor else 0
+        spare = spare_gates(recording, method, guard) // 2 if censor else 0
         filters = Filters(recording, method, tuning, guard, train, standing_out(recording, spare))
-        statistic, wobble = _statistics(filters, progress)
+        statistic, scale_variance = _statistics(filters, progress)
         means = np.where(filters.blind, np.inf, cell_means(statistic))
         statistic /= means[..., None]
         peaks, levels, after = _by_gate(statistic, recording.aperture.p)
         del statistic
-        law = PeakLaw(means.shape, recording.count, recording.independent_share, wobble)
+        law = peak_law(recording, means.shape, scale_variance)
         local = local_level(peaks / levels, law)
-        threshold = set_threshold(peaks / levels, local, law, aim)
+        cause = f"the background is up to {to_db(local.max()):.1f} dB higher in places"
+        words = f"{aim:g} false alarms in the whole cube", cause * bool(local.max() > 1)
+        threshold = set_threshold(peaks / levels / local, law, aim / law.gates, *words)
         passed = np.flatnonzero(peaks > threshold.level * local)
         if len(passed) > _MOST_RESOLVED:
             warnings.append(
