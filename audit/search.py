@@ -20,7 +20,7 @@ _CHANCE, _FLOOD = 1 - np.exp(-3 * ASKED), 3
 # The ideal filter needs about 12 dB. A method may lose a few, and the noise moves the rest.
 _WELL_ABOVE_DB, _ABOVE_DB, _MISSED_BY_CHANCE = 24, 18, 0.05
 # Only a warning about the very weakness excuses it.
-_FALSE_ALARM_WARNINGS = ("Expect more false alarms",)
+_FALSE_ALARM_WARNINGS = ("Heavy tails",)
 _MISS_WARNINGS = ("may be missed",)
 
 
@@ -39,9 +39,19 @@ def _even_ground(radar: Radar, rng: np.random.Generator, count: int) -> Iterator
     """With no method given."""
     gates = (count // 6, count // 2, 5 * count // 6)
     targets = [radar.target(gate, *radar.clear_look(rng), _WELL_ABOVE_DB) for gate in gates]
-    found = search(_labelled(radar, radar.background(rng, np.ones(count)), targets))
+    cube = _labelled(radar, radar.background(rng, np.ones(count)), targets)
+    found = search(cube)
     yield from _false_alarms("search", found, radar, targets)
     yield _finds("search finds strong targets, once", found, radar, targets)
+    if found.method != "shrinkage":
+        named = search(cube, "shrinkage")
+        yield Check(
+            "search says that it changed the method, and obeys a named one with a warning",
+            f"used {found.method}" in found.warnings
+            and named.method == "shrinkage"
+            and _warns(named, _MISS_WARNINGS),
+            f"It ran {found.method}, and {named.method} when shrinkage was named.",
+        )
 
 
 def _uneven_ground(radar: Radar, rng: np.random.Generator, count: int) -> Iterator[Check]:

@@ -12,12 +12,13 @@ SPEED_OF_LIGHT = 299_792_458.0
 
 
 class Target(NamedTuple):
-    """``echo`` is what it adds to its gate, (p,)."""
+    """``echo`` is what it adds to its gate, (p,), and ``gain`` that of the ground there."""
 
     gate: int
     angle: float
     doppler: float
     echo: np.ndarray
+    gain: float
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Radar:
     ) -> Target:
         """One that the ideal filter for its own gate lifts ``over_db`` above what else passes."""
         power = 10 ** (over_db / 10) * self.loss(angle, doppler, gain) / self.s.p
-        return Target(gate, angle, doppler, np.sqrt(power) * self.steering(angle, doppler))
+        return Target(gate, angle, doppler, np.sqrt(power) * self.steering(angle, doppler), gain)
 
     def clear_look(self, rng: np.random.Generator) -> tuple[float, float]:
         """A random angle and Doppler of the clearer half: the best of three."""
@@ -83,11 +84,16 @@ class Radar:
         return snapshots.reshape(self.s.channels, self.s.pulses, -1)
 
     def is_at(self, target: Target, angle: float, doppler: float) -> bool:
-        """Within half a resolution cell. A grating lobe's angle is as good as the true one."""
+        """Within half a resolution cell. A grating lobe's angle is as good as the true one, and so
+        is any look that the ideal filter can hardly tell from it, as amid many jammers."""
         sines = np.sin(np.radians([np.nan_to_num(angle), target.angle]))
         cycles = np.array([self.s.spacing * (sines[0] - sines[1]), doppler - target.doppler])
         cells = np.abs(cycles - np.round(cycles)) * (self.s.channels, self.s.pulses)
-        return bool(cells[1] <= 0.5 and (cells[0] <= 0.5 or self.s.channels == 1))
+        looks = np.column_stack([target.echo, self.steering(np.nan_to_num(angle), doppler)])
+        covariance = target.gain * self.ground + self.jamming + np.eye(self.s.p)
+        gram = np.abs(looks.conj().T @ np.linalg.solve(covariance, looks))
+        alike = gram[0, 1] ** 2 > 0.8 * gram[0, 0] * gram[1, 1]
+        return bool(alike or (cells[1] <= 0.5 and (cells[0] <= 0.5 or self.s.channels == 1)))
 
 
 def _root(covariance: np.ndarray) -> np.ndarray:

@@ -62,6 +62,7 @@ def load_cube(path: Paths, **options: Any) -> xr.DataArray:
     uneven_pulses : 1 where the pulses kept are not evenly spaced, and otherwise 0.
     window, gate_correlation : after a range FFT, its taper, and the correlation that this brings
         between gates 1, 2, … apart.
+    resolution_gates, pulse_gates : after a chirp, the gates to a resolution cell and to the pulse.
     lost_dimensions : how many of the p hold nothing, where a mean was taken out.
     assumed_axes, swapped_axes : where only their lengths told channels from pulses, the ``axes``
         that were taken and the other way round.
@@ -178,6 +179,9 @@ def _make_gates(
     if options.window not in (None, "none"):
         warnings.append("No window was applied, because --window is for --range-fft.")
     if options.chirp:
+        bandwidth, duration, sample_rate = options.chirp[:3]
+        attrs["resolution_gates"] = sample_rate / max(abs(bandwidth), 1 / duration)
+        attrs["pulse_gates"] = round(duration * sample_rate)
         return compress(values, options.chirp)
     if chirp := plan.known.chirp or _stated(plan.variable, "recorded_chirp", 3):
         if shows_echoes(values, chirp):

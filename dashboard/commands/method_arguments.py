@@ -11,9 +11,9 @@ from ...core.theory.losses import LOSSES
 DEFAULT = "(default: %(default)s)"
 
 
-def add_training_arguments(parser: argparse.ArgumentParser) -> None:
+def add_training_arguments(parser: argparse.ArgumentParser, method: str = "shrinkage") -> None:
     add = parser.add_argument
-    add("--method", default="shrinkage", metavar="M", help=f"{', '.join(ESTIMATORS)} {DEFAULT}")
+    add("--method", default=method, metavar="M", help=f"{', '.join(ESTIMATORS)} {DEFAULT}")
     add("--train", type=int, metavar="N", help=f"{TRAIN.label}. {TRAIN.help} (default: all)")
     add("--guard", type=int, default=DEFAULT_GUARD, help=f"{GUARD.help} {DEFAULT}")
 

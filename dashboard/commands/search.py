@@ -25,7 +25,7 @@ _COLUMNS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_training_arguments(parser)
+    add_training_arguments(parser, study.DEFAULT_METHOD)
     parser.add_argument(
         "--false-alarms",
         type=float,
@@ -71,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
     summary: dict[str, Any] = {
         "detections": found,
         "bearings": result["bearing"].values.tolist(),
-        "method": args.method,
+        "method": result.attrs["method"],
         "threshold": {
             "level_db": float(to_db(result["threshold"].item())),
             "source": "data" if result["threshold_from_data"] else "theory",
@@ -85,7 +85,7 @@ def run(args: argparse.Namespace) -> int:
         return 0
     print(shared.headline(recording.data))
     level = "{level_db:.1f} dB, set from {source}".format(**summary["threshold"])
-    print(f"Detections with {args.method}, over a threshold of {level}: {len(found)}\n")
+    print(f"Detections with {summary['method']}, over a threshold of {level}: {len(found)}\n")
     if found:
         _print_table(found)
     for angle in summary["bearings"]:
@@ -98,5 +98,6 @@ def _print_table(found: list[dict[str, Any]]) -> None:
     known = {name: column for name, column in _COLUMNS.items() if found[0][name] is not None}
     print("".join(f"{title:>{len(title) + 3}}" for title, _ in known.values()))
     for row in found:
-        print("".join(format(row[k], f).rjust(len(title) + 3) for k, (title, f) in known.items()))
+        cells = (format(row[k], f).rjust(len(title) + 3) for k, (title, f) in known.items())
+        print("".join(cells) + "   probably clutter" * row["probably_clutter"])
     print()

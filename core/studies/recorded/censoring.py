@@ -2,19 +2,22 @@
 
 import numpy as np
 
-from ...units import FloatArray
 from .recording import Recording
 
 # Standard deviations above the median at which a gate is kept out of training, and the most gates.
 _STANDS_OUT, _MOST_CENSORED = 4, 1 / 8
 
 
-def standing_out(recording: Recording, most: int) -> np.ndarray:
-    """Which gates hold far more than the others once whitened: targets and discretes."""
-    whitened: FloatArray = recording.whitened_energy
+def standing_out(recording: Recording, most: int, zone: np.ndarray | None = None) -> np.ndarray:
+    """Which gates, once whitened, hold far more than the others of their ``zone`` of ground."""
     # The cube root of a sum of powers is close to Gaussian.
-    root = np.cbrt(whitened / np.median(whitened)) - 1
-    spread = max(1.48 * np.median(np.abs(root)), 1 / (3 * np.sqrt(recording.spectrum.p)))
+    root, score = np.cbrt(recording.whitened_energies), np.zeros(recording.count)
+    p = recording.spectrum.p
+    zone = np.zeros(recording.count, int) if zone is None else zone
+    for members in (zone == each for each in np.unique(zone)):
+        above = root[:, members] / np.median(root[:, members], axis=1, keepdims=True) - 1
+        spread = np.maximum(1.48 * np.median(np.abs(above), axis=1), 1 / (3 * np.sqrt(p)))
+        score[members] = (above / spread[:, None]).max(axis=0)
     censored = np.zeros(recording.count, bool)
-    censored[np.argsort(-root)[: max(min(int(_MOST_CENSORED * recording.count), most), 0)]] = True
-    return censored & (root > _STANDS_OUT * spread)
+    censored[np.argsort(-score)[: max(min(int(_MOST_CENSORED * recording.count), most), 0)]] = True
+    return censored & (score > _STANDS_OUT)

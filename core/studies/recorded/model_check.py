@@ -100,7 +100,9 @@ def _of_gates(recording: Recording) -> Iterator[Finding]:
 
     half = 2 if spectrum.real else 1
     spiky = spiky_gates(energy, spectrum.values.sum() / spectrum.values[0] / half)
-    count = int(np.count_nonzero(spiky | spiky_gates(recording.whitened_energy, spectrum.p / half)))
+    count = int(
+        np.count_nonzero(spiky | spiky_gates(recording.whitened_energies[0], spectrum.p / half))
+    )
     holds = count <= MOST_SPIKY_SHARE * n + 3 * (reach + 1)  # A target or two is no heavy tail.
     words = (
         f"No sign of heavy tails ({count} of {n} gates far above their neighbours)."

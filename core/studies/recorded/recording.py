@@ -12,13 +12,14 @@ from ...aperture import PHYSICAL, Aperture, Basis, check_direction
 from ...errors import InputError
 from ...estimators.fitted import Fit
 from ...estimators.from_data import CUBE_AXES, aperture_of, snapshot_matrix, training_of
-from ...estimators.registry import all_spectral, fit, fit_spectrum
+from ...estimators.registry import all_spectral, fit
 from ...estimators.result import Tuning
 from ...estimators.sample_space import SampleSpace, discounted, independent_share, spanned_space
-from ...estimators.shrinkage import best_fit
+from ...estimators.shrinkage import best_fit, floor_fit, median_fit, shrunk
 from ...estimators.spectrum import Spectrum
 from ...estimators.training import Training
 from ...limits import MAX_DIMENSION, MAX_SAMPLES
+from ...linalg.eigensolvers import Known
 from ...recordings import remarks
 from ...recordings.faults import check_samples, sound_gates
 from ...recordings.selection import describe_indices
@@ -30,6 +31,8 @@ from .gate_statistics import gate_energy
 
 # How a recording's studies report progress: (done, total). Raising from it stops them.
 OnCount = Callable[[int, int], None]
+# Of the largest singular value. A duplicate leaves about 1e-16.
+_LEAST_SINGULAR = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +87,7 @@ class Recording:
                 cube.assign_attrs(notes=notes, lost_dimensions=space.lost),
                 space.reduce(matrix),
             )
-        return cls(cube, training_of(matrix, share=share).spectrum, space)
+        return cls(cube, _gate_spectrum(matrix, share), space)
 
     @property
     def has_gates(self) -> bool:
@@ -104,11 +107,21 @@ class Recording:
         return self.reduce(self.cube.values.reshape(-1, len(self.gates)))
 
     @cached_property
-    def whitened_energy(self) -> FloatArray:
-        """yᴴR̄⁻¹y of each gate. Unlike total power, it weighs every direction alike."""
-        inverse = fit_spectrum(self.spectrum, "shrinkage").inverse
-        along = power(inverse.vectors.conj().T @ self.snapshots)
-        return inverse.rest * gate_energy(self.snapshots) + (inverse.gains - inverse.rest) @ along
+    def whitened_energies(self) -> FloatArray:
+        """yᴴR̄⁻¹y of each gate, which unlike total power weighs every direction alike.
+
+        The first row is by shrinkage. Where the floor lies far under the median eigenvalue, that
+        sees only clutter, and a second row is whitened down to the floor.
+        """
+        spectrum, y = self.spectrum, self.snapshots
+        fits = [median_fit(spectrum), floor_fit(spectrum)]
+        fits = fits[: 1 + (2 * fits[1][1] < fits[0][1])]
+        rank = max(rank for rank, _ in fits)
+        along, rows = power(spectrum.vectors(rank).conj().T @ y), []
+        for rank, noise in fits:
+            gains = 1 / shrunk(spectrum, rank, noise, Tuning.loss).eigenvalues[:rank]
+            rows.append(gate_energy(y) / noise + (gains - 1 / noise) @ along[:rank])
+        return np.maximum(rows, np.finfo(float).tiny)
 
     def reduce(self, x: ComplexArray) -> ComplexArray:
         """Vectors over (channel, pulse) in the coordinates of ``snapshots``."""
@@ -128,10 +141,25 @@ class Recording:
         """How many gates apart the range window still correlates them; 0 without one."""
         return np.size(self.data.attrs.get("gate_correlation", ()))
 
+    @property
+    def resolution(self) -> float:
+        """Gates to a resolution cell, where a chirp was sampled faster than its bandwidth."""
+        return float(self.data.attrs.get("resolution_gates", 1))
+
+    @property
+    def pulse_gates(self) -> int:
+        """The chirp's length, which is how far its range sidelobes reach; 0 without one."""
+        return int(self.data.attrs.get("pulse_gates", 0))
+
     @cached_property
     def independent_share(self) -> float:
         """The effective n over n, as far as the range window goes."""
         return independent_share(self.gates, self.data.attrs.get("gate_correlation", ()))
+
+    @property
+    def cell_share(self) -> float:
+        """The same, where an oversampled chirp counts too."""
+        return self.independent_share / self.resolution
 
     @property
     def gates(self) -> np.ndarray:
@@ -182,7 +210,10 @@ class Recording:
         def decompose(chosen: ComplexArray, real: bool) -> Spectrum:
             if columns is None:
                 return self.spectrum
-            return discounted(Spectrum.of_columns(chosen, real=real), self.independent_share)
+            spectrum = Spectrum.of_columns(chosen, real=real)
+            if spectrum.nonzero[-1] < len(chosen) * np.finfo(float).eps * spectrum.values[0]:
+                spectrum = _by_singular_values(chosen, real)
+            return discounted(spectrum, self.independent_share)
 
         chosen = snapshots if columns is None else snapshots[:, columns]
         return Training.of_snapshots(
@@ -243,6 +274,29 @@ class Recording:
             "notes": str(self.data.attrs.get("notes", "")),
             "warnings": "\n".join(dict.fromkeys([*remarks(self.data, "warnings"), *warnings])),
         }
+
+
+def _gate_spectrum(matrix: ComplexArray, share: float) -> Spectrum:
+    """Near n = p the last few eigenvalues are tiny by chance, the more so under a range window.
+    Beside a strong echo S loses them in rounding, while Y's singular values still hold them."""
+    try:
+        return training_of(matrix, share=share).spectrum
+    except InputError:
+        p, n = matrix.shape
+        if not p / 2 < n < 2 * p or not np.isfinite(matrix).all():
+            raise
+        spectrum = _by_singular_values(matrix, real=not matrix.imag.any())
+        values, eps = spectrum.nonzero / spectrum.values[0], np.finfo(float).eps
+        if values[-1] < _LEAST_SINGULAR**2 or values[-max(len(values) // 8, 1)] < p * eps:
+            raise
+        return discounted(spectrum, share)
+
+
+def _by_singular_values(snapshots: ComplexArray, real: bool) -> Spectrum:
+    p, n = snapshots.shape
+    vectors, singular, _ = np.linalg.svd(snapshots, full_matrices=n < p)
+    solver = Known(np.pad(singular**2 / n, (0, p - len(singular))), vectors)
+    return Spectrum(solver, n, real=real, snapshots=lambda: snapshots)
 
 
 def _check_dimension(p: int, most: int, remedy: str) -> None:

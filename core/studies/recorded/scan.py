@@ -16,6 +16,7 @@ from ...estimators.result import Tuning
 from ...estimators.sample_space import discounted
 from ...linalg.threads import one_thread
 from ...metrics.detectors import (
+    DEFAULT_DETECTORS,
     DETECTORS,
     detector_for,
     select_detectors,
@@ -98,7 +99,12 @@ def scan(
         names = usable(method, recording, guard, train)
         numbers = np.empty((3, len(names), recording.count))
         detectors = [detector_for(name, detector) for name in names]
-        each_gate = _gate_by_gate(recording, names, (angle, doppler), tuning, guard, train)
+        # A detector that holds samples out needs them, and an update keeps only their spectrum.
+        updates = not train and detector in DEFAULT_DETECTORS
+        quick = [
+            n for n in names if updates and all_spectral([n]) and not lookup(n).needs_snapshots
+        ]
+        each_gate = _gate_by_gate(recording, names, quick, (angle, doppler), tuning, guard, train)
         for gate, tested in enumerate(each_gate):
             for row, each in enumerate(tested):
                 numbers[:, row, gate] = _numbers(detectors[row], *each)
@@ -139,18 +145,18 @@ def scan(
 def _gate_by_gate(
     recording: Recording,
     names: tuple[str, ...],
+    quick: list[str],
     look: tuple[float, float],
     tuning: Tuning,
     guard: int,
     train: int | None,
 ) -> Iterator[list[Tested]]:
-    """What needs only the spectrum of all other gates is updated, and the rest is fitted anew."""
-    quick = [n for n in names if not train and all_spectral([n]) and not lookup(n).needs_snapshots]
+    """The ``quick`` methods' spectrum is updated from gate to gate, and the rest fit anew."""
     slow = {name: recording.steering(name, *look) for name in names if name not in quick}
     gates, allowed, real = recording.gates, np.arange(recording.count), recording.spectrum.real
     updates = by_updates(recording.snapshots, recording.look(*look), *left_out(gates, guard), real)
     for gate in allowed:
-        tested = {}
+        tested: dict[str, Tested] = {}
         if quick:
             spectrum, a, y = next(updates)
             spectrum, steering = (

@@ -8,18 +8,33 @@ from ...errors import InputError
 from ...estimators.registry import select, why_not
 from ...limits import MAX_SAMPLES
 from ...specs import Number
+from .gate_statistics import gate_correlation, gate_energy
 from .recording import Recording
 
 GUARD = Number("Guard cells", "Gates on each side that are not trained on.", 0, 1000, whole=True)
 TRAIN = Number("Training gates", "The nearest ones beyond the guards.", 2, MAX_SAMPLES, whole=True)
 DEFAULT_GUARD = 4
+_MOST_MEASURED = 2048
 
 
-def wide_enough(guard: int, recording: Recording, warnings: list[str]) -> int:
-    """The guard, raised with a warning to the reach of a range window."""
-    if GUARD.check("guard", guard) < (reach := recording.window_reach):
+def wide_enough(
+    guard: int, recording: Recording, warnings: list[str], measure: bool = False
+) -> int:
+    """The guard, raised with a warning to a range window's reach, or to two resolution cells.
+
+    With ``measure``, a cell that no chirp tells is taken to reach as far as the gates correlate.
+    """
+    guard, cell = GUARD.check("guard", guard), recording.resolution
+    if guard < (reach := recording.window_reach):
         warnings.append(f"The guard was raised to {reach} gates, as far as the window spreads one.")
-    return max(int(guard), reach)
+        return reach
+    if measure and not (reach or recording.pulse_gates):
+        y = recording.snapshots[:, :_MOST_MEASURED]  # At unit length, so that no echo decides.
+        cell = gate_correlation(y / np.sqrt(np.maximum(gate_energy(y), 1e-300))).reach
+    if cell > 2 and guard < (reach := min(round(2 * cell), recording.count // 10)):
+        warnings.append(f"The guard was raised to {reach} gates, as a range cell spans {cell:.3g}.")
+        return reach
+    return guard
 
 
 def left_out(gates: np.ndarray, guard: int) -> tuple[np.ndarray, np.ndarray]:

@@ -27,6 +27,7 @@ def target_table(found: xr.Dataset | None, look: tuple[float, float], why: str =
         return markup.titled("Targets", "", "", why)
     rows = targets(found)
     known = [name for name in _TARGET_COLUMNS if rows and rows[0][name] is not None]
+    any_marked = any(row["probably_clutter"] for row in rows)
     button = Markup(
         '<button data-send="{}" aria-pressed="{}" title="Open its range scan">{}</button>'
     )
@@ -37,14 +38,16 @@ def target_table(found: xr.Dataset | None, look: tuple[float, float], why: str =
                 words.number(row[name], _TARGET_COLUMNS[name][1] or km_format(row[name]))
                 for name in known
             ),
+            *["Probably clutter" * row["probably_clutter"]] * any_marked,
         )
         for k, row in enumerate(rows[:MOST_ROWS])
     ]
-    header = ["Gate", *(_TARGET_COLUMNS[name][0] for name in known)]
+    header = ["Gate", *(_TARGET_COLUMNS[name][0] for name in known), *["Remark"] * any_marked]
     body = markup.table("Targets", header, cells) if rows else Markup("<p>None was found.</p>")
     if len(rows) > len(cells):
         body += Markup("<p>The CSV file holds all {:,}.</p>").format(len(rows))
     how = "Click a row for its range scan. Coherence near 1 is a lone plane wave. " * bool(rows)
+    how += "Clutter lies on the ground's own ridge, or is a copy of what does. " * any_marked
     left_out = int(found["censored"].sum())
     censored = f" Kept out of training: {words.count(left_out, 'gate')}." * bool(left_out)
     caption = f"{how}{found['threshold_label'].item()}{censored}"

@@ -64,3 +64,19 @@ def test_what_a_method_cannot_give_is_null_and_never_nan(path, capsys):
     assert found["held_out"]["jdl"]["shortfall"] is None
     assert main(words) == 0
     assert "nan" not in capsys.readouterr().out.split("gamma")[1].split("Strongest")[0]
+
+
+def test_with_no_method_given_it_says_which_held_and_marks_clutter(tmp_path, capsys):
+    # Still ground at every angle, and four jammers, fill over half the dimensions.
+    jammers = np.exp(1j * np.pi * np.outer(range(8), [-0.8, -0.4, 0.5, 0.9]))
+    cube = white(8, 6, 300) + 30 * white(8, 1, 300, seed=1)
+    cube += 100 * np.tensordot(jammers, white(4, 6, 300, seed=2), 1)
+    np.save(tmp_path / "cube.npy", with_target(with_target(cube, 70, 3, 0.3, 30), 200, 3, 0, 65))
+    words = "search", str(tmp_path / "cube.npy"), "--axes", "channel,pulse,range"
+    found = run_json(capsys, *words, "--false-alarms", "0.01")
+    assert found["method"] == "loading"
+    assert {d["gate"]: d["probably_clutter"] for d in found["detections"]} == {70: False, 200: True}
+    assert run_json(capsys, *words, "--method", "shrinkage")["method"] == "shrinkage"
+    assert main(words) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert [line.split()[0] for line in lines if line.endswith("probably clutter")] == ["200"]

@@ -1,7 +1,7 @@
 """What a cell holds without a target."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import median_filter
 
 from ....units import FloatArray
 from ..recording import Recording
@@ -9,7 +9,7 @@ from ..threshold import BY_CHANCE, THEORY_MEDIAN, PeakLaw
 
 # Values above this many means are left out of a mean: they may be targets.
 _CLIP = 7.0
-_NEIGHBOURS = 49
+_NEIGHBOURS, _GUARDS, _LEAST_CELLS = 49, 12, 32
 # Of the variance of a filter's scale, the share that is each cell's own: a heuristic. The rest is
 # common to a gate's cells, and goes with ``gate_level``.
 _OWN_SHARE = 0.5
@@ -27,6 +27,25 @@ def cell_means(statistic: np.ndarray) -> FloatArray:
     return np.maximum(means, np.finfo(np.float32).tiny)
 
 
+def zone_means(statistic: np.ndarray, law: PeakLaw, a_gate: float) -> FloatArray:
+    """The same for a part of the range, whose means scatter more than the ``law`` allows for.
+
+    A cell within chance of the typical one borrows from it, and another is raised to be safe.
+    """
+    means, count = cell_means(statistic), statistic.shape[-1]
+    if count == law.gates:
+        return means
+    variance = 1 / max(law.share * count - 1, 2)
+    safe = law.level(max(variance, law.spread), a_gate) / law.level(law.spread, a_gate)
+    if means.size < _LEAST_CELLS:
+        return means * safe
+    typical = np.median(means)
+    errors = np.log(means / typical) / np.sqrt(variance)
+    borrowed = np.maximum(typical, np.sqrt(typical * means))
+    doubt = np.clip(np.abs(errors) - 1.5, 0, 1)
+    return borrowed ** (1 - doubt) * (means * safe) ** doubt
+
+
 def gate_level(cells: FloatArray, dimensions: int) -> FloatArray:
     """By how much a gate's cells stand above the background all at once; 1 if only by chance.
 
@@ -40,19 +59,18 @@ def gate_level(cells: FloatArray, dimensions: int) -> FloatArray:
 
 def peak_law(recording: Recording, shape: tuple[int, ...], scale_variance: float) -> PeakLaw:
     """For cells over their means along range, from filters whose scale varies by so much."""
-    count, share = recording.count, recording.independent_share
+    count, share = recording.count, recording.cell_share
     spread = 1.05 / max(share * count - 1, 1) + _OWN_SHARE * scale_variance
     return PeakLaw(count, share, shape, min(spread, 1))
 
 
-def local_level(peaks: FloatArray, law: PeakLaw) -> FloatArray:
+def local_level(peaks: FloatArray, law: PeakLaw, guard: int) -> FloatArray:
     """By how much the peaks around each gate stand above theory; 1 if only by chance.
 
     What a filter leaves of real clutter follows the terrain, and so differs along range.
     """
-    width = min(_NEIGHBOURS, (len(peaks) - 1) | 1)
-    around = sliding_window_view(np.pad(peaks, width // 2, "reflect"), width)
-    medians = np.concatenate([np.median(part, axis=1) for part in np.array_split(around, 16)])
+    width = min(max(_NEIGHBOURS, _GUARDS * guard), len(peaks) - 1) | 1
+    medians = median_filter(peaks, width, mode="mirror")
     if medians.max() <= law.most_by_chance(0.5, width, BY_CHANCE + np.log10(len(peaks)) / 2):
         return np.ones(len(peaks))
     return np.maximum(medians / law.level(law.spread, np.log(2)), 1)

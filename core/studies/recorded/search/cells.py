@@ -1,4 +1,4 @@
-"""The cells that are searched, and the filter that tests each block of gates on them."""
+"""The cells that are searched."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,15 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ....aperture import Aperture
-from ....estimators.fitted import Fit
-from ....estimators.registry import fit, lookup
-from ....estimators.result import Tuning
-from ....steering_sets import SteeringGrid
-from ....units import FloatArray, power
-from ..recording import Recording
-from ..training import training_gates
-
-_BLOCKS, _LEAST_BLOCK = 24, 8
+from ....units import FloatArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,64 +48,3 @@ class Cells:
 
     def angles(self, spatial: FloatArray) -> FloatArray:
         return np.degrees(np.arcsin(np.clip(spatial / self.aperture.spacing, -1, 1)))
-
-
-@dataclass(frozen=True, eq=False)
-class Filters:
-    """One filter for each block of gates, trained beyond the block's guards."""
-
-    recording: Recording
-    method: str
-    tuning: Tuning
-    guard: int
-    train: int | None
-    censored: np.ndarray
-
-    @cached_property
-    def cells(self) -> Cells:
-        return Cells(self.recording.aperture)
-
-    @cached_property
-    def grid(self) -> SteeringGrid:
-        (spatial, dopplers), basis = self.cells.axes, self.recording.basis(self.method)
-        return SteeringGrid(self.cells.aperture, self.cells.angles(spatial), dopplers, basis)
-
-    @cached_property
-    def blind(self) -> np.ndarray:
-        """The cells (angle, Doppler) that went with a mean that was taken out."""
-        grid, space = self.grid, self.recording.space
-        if not space:
-            return np.zeros((len(grid.angles), len(grid.dopplers)), bool)
-        sides = (
-            space.spatial.T @ grid.aperture.spatial(grid.angles),
-            space.temporal.T @ grid.aperture.temporal(grid.dopplers),
-        )
-        return np.outer(*(power(side).sum(axis=0) for side in sides)) < 1e-6 * grid.aperture.p
-
-    @cached_property
-    def allowed(self) -> np.ndarray:
-        return np.flatnonzero(~self.censored)
-
-    @cached_property
-    def blocks(self) -> list[slice]:
-        """Small beside the training set, which each must leave large enough for the method."""
-        count = self.recording.count
-        size = max(_LEAST_BLOCK, count // _BLOCKS) if self.train is None else self.train // 4
-        size = max(
-            min(
-                size,
-                count // 8,
-                spare_gates(self.recording, self.method, self.guard) - int(self.censored.sum()) + 1,
-            ),
-            1,
-        )
-        return [slice(start, min(start + size, count)) for start in range(0, count, size)]
-
-    def fit(self, block: slice) -> Fit:
-        columns = training_gates(self.recording.gates, self.allowed, block, self.guard, self.train)
-        return fit(self.recording.training(self.method, columns), self.method, self.tuning)
-
-
-def spare_gates(recording: Recording, method: str, guard: int) -> int:
-    """How many more gates could be kept out of one gate's training."""
-    return recording.count - 2 * guard - 1 - lookup(method).fewest(len(recording.snapshots))

@@ -15,11 +15,11 @@ from ....estimators.response import Statistic
 from ....steering_sets import SteeringList
 from ....units import ComplexArray, FloatArray, from_db, power
 from .background import gate_level
-from .cells import Cells, Filters
+from .filters import Filters
 
 _MOST_A_GATE = 4
-_EXPLAINED = 0.6
-_LOAD = 0.02
+_EXPLAINED, _ALIKE = 0.6, 0.6
+_LOAD, _SHARED = 0.02, 4
 # Steps of the refinement, in resolution cells.
 _STEPS, _MORE_STEPS = (1 / 4, 1 / 16, 1 / 256), 3
 _STENCIL = np.stack(np.meshgrid([-1, 0, 1], [-1, 0, 1], indexing="ij"), axis=-1).reshape(-1, 2)
@@ -30,12 +30,16 @@ Match = Callable[[SteeringList], FloatArray]
 
 
 class Wave(NamedTuple):
-    """``place`` is its spatial frequency and Doppler; ``statistic`` is over its background."""
+    """``place`` is its spatial frequency and Doppler; ``statistic`` is over its background.
+
+    ``pattern`` is what it puts in every cell's filter, of unit length.
+    """
 
     column: int
     place: FloatArray
     statistic: float
     coherence: float
+    pattern: ComplexArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +51,10 @@ class Resolver:
     everywhere: Statistic
     means: FloatArray
 
-    def waves(self, column: int, y: ComplexArray, threshold: float) -> list[Wave]:
+    def waves(self, column: int, y: ComplexArray, threshold: float, most: int = 0) -> list[Wave]:
         axes, rest = self.filters.cells.axes, y
         places, backgrounds, amplitudes = np.empty((0, 2)), [], np.empty(0, complex)
-        most = min(_MOST_A_GATE, max(len(y) // 4, 1))
+        most = most or min(_MOST_A_GATE, max(len(y) // 4, 1))
         left = whole = self._map(y)
         while len(places) < most and left.max() > threshold * (
             self._level(left) if len(places) > 1 else 1
@@ -81,8 +85,15 @@ class Resolver:
         # Strong targets fill a gate with sidelobes. So does leaked clutter, but as no plane wave.
         if whole.max() <= threshold * self._level(whole) and coherence.sum() < _EXPLAINED:
             return []
-        found = zip(places, statistics, np.minimum(coherence, 1), strict=True)
-        return [Wave(column, *each) for each in found if each[1] > threshold]
+        outputs = self.everywhere.response.outputs(self._echoes(steering))
+        patterns = outputs / np.sqrt(self.everywhere.scale * self.means)[..., None]
+        patterns = patterns.reshape(-1, len(places)).T
+        patterns /= np.linalg.norm(patterns, axis=1, keepdims=True)
+        found = zip(places, statistics, np.minimum(coherence, 1), patterns, strict=True)
+        waves = [Wave(column, *each) for each in found if each[1] > threshold]
+        # Two that the filter cannot tell apart each take the other's credit.
+        is_shared = not waves and len(places) > 1 and overlap.max() > _SHARED
+        return self.waves(column, y, threshold, most=1) if is_shared else waves
 
     def _map(self, y: ComplexArray) -> FloatArray:
         return self.everywhere.of(y[:, None])[..., 0] / self.means
@@ -203,33 +214,36 @@ class Resolver:
         return self.filters.cells.folded(place)
 
 
-def distinct(
-    waves: list[Wave], cells: Cells, gates: np.ndarray, guard: int, real: bool
-) -> list[Wave]:
-    """Strongest first, less those that a stronger one explains."""
+def distinct(waves: list[Wave], filters: Filters, spoiled: np.ndarray) -> list[Wave]:
+    """Strongest first, less those that a stronger one explains. Sidelobes reached ``spoiled``."""
     kept: list[Wave] = []
     for wave in sorted(waves, key=lambda wave: -wave.statistic):
-        if not any(_explains(other, wave, cells, gates, max(guard, 1), real) for other in kept):
+        if not any(_explains(other, wave, filters, spoiled[wave.column]) for other in kept):
             kept.append(wave)
     return kept
 
 
-def _explains(
-    strong: Wave, weak: Wave, cells: Cells, gates: np.ndarray, guard: int, real: bool
-) -> bool:
+def _explains(strong: Wave, weak: Wave, filters: Filters, in_sidelobes: bool) -> bool:
     """As its extent in range, its range sidelobe, its residue, or its mirror image in real data."""
-    apart, ratio = (
-        abs(int(gates[strong.column] - gates[weak.column])),
-        weak.statistic / strong.statistic,
-    )
+    cells, gates, guard = filters.cells, filters.recording.gates, max(filters.guard, 1)
+    apart = abs(int(gates[strong.column] - gates[weak.column]))
+    ratio, real = weak.statistic / strong.statistic, filters.recording.spectrum.real
     images = [strong.place, -strong.place][: 1 + real]
     offsets = min(
         (np.abs(cells.folded(weak.place - image)) / cells.widths for image in images), key=sum
     )
     if apart > guard:
         # An unweighted pulse's sidelobes, for a resolution that the guard is taken to cover.
-        return bool(offsets.max() < 1 and ratio < (guard / (np.pi * apart)) ** 2)
+        most = max((guard / (np.pi * apart)) ** 2, _RESIDUE_ON_ITS_AXES * in_sidelobes)
+        if length := filters.recording.pulse_gates:  # A chirp's rise again, and then end with it.
+            most = max(most, min(2 * filters.recording.resolution / length, 0.1)) * (
+                apart <= length
+            )
+        return bool(offsets.max() < 1 and ratio < most)
     if offsets.max() < (0.7 if apart or ratio < 0.25 else 0.2):
+        return True
+    # Amid many jammers, waves from far apart can look alike to every filter.
+    if apart and power(np.vdot(strong.pattern, weak.pattern)) > _ALIKE:
         return True
     on_its_axes = (offsets[np.isfinite(cells.widths)] < 1).any()
     return bool(ratio < (_RESIDUE_ON_ITS_AXES if on_its_axes else _RESIDUE_ELSEWHERE))

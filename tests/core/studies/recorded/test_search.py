@@ -9,7 +9,7 @@ from clutterscope.core import InputError, Scenario, load_cube, scan, search
 from clutterscope.core.estimators.registry import ESTIMATORS
 from clutterscope.core.recordings.compression import lfm_pulse
 from clutterscope.core.studies.recorded.scan import peak
-from clutterscope.core.studies.recorded.search import cells
+from clutterscope.core.studies.recorded.search import filters
 
 RADAR = Scenario.preset("ward").replace(channels=4, pulses=8, transmit_elements=4, jammers=())
 JAMMED = RADAR.replace(channels=6, pulses=12, transmit_elements=6, cnr_db=35, jammers=[(25, 35)])
@@ -96,13 +96,13 @@ def test_where_the_model_breaks_the_threshold_comes_from_the_data_and_says_so(ki
 
 @pytest.mark.parametrize("train", [None, 40])
 def test_no_tested_gate_or_guard_is_trained_on(train, monkeypatch):
-    cube, seen, original = simulated(), [], cells.training_gates
+    cube, seen, original = simulated(), [], filters.training_gates
 
     def spy(gates, allowed, block, guard, count):
         seen.append((block, original(gates, allowed, block, guard, count)))
         return seen[-1][1]
 
-    monkeypatch.setattr(cells, "training_gates", spy)
+    monkeypatch.setattr(filters, "training_gates", spy)
     search(cube, train=train, guard=3, censor=False)
     assert {gate for block, _ in seen for gate in range(200)[block]} == set(range(200))
     for block, columns in seen:
@@ -206,6 +206,7 @@ def test_mountain_tops_target_comes_first(method):
     assert (top.gate, top.angle, top.doppler) == (146, approx(14, abs=3), approx(0.25, abs=0.02))
     assert found.sizes["detection"] <= 15
     assert found.threshold_from_data
+    assert not top.probably_clutter and found.probably_clutter[1:].mean() > 0.5
 
 
 @pytest.mark.slow

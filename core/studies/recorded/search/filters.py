@@ -1,0 +1,115 @@
+"""The filter that tests each block of gates, and the gates that it is trained on."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from ....estimators.fitted import Fit
+from ....estimators.registry import fit, lookup
+from ....estimators.result import Tuning
+from ....estimators.training import Training
+from ....steering_sets import SteeringGrid
+from ....units import power
+from ..recording import Recording
+from ..training import training_gates
+from .cells import Cells
+from .ground import Ground
+
+_BLOCKS, _LEAST_BLOCK = 24, 8
+# Samples for each direction that a filter must learn, which costs it about 1 dB; and the least.
+_A_DIRECTION, _LEAST_TRAINING = 5, 48
+# How many values may be kept, in the fits of blocks that will be needed again.
+_MOST_KEPT = 2**21
+
+
+@dataclass(frozen=True, eq=False)
+class Filters:
+    """One filter for each block of gates, trained on like ground beyond the block's guards."""
+
+    recording: Recording
+    method: str
+    tuning: Tuning
+    guard: int
+    train: int | None
+    ground: Ground
+    censored: np.ndarray
+    _kept: dict[int, Fit] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def cells(self) -> Cells:
+        return Cells(self.recording.aperture)
+
+    @cached_property
+    def grid(self) -> SteeringGrid:
+        (spatial, dopplers), basis = self.cells.axes, self.recording.basis(self.method)
+        return SteeringGrid(self.cells.aperture, self.cells.angles(spatial), dopplers, basis)
+
+    @cached_property
+    def blind(self) -> np.ndarray:
+        """The cells (angle, Doppler) that went with a mean that was taken out."""
+        grid, space = self.grid, self.recording.space
+        if not space:
+            return np.zeros((len(grid.angles), len(grid.dopplers)), bool)
+        sides = (
+            space.spatial.T @ grid.aperture.spatial(grid.angles),
+            space.temporal.T @ grid.aperture.temporal(grid.dopplers),
+        )
+        return np.outer(*(power(side).sum(axis=0) for side in sides)) < 1e-6 * grid.aperture.p
+
+    @cached_property
+    def allowed(self) -> np.ndarray:
+        return np.flatnonzero(~self.censored)
+
+    @cached_property
+    def _size(self) -> int:
+        """Small beside the training set, which a block must leave large enough for the method."""
+        count = self.recording.count
+        size = max(_LEAST_BLOCK, count // _BLOCKS) if self.train is None else self.train // 4
+        spare = spare_gates(self.recording, self.method, self.guard) - int(self.censored.sum())
+        return max(min(size, count // 8, spare + 1), 1)
+
+    @cached_property
+    def _pools(self) -> list[np.ndarray]:
+        """For each zone, the columns that it may train on."""
+        ground, recording = self.ground, self.recording
+        directions = max(ground.rank, lookup(self.method).fewest(len(recording.snapshots)))
+        needed = max(_A_DIRECTION * directions, _LEAST_TRAINING) / recording.cell_share
+        needed = (self.train or int(needed)) + self._size + 2 * self.guard
+        return [ground.like(zone, self.allowed, needed) for zone in range(len(ground.levels))]
+
+    @cached_property
+    def blocks(self) -> list[slice]:
+        """Within one, all gates have one pool. It takes little of the ground that is as strong."""
+        zone, pools = self.ground.zone, self._pools
+        as_strong = np.cumsum(np.bincount(zone)[::-1])[::-1]
+        sizes = np.minimum(self._size, np.maximum(as_strong // 8, 2))
+        kinds = [(size, pool.tobytes()) for size, pool in zip(sizes, pools, strict=True)]
+        kind = np.array([kinds.index(each) for each in kinds])[zone]
+        edges = [0, *(np.flatnonzero(np.diff(kind)) + 1).tolist(), len(zone)]
+        return [
+            slice(start, min(start + sizes[zone[first]], stop))
+            for first, stop in pairwise(edges)
+            for start in range(first, stop, sizes[zone[first]])
+        ]
+
+    def training(self, block: slice, method: str) -> Training:
+        pool = self._pools[self.ground.zone[block.start]]
+        columns = training_gates(self.recording.gates, pool, block, self.guard, self.train)
+        return self.recording.training(method, columns)
+
+    def fit(self, block: slice) -> Fit:
+        kept = self._kept.get(block.start)
+        return kept or fit(self.training(block, self.method), self.method, self.tuning)
+
+    def keep(self, block: slice, estimate: Fit) -> None:
+        """Spares a second fit, as far as memory allows."""
+        size = estimate.learnt_from.p * (estimate.learnt_from.p + estimate.learnt_from.n)
+        if len(self._kept) * size <= _MOST_KEPT:
+            self._kept[block.start] = estimate
+
+
+def spare_gates(recording: Recording, method: str, guard: int) -> int:
+    """How many more gates could be kept out of one gate's training."""
+    return recording.count - 2 * guard - 1 - lookup(method).fewest(len(recording.snapshots))

@@ -1,0 +1,61 @@
+"""Does the method hold on this recording? Its output on unseen gates, against a sturdy method's."""
+
+from dataclasses import replace
+from math import ceil
+
+import numpy as np
+
+from ....estimators.fitted import Fit
+from ....estimators.registry import fit, why_not
+from ....units import FloatArray, power, to_db
+from .filters import Filters
+
+_GATES, _MOST_BLOCKS = 12, 6
+# Shares of the cells that are compared. Where clutter fills most dimensions, few are clear.
+_CLEAREST = (0.5, 0.08)
+# A method has failed if it is this far behind, by so many standard errors more.
+_BEHIND_DB, _ERRORS = 1.5, 2
+
+
+def yardstick(filters: Filters) -> str:
+    """Loading needs no flat noise floor. With few samples, runs of pulses must show the floor."""
+    recording = filters.recording
+    n, stationary = min(filters.train or recording.count, recording.count), "shrinkage-stationary"
+    few = n < recording.spectrum.p and n < 4 * filters.ground.rank and recording.aperture.pulses > 2
+    return stationary if few and not why_not(stationary, recording.aperture, n) else "loading"
+
+
+def shortfall_db(filters: Filters, other: str) -> float:
+    """How much more the method lets through than the ``other``, at unit gain in the clearer cells,
+    on the strongest or the commonest ground. It is 0 where that is little or unsure."""
+    zone, worst = filters.ground.zone, 0.0
+    for each in {zone.max(), np.bincount(zone).argmax()} if other != filters.method else ():
+        blocks = [block for block in filters.blocks if (zone[block] == each).any()]
+        count = min(ceil(_GATES / (blocks[0].stop - blocks[0].start)), _MOST_BLOCKS, len(blocks))
+        chosen = [blocks[(2 * k + 1) * len(blocks) // (2 * count)] for k in range(count)]
+        behind = np.hstack([_behind_db(filters, other, block) for block in chosen])
+        if (gates := behind.shape[1]) > 2:
+            mean, error = behind.mean(axis=1), behind.std(axis=1, ddof=1) / np.sqrt(gates)
+            worst = mean.max(initial=worst, where=mean > _BEHIND_DB + _ERRORS * error)
+    return float(worst)
+
+
+def _behind_db(filters: Filters, other: str, block: slice) -> FloatArray:
+    """(shares of the cells, gates)."""
+    recording, grid = filters.recording, filters.grid
+    columns = np.arange(block.start, block.stop)[~filters.censored[block]][: 4 * _GATES]
+    if not len(columns):
+        return np.empty((len(_CLEAREST), 0))
+    filters.keep(block, ours := filters.fit(block))
+    shared = recording.basis(other) is grid.basis
+    theirs = fit(ours.learnt_from if shared else filters.training(block, other), other)
+
+    def passed(estimate: Fit, method: str) -> tuple[FloatArray, FloatArray]:
+        response = estimate.response(replace(grid, basis=recording.basis(method)))
+        outputs = response.outputs(recording.gates_for(method)[:, columns])
+        return power(outputs / response.signal[..., None]) + np.finfo(float).tiny, response.signal
+
+    (output, _), (least, signal) = passed(ours, filters.method), passed(theirs, other)
+    signal = np.where(filters.blind, 0, signal)
+    clear = (signal >= np.quantile(signal[~filters.blind], 1 - share) for share in _CLEAREST)
+    return to_db(np.array([output[each].sum(axis=0) / least[each].sum(axis=0) for each in clear]))
