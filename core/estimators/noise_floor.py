@@ -1,5 +1,7 @@
 """Where the noise begins in a spectrum, and how strong it is."""
 
+from copy import copy
+
 import numpy as np
 from scipy.special import polygamma
 
@@ -7,8 +9,11 @@ from ..theory import fluctuations
 from .rcml import expected_log_ratio
 from .spectrum import Spectrum
 
-# A floor slopes if its true eigenvalues spread this much, by so many standard errors.
-_SLOPING_DB, _SLOPING_ERRORS = 2.0, 2.0
+# A floor slopes if its true eigenvalues spread this much, by so many standard errors. The first
+# step takes more, since a floor that is left by chance costs that draw thousands of false alarms.
+_SLOPING_DB, _SLOPING_ERRORS, _FIRST_ERRORS = 2.0, 2.5, 5.0
+# Within this of n = p, the last eigenvalue can be any number of times below the one before it.
+_NEAR_SQUARE, _USUAL_FALL = 6, 5
 
 
 def settled_rank(spectrum: Spectrum, rank: int) -> int:
@@ -51,10 +56,14 @@ def lowest_floor(spectrum: Spectrum, start: int) -> tuple[int, float]:
     """The rank and noise power of the first flat floor from this rank on, however few its
     eigenvalues. Where clutter fills most dimensions, the median eigenvalue is far above it."""
     last = len(spectrum.nonzero) - 1
-    rank = min(settled_rank(spectrum, start), last)
+    if last and abs(spectrum.n - spectrum.p) <= _NEAR_SQUARE * (1 + spectrum.real):
+        spectrum = copy(spectrum)
+        spectrum.values = values = spectrum.values.copy()
+        values[last] = max(values[last], values[last - 1] / _USUAL_FALL)
+    rank, needed = min(settled_rank(spectrum, start), last), _FIRST_ERRORS
     while rank < last and spectrum.nonzero[-1] > 0:
         spread, errors = floor_spread(spectrum, rank)
-        if spread < _SLOPING_DB or errors < _SLOPING_ERRORS:
+        if spread < _SLOPING_DB or errors < needed:
             break
-        rank += 1 + (last - rank) // 16
+        rank, needed = rank + 1 + (last - rank) // 16, _SLOPING_ERRORS
     return rank, noise_under(spectrum, rank)

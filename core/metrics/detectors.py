@@ -71,12 +71,15 @@ class Detector:
 
     function: Callable[[Fit, SteeringSet], Statistic]
     label: str
+    low_rank: bool = False
     spectrum_only: bool = False
 
 
 DETECTORS: dict[str, Detector] = {
-    "lr-anmf": Detector(lr_anmf, "LR-ANMF"),
-    "lr-anmf-corrected": Detector(lr_anmf_corrected, "Corrected LR-ANMF", spectrum_only=True),
+    "lr-anmf": Detector(lr_anmf, "LR-ANMF", low_rank=True),
+    "lr-anmf-corrected": Detector(
+        lr_anmf_corrected, "Corrected LR-ANMF", low_rank=True, spectrum_only=True
+    ),
     "amf": Detector(amf, "AMF"),
     "amf-held-out": Detector(held_out_amf, "Held-out AMF"),
 }
@@ -86,7 +89,7 @@ DEFAULT_DETECTORS = ("lr-anmf", "lr-anmf-corrected", "amf")
 
 def detector_for(method: str, detector: str) -> str:
     """The detector that runs under this name: the AMF, for a method with no clutter subspace."""
-    return detector if described(method).has_subspace or "anmf" not in detector else "amf"
+    return detector if described(method).has_subspace or not DETECTORS[detector].low_rank else "amf"
 
 
 def train(detector: str, method: str, estimate: Fit, steering: SteeringSet) -> Statistic:
