@@ -30,7 +30,9 @@ LABELS = {
 }
 _SWITCHES = ("range_fft", "as_int16", "drop_bad_gates")
 # What may follow a flag as its value, and not as the sentence's next word.
-_VALUE = r"(?:[-:\dA-Z]|\w+,\w|[a-z]+\d|(?:iq|qi|iiqq|qqii|none|shrinkage|loading)\b)(?:[\w.,:+-]*\w)?"
+_VALUE = (
+    r"(?:[-:\dA-Z]|\w+,\w|[a-z]+\d|(?:iq|qi|iiqq|qqii|none|shrinkage|loading)\b)(?:[\w.,:+-]*\w)?"
+)
 _FLAG = re.compile(
     rf"(?:\b([Gg]ive|[Ll]eave out) )?(?<![\w-])--([a-z][a-z\d-]*\w)(?: (?!--)({_VALUE}))?"
 )

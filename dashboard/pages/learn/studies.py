@@ -9,6 +9,7 @@ import numpy as np
 
 from .... import core
 from ....core.errors import InputError
+from ....core.estimators.registry import lookup
 from ....core.limits import MAX_SAMPLES
 from ....core.scene.interference import truth_of
 from ....core.scene.scenario import Scenario
@@ -49,7 +50,7 @@ def _counts(low: float, high: float, how_many: int) -> tuple[int, ...]:
 def _runs(estimator: str, state: State) -> Call:
     """Simulated closely around the rule of thumb, and loosely beyond it."""
     s = state.scenario
-    rule = 2 * (s.p if estimator == "sample" else max(len(s.spikes), 2))
+    rule = 2 * (s.p if lookup(estimator).exact else max(len(s.spikes), 2))
     near = _counts(0.625 * rule, 1.6 * rule, 5)
     counts = sorted({*near, rule + 1, *_counts(near[-1], max(4 * s.p, near[-1]), 4)})
     return call(core.monte_carlo, s, tuple(counts), state.trials, (estimator,), detectors=())

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 from pytest import approx
-from support.draws import spiked_snapshots
+from support.draws import spectrum_with, spiked_snapshots
 from support.radars import CRABBED, FOLDED
 
 from clutterscope.core import estimate, explore, monte_carlo, plan, sinr_loss
+from clutterscope.core.estimators.shrinkage import floor_fit
 from clutterscope.core.units import to_db
 
 
@@ -19,6 +20,11 @@ def loss_db(s, n, method):
 def test_the_noise_is_found_under_a_slope_of_clutter(rank):
     snapshots = spiked_snapshots(0, 40, 320, np.geomspace(1e6, 5, rank))[0]
     assert to_db(estimate(snapshots, "fml").noise_power) == approx(0, abs=1)
+
+
+def test_a_tiny_last_eigenvalue_at_n_equal_to_p_is_not_taken_for_the_noise():
+    values = estimate(spiked_snapshots(0, 20, 20)[0]).sample_eigenvalues * np.append([1] * 19, 1e-4)
+    assert to_db(floor_fit(spectrum_with(values, 20))[1]) == approx(0, abs=2)
 
 
 @pytest.mark.parametrize("crab", [4, 20, 70])
