@@ -169,7 +169,9 @@ OPTIONS: dict[str, Option] = {
     "search_method": choice("Search with", "The method that the search uses.", _ESTIMATOR_LABELS),
     "search_false_alarms": Option(search.FALSE_ALARMS, search.DEFAULT_FALSE_ALARMS),
     "search_censor": Option(search.CENSOR, True),
-    "scan_train": Option(replace(training.TRAIN, low=0, help=f"{scan.TRAIN.help} 0 for all."), 0),
+    "scan_train": Option(
+        replace(training.TRAIN, low=0, help=f"{training.TRAIN.help} 0 for all."), 0
+    ),
     "scan_angle": Option(
         Number("Angle", "Where to look, from broadside.", -90, 90, "°", 0.5), sample.TARGET_ANGLE
     ),

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from recording_files import white
+from recording_files import white, with_target
 
 from clutterscope.core import check_model, compare_held_out, fit_recording, load_cube, scan, search
 from clutterscope.core.studies.recorded.pictures import angle_doppler, range_doppler
@@ -74,3 +74,11 @@ def test_the_sample_shows_nothing_before_and_its_targets_after_on_one_scale():
         row = found.sel(map_doppler=doppler, method="nearest")
         assert row.after.idxmax() == gate
         assert (row.before > row.before.sel(range=gate)).sum() > 5
+
+
+def test_the_table_of_targets_marks_clutter_only_where_there_is_some():
+    still = white(4, 8, 200) + 30 * white(4, 1, 200, seed=1)
+    mover = with_target(still, 50, 20, 0.3, 30)
+    assert "Remark" not in target_table(search(mover, false_alarms=0.01), (0, 0))
+    html = target_table(search(with_target(mover, 120, 0, 0, 70), false_alarms=0.01), (0, 0))
+    assert [">120<" in row for row in html.split("<tr") if "Probably clutter" in row] == [True]

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
+from math import ceil
 
 import numpy as np
 
 from ....estimators.fitted import Fit
 from ....estimators.registry import fit, lookup
+from ....estimators.response import Statistic
 from ....estimators.result import Tuning
 from ....estimators.training import Training
 from ....steering_sets import SteeringGrid
@@ -17,9 +18,11 @@ from ..training import training_gates
 from .cells import Cells
 from .ground import Ground
 
-_BLOCKS, _LEAST_BLOCK = 24, 8
+_BLOCKS, _COSTLY_BLOCKS, _LEAST_BLOCK = 24, 5, 8
 # Samples for each direction that a filter must learn, which costs it about 1 dB; and the least.
 _A_DIRECTION, _LEAST_TRAINING = 5, 48
+# A costly method takes ground that is this much weaker, 9 dB, for as strong.
+_LIKE = 2.0
 # How many values may be kept, in the fits of blocks that will be needed again.
 _MOST_KEPT = 2**21
 
@@ -35,7 +38,7 @@ class Filters:
     train: int | None
     ground: Ground
     censored: np.ndarray
-    _kept: dict[int, Fit] = field(default_factory=dict, init=False)
+    _kept: dict[int, tuple[Fit, Statistic]] = field(default_factory=dict, init=False)
 
     @cached_property
     def cells(self) -> Cells:
@@ -66,9 +69,12 @@ class Filters:
     def _size(self) -> int:
         """Small beside the training set, which a block must leave large enough for the method."""
         count = self.recording.count
-        size = max(_LEAST_BLOCK, count // _BLOCKS) if self.train is None else self.train // 4
         spare = spare_gates(self.recording, self.method, self.guard) - int(self.censored.sum())
-        return max(min(size, count // 8, spare + 1), 1)
+        if self.train:
+            return max(min(self.train // 4, count // 8, spare + 1), 1)
+        if lookup(self.method).costly:
+            return max(min(ceil(count / _COSTLY_BLOCKS), spare + 1), 1)
+        return max(min(max(_LEAST_BLOCK, count // _BLOCKS), count // 8, spare + 1), 1)
 
     @cached_property
     def _pools(self) -> list[np.ndarray]:
@@ -82,32 +88,38 @@ class Filters:
     @cached_property
     def blocks(self) -> list[slice]:
         """Within one, all gates have one pool. It takes little of the ground that is as strong."""
-        zone, pools = self.ground.zone, self._pools
-        as_strong = np.cumsum(np.bincount(zone)[::-1])[::-1]
-        sizes = np.minimum(self._size, np.maximum(as_strong // 8, 2))
-        kinds = [(size, pool.tobytes()) for size, pool in zip(sizes, pools, strict=True)]
-        kind = np.array([kinds.index(each) for each in kinds])[zone]
-        edges = [0, *(np.flatnonzero(np.diff(kind)) + 1).tolist(), len(zone)]
-        return [
-            slice(start, min(start + sizes[zone[first]], stop))
-            for first, stop in pairwise(edges)
-            for start in range(first, stop, sizes[zone[first]])
-        ]
+        zone, levels, costly = self.ground.zone, self.ground.levels, lookup(self.method).costly
+        weakest, part = (levels - _LIKE, 3) if costly else (levels, 8)
+        as_strong = (levels >= weakest[:, None]) @ np.bincount(zone, minlength=len(levels))
+        sizes = np.minimum(self._size, np.maximum(as_strong // part, 2))[zone]
+        pools = [pool.tobytes() for pool in self._pools]
+        pool = np.array([pools.index(each) for each in pools])[zone]
+        blocks, start = [], 0
+        while start < len(zone):
+            most = slice(start, start + sizes[start])
+            fits = np.arange(len(sizes[most])) < np.minimum.accumulate(sizes[most])
+            stop = start + int(np.cumprod(fits & (pool[most] == pool[start])).sum())
+            blocks.append(slice(start, stop))
+            start = stop
+        return blocks
 
     def training(self, block: slice, method: str) -> Training:
         pool = self._pools[self.ground.zone[block.start]]
         columns = training_gates(self.recording.gates, pool, block, self.guard, self.train)
         return self.recording.training(method, columns)
 
-    def fit(self, block: slice) -> Fit:
-        kept = self._kept.get(block.start)
-        return kept or fit(self.training(block, self.method), self.method, self.tuning)
+    def fit(self, block: slice) -> tuple[Fit, Statistic]:
+        """The block's fit, and its statistic in every cell."""
+        if kept := self._kept.get(block.start):
+            return kept
+        estimate = fit(self.training(block, self.method), self.method, self.tuning)
+        return estimate, estimate.plain_amf(self.grid)
 
-    def keep(self, block: slice, estimate: Fit) -> None:
+    def keep(self, block: slice, fitted: tuple[Fit, Statistic]) -> None:
         """Spares a second fit, as far as memory allows."""
-        size = estimate.learnt_from.p * (estimate.learnt_from.p + estimate.learnt_from.n)
-        if len(self._kept) * size <= _MOST_KEPT:
-            self._kept[block.start] = estimate
+        training = fitted[0].learnt_from
+        if len(self._kept) * training.p * (training.p + training.n) <= _MOST_KEPT:
+            self._kept[block.start] = fitted
 
 
 def spare_gates(recording: Recording, method: str, guard: int) -> int:

@@ -130,7 +130,7 @@ class Resolver:
     def _amplitudes(self, places: FloatArray, y: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
         """Those that leave nothing in the waves' own filters, and the waves (p, k) so scaled."""
         steering = self._steering(places)
-        outputs = self.estimate.plain_amf(steering).response.outputs
+        outputs = self.estimate.response(steering).outputs
         solved = np.linalg.lstsq(outputs(self._echoes(steering)), outputs(y[:, None]), 1e-9)[0]
         amplitudes = np.asarray(solved[:, 0], complex)
         return amplitudes, self._echoes(steering) * amplitudes
@@ -174,12 +174,12 @@ class Resolver:
         def plain(steering: SteeringList) -> FloatArray:
             return power(y.conj() @ steering.vectors) / power(steering.vectors).sum(axis=0)
 
-        climbed = self._refined(start, y)
+        match = self._match(start + self._widths / 2 * _STENCIL, y)
+        climbed = self._refined(start, y, match=match)
         places = np.array([climbed, self._refined(start, y, match=plain)])
-        match = self._match(climbed + self._widths / 2 * _STENCIL, y)
         if match(self._steering(places)).argmax() == 0:
             return climbed
-        return self._refined(places[1], y, _STEPS[-1:])
+        return self._refined(places[1], y, _STEPS[-1:], match)
 
     @property
     def _widths(self) -> FloatArray:

@@ -209,13 +209,12 @@ def _statistics(filters: Filters, progress: OnCount | None) -> tuple[np.ndarray,
     statistic = np.empty((len(grid.angles), len(grid.dopplers), snapshots.shape[1]), np.float32)
     expected = RunningMean()
     for done, block in enumerate(filters.blocks, start=1):
-        estimate = filters.fit(block)
-        trained = estimate.plain_amf(grid)
+        _, trained = fitted = filters.fit(block)
         expected.add(to_db(power(trained.response.signal) / trained.scale) * np.log(10) / 10)
         for chunk in _chunks(block, trained.scale.size):
             statistic[..., chunk] = np.minimum(trained.of(snapshots[:, chunk]), 1e30)
         if statistic[..., block].max() > _PROMISING * np.median(statistic[..., block.start]):
-            filters.keep(block, estimate)
+            filters.keep(block, fitted)
         if progress:
             progress(3 * done, 4 * len(filters.blocks))
     # More than sampling can cause is the clutter's own change, which the filters rightly follow.
@@ -243,8 +242,7 @@ def _resolved(
     snapshots, waves, count = filters.recording.gates_for(filters.method), [], len(filters.blocks)
     for done, block in enumerate(filters.blocks, start=1):
         if len(columns := passed[slice(*np.searchsorted(passed, [block.start, block.stop]))]):
-            estimate = filters.fit(block)
-            everywhere = estimate.plain_amf(filters.grid)
+            estimate, everywhere = filters.fit(block)
             for k in columns:
                 resolver = Resolver(filters, estimate, everywhere, means[filters.ground.zone[k]])
                 waves += resolver.waves(k, snapshots[:, k] / np.sqrt(local[k]), threshold)

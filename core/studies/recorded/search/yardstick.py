@@ -5,8 +5,8 @@ from math import ceil
 
 import numpy as np
 
-from ....estimators.fitted import Fit
 from ....estimators.registry import fit, why_not
+from ....estimators.response import Response
 from ....units import FloatArray, power, to_db
 from .filters import Filters
 
@@ -46,16 +46,17 @@ def _behind_db(filters: Filters, other: str, block: slice) -> FloatArray:
     columns = np.arange(block.start, block.stop)[~filters.censored[block]][: 4 * _GATES]
     if not len(columns):
         return np.empty((len(_CLEAREST), 0))
-    filters.keep(block, ours := filters.fit(block))
+    filters.keep(block, fitted := filters.fit(block))
+    ours, everywhere = fitted
     shared = recording.basis(other) is grid.basis
     theirs = fit(ours.learnt_from if shared else filters.training(block, other), other)
 
-    def passed(estimate: Fit, method: str) -> tuple[FloatArray, FloatArray]:
-        response = estimate.response(replace(grid, basis=recording.basis(method)))
+    def passed(response: Response, method: str) -> FloatArray:
         outputs = response.outputs(recording.gates_for(method)[:, columns])
-        return power(outputs / response.signal[..., None]) + np.finfo(float).tiny, response.signal
+        return power(outputs / response.signal[..., None]) + np.finfo(float).tiny
 
-    (output, _), (least, signal) = passed(ours, filters.method), passed(theirs, other)
-    signal = np.where(filters.blind, 0, signal)
+    response = theirs.response(replace(grid, basis=recording.basis(other)))
+    output, least = passed(everywhere.response, filters.method), passed(response, other)
+    signal = np.where(filters.blind, 0, response.signal)
     clear = (signal >= np.quantile(signal[~filters.blind], 1 - share) for share in _CLEAREST)
     return to_db(np.array([output[each].sum(axis=0) / least[each].sum(axis=0) for each in clear]))

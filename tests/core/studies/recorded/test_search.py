@@ -62,15 +62,15 @@ def test_two_targets_in_one_gate_are_both_listed():
     ],
 )
 def test_false_alarms_are_as_many_as_asked_and_do_not_gather_on_the_ridge(s, method, train):
-    cubes = 30
+    cubes, asked = 30, 2
     results = [
-        search(simulated(s, seed=k), method, train=train, false_alarms=1) for k in range(cubes)
+        search(simulated(s, seed=k), method, train=train, false_alarms=asked) for k in range(cubes)
     ]
     angle, doppler = (np.concatenate([r[name] for r in results]) for name in ("angle", "doppler"))
-    assert cubes / 3 < len(doppler) < 3 * cubes
+    assert asked * cubes / 3 < len(doppler) < 3 * asked * cubes
     # The ridge is 2/M of the plane.
     on_ridge = abs(doppler - np.sin(np.radians(angle)) / 2) < 1 / s.pulses
-    assert on_ridge.sum() < 3 * cubes * 2 / s.pulses
+    assert on_ridge.sum() < 3 * asked * cubes * 2 / s.pulses
     assert train or sum(bool(r.threshold_from_data) for r in results) < cubes / 5
 
 
