@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from ....estimators.fitted import Fit
 from ....estimators.registry import fit
-from ....steering_sets import SteeringGrid
+from ....estimators.result import Tuning
+from ....steering_sets import SteeringGrid, SteeringList
 from ....units import FloatArray, from_db, power
 from .filters import Filters
 from .plane_waves import Wave
@@ -14,6 +16,7 @@ _STEPS_A_CELL = 16
 _CREST, _NEAR, _DEEP = from_db(3), 0.35, from_db(8)
 # The depth at which the pulses' mean power must swing, to make copies of note.
 _SWING, _MOST_GATES = 0.05, 1000
+_TWIN, _HEAVY_LOAD_DB = from_db(-6), 15
 
 
 def probably_clutter(found: list[Wave], filters: Filters) -> np.ndarray:
@@ -23,32 +26,34 @@ def probably_clutter(found: list[Wave], filters: Filters) -> np.ndarray:
         return np.zeros(len(found), bool)
     gates = recording.gates[[wave.column for wave in found]]
     places = np.array([wave.place for wave in found])
-    marked = _on_ridge(gates, places, filters)
-    offsets = cells.folded(places[:, None] - places)
-    alike = np.abs(offsets[..., 0]) < _NEAR * cells.widths[0]
-    alike &= np.abs(gates[:, None] - gates) <= filters.guard // 2
-    np.fill_diagonal(alike, False)
-    for first, second in np.argwhere(alike):
-        # A mover's own copies are too weak to be listed, so a pair that far apart is no mover.
-        is_pair = _swing(filters, offsets[first, second, 1]) > _SWING
-        # With one channel all share an angle, and a mover beside a mast would pass for its copy.
-        marked[first] |= is_pair or (marked[second] and np.isfinite(cells.widths[0]))
-    return marked
+    marked = _on_ridge(_fit_to_the_others(gates, filters), places, filters)
+    marked |= _has_twin(found, filters)
+    if not np.isfinite(cells.widths[0]):  # A mover beside a mast would pass for its copy.
+        return marked
+    alike = np.abs(cells.folded(places[:, None] - places)[..., 0]) < _NEAR * cells.widths[0]
+    return (alike & (np.abs(gates[:, None] - gates) <= filters.guard // 2) & marked).any(axis=1)
 
 
-def _on_ridge(gates: np.ndarray, places: FloatArray, filters: Filters) -> np.ndarray:
-    """By the minimum-variance spectrum of the other gates, along Doppler at each one's angle.
+def _fit_to_the_others(gates: np.ndarray, filters: Filters) -> Fit:
+    recording, columns = filters.recording, filters.allowed
+    for reach in (3 * filters.guard, filters.guard):  # A target's own sidelobes make a crest.
+        near = np.add.outer(gates, np.arange(-reach, reach + 1))
+        if 2 * len(far := columns[~np.isin(recording.gates[columns], near)]) > recording.count:
+            columns = far
+            break
+    step = max(len(columns) // max(_MOST_GATES, 8 * recording.spectrum.p), 1)
+    # Near n = p, a small load would leave crests that are only chance.
+    is_near = recording.spectrum.p / 2 < len(columns) < 2 * recording.spectrum.p
+    tuning = Tuning(loading_db=_HEAVY_LOAD_DB) if is_near else Tuning()
+    return fit(recording.training("loading", columns[::step]), "loading", tuning)
+
+
+def _on_ridge(estimate: Fit, places: FloatArray, filters: Filters) -> np.ndarray:
+    """By the minimum-variance spectrum along Doppler at each one's angle.
 
     A jammer is level along Doppler, and so marks nothing.
     """
     recording, cells = filters.recording, filters.cells
-    for reach in (3 * filters.guard, filters.guard, 0):  # A target's own sidelobes make a crest.
-        near = np.isin(recording.gates, np.add.outer(gates, np.arange(-reach, reach + 1)))
-        if 2 * len(columns := np.flatnonzero(~near & ~filters.censored)) > recording.count:
-            break
-    columns = columns if reach else filters.allowed
-    step = max(len(columns) // max(_MOST_GATES, 8 * recording.spectrum.p), 1)
-    estimate = fit(recording.training("loading", columns[::step]), "loading")
     period, width = cells.periods[1], cells.widths[1]
     dopplers = np.linspace(0, period, round(_STEPS_A_CELL * period / width), endpoint=False)
     angles = cells.angles(places[:, 0])
@@ -61,11 +66,26 @@ def _on_ridge(gates: np.ndarray, places: FloatArray, filters: Filters) -> np.nda
     return in_notch | (crest & (height > _CREST) & (apart < _NEAR)).any(axis=1)
 
 
-def _swing(filters: Filters, doppler: float) -> float:
-    """The share of the pulses' mean power that swings at this rate."""
-    if abs(doppler) < filters.cells.widths[1]:
-        return 0.0
-    powers = power(filters.recording.cube.values[..., filters.allowed[:_MOST_GATES]]).sum(axis=0)
+def _has_twin(found: list[Wave], filters: Filters) -> np.ndarray:
+    """Whether its gate holds about as much again at its angle, as far off in Doppler as the rate at
+    which the pulses' power swings. A mover's own copies are far weaker than that."""
+    recording, cells = filters.recording, filters.cells
+    powers = power(recording.cube.values[..., filters.allowed[:_MOST_GATES]]).sum(axis=0)
     shares = (powers / np.maximum(powers.sum(axis=0), np.finfo(float).tiny)).mean(axis=1)
-    turns = filters.cells.aperture.temporal(doppler)[:, 0]
-    return float(abs((shares - shares.mean()) @ turns))
+    rates = np.arange(cells.widths[1], 0.501 * cells.periods[1], cells.widths[1] / _STEPS_A_CELL)
+    swings = np.abs((shares - shares.mean()) @ cells.aperture.temporal(rates))
+    if swings.max(initial=0) < _SWING:
+        return np.zeros(len(found), bool)
+    shifts, twins = rates[swings.argmax()] * np.array([0, -1, 1]), np.zeros(len(found), bool)
+    y, columns = recording.gates_for(filters.method), np.array([wave.column for wave in found])
+    for block in filters.blocks:
+        if not len(rows := np.flatnonzero((columns >= block.start) & (columns < block.stop))):
+            continue
+        estimate = filters.fit(block)[0]
+        for row in rows:
+            spatial, doppler = found[row].place
+            angle = cells.angles(spatial)
+            looks = SteeringList.at(cells.aperture, angle, doppler + shifts, filters.grid.basis)
+            own, *others = estimate.plain_amf(looks).of(y[:, [columns[row]]])[:, 0]
+            twins[row] = max(others) > _TWIN * own
+    return twins
