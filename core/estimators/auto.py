@@ -9,15 +9,15 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..errors import LostInRounding
-from ..steering_sets import SteeringGrid, SteeringList, SteeringSet
+from ..steering_sets import SteeringList, SteeringSet
 from ..units import ComplexArray, FloatArray, to_db
 from . import candidates
-from .blend import BlendedOnGrid, least_output, output_of, products
+from .blend import blended, least_output, output_of, products
 from .calibration import CLEAR, pulse_errors, why_no_calibration
 from .covariance_estimate import CovarianceEstimate
 from .fitted import Fit
 from .held_out import folds_of, from_refits, is_ample
-from .response import Response, Statistic, Weighted
+from .response import Response, Statistic
 from .result import Tuning
 from .stationary import at_windows, shrinkage_stationary
 from .training import Training
@@ -39,13 +39,20 @@ class Blend(Fit):
     """
     Attributes
     ----------
-    labels, members : the filters that it blends, each fitted to all the training.
+    families, numbers : where its filters come from, as the place of each among all the families'.
+    members : those filters, each fitted to all the training.
     tests : for each fold, the same fitted to the rest, and the snapshots that were held out.
     """
 
-    labels: Sequence[str]
+    families: Sequence[candidates.Family] = field(repr=False)
+    numbers: Sequence[int]
     members: Sequence[Fit] = field(repr=False)
     tests: Sequence[tuple[Sequence[Fit], ComplexArray]] = field(repr=False)
+
+    @property
+    def labels(self) -> list[str]:
+        every = [label for family in self.families for label in family.labels]
+        return [every[number] for number in self.numbers]
 
     def products(self, steering: SteeringSet) -> FloatArray:
         """The mean products (look, member, member) of the held-out outputs."""
@@ -80,7 +87,8 @@ class Blend(Fit):
         kept = np.flatnonzero(self.shares(self.survey).max(axis=0) >= _LEAST_SHARE).tolist()
         fewer = replace(
             self,
-            labels=[self.labels[k] for k in kept],
+            refit=self.fixed.refit,
+            numbers=[self.numbers[k] for k in kept],
             members=[self.members[k] for k in kept],
             tests=[([fits[k] for k in kept], held) for fits, held in self.tests],
         )
@@ -106,11 +114,26 @@ class Blend(Fit):
 
     def _blended(self, steering: SteeringSet, shares: FloatArray) -> Response:
         used = np.flatnonzero(shares.any(axis=0)).tolist()
-        if isinstance(steering, SteeringGrid):
-            parts = [self.members[k].response(steering) for k in used]
-            return BlendedOnGrid(parts, shares[:, used], steering)
-        weights = (self.members[k].unit_weights(steering) * shares[:, k] for k in used)
-        return Weighted(sum(weights, np.zeros((), complex)), steering)
+        return blended([self.members[k].response(steering) for k in used], shares[:, used])
+
+    @cached_property
+    def fixed(self) -> "FixedBlend":
+        """With the shares that do best over the survey, for all looks."""
+        shares = self.shares(self.survey).mean(axis=0)
+        used = np.flatnonzero(shares >= min(_LEAST_SHARE, shares.max())).tolist()
+        learn = partial(
+            _learnt_again,
+            self.families,
+            [self.numbers[k] for k in used],
+            shares[used] / shares[used].sum(),
+        )
+        members = [self.members[k] for k in used]
+        return FixedBlend(
+            members, shares[used] / shares[used].sum(), training=self.training, refit=learn
+        )
+
+    def plain_amf(self, steering: SteeringSet) -> Statistic:
+        return self.fixed.plain_amf(steering)
 
     def held_out(self, steering: SteeringSet) -> Statistic:
         """The shares were fitted to the held-out outputs, by one real number each beyond the first.
@@ -126,6 +149,41 @@ class Blend(Fit):
         return from_refits(response, training, unseen, self.folds)
 
 
+@dataclass(frozen=True, eq=False)
+class FixedBlend(Fit):
+    """One set of shares for every look. It needs no folds, and so is quick to fit again."""
+
+    members: Sequence[Fit] = field(repr=False)
+    shares: FloatArray
+
+    def response(self, steering: SteeringSet) -> Response:
+        return self.plain_amf(steering).response
+
+    def plain_amf(self, steering: SteeringSet) -> Statistic:
+        """Its level is the mean of those that the members expect."""
+        parts = [member.plain_amf(steering) for member in self.members]
+        levels = np.array([part.scale / part.response.signal**2 for part in parts])
+        shares = np.tile(self.shares, (levels[0].size, 1))
+        response = blended([part.response for part in parts], shares)
+        return Statistic(response, np.tensordot(self.shares, levels, 1))
+
+
+def _learnt_again(
+    families: Sequence[candidates.Family],
+    numbers: Sequence[int],
+    shares: FloatArray,
+    training: Training,
+) -> Fit:
+    members, start = list[Fit](), 0
+    for family in families:
+        if wanted := [k - start for k in numbers if 0 <= k - start < len(family.labels)]:
+            fits = family.refit(training)
+            members += [fits[k] for k in wanted]
+        start += len(family.labels)
+    learn = partial(_learnt_again, families, numbers, shares)
+    return FixedBlend(members, shares, training=training, refit=learn)
+
+
 def _over_the_best(gram: FloatArray) -> FloatArray:
     return gram / np.einsum("lkk->lk", gram).min(axis=1)[:, None, None]
 
@@ -133,24 +191,23 @@ def _over_the_best(gram: FloatArray) -> FloatArray:
 def _tested(training: Training, families: Sequence[candidates.Family], folds: int) -> Blend:
     """With ample samples, the training itself stands for held-out ones."""
     parts = [] if is_ample(training, _AMPLE) else folds_of(training, folds)
-    labels, members, refits = list[str](), list[Fit](), [list[Fit]() for _ in parts]
+    sound, refits = [], [list[Fit]() for _ in parts]
     for family in families:
         with suppress(LostInRounding):
             for fits, more in zip(refits, [family.refit(rest) for rest, _ in parts], strict=True):
                 fits += more
-            labels += family.labels
-            members += family.members
+            sound.append(family)
+    members = [member for family in sound for member in family.members]
     tests = [(fits, held) for fits, (_, held) in zip(refits, parts, strict=True)]
     tests = tests or [(members, training.factor_in_basis())]
-    return Blend(labels, members, tests, training=training, folds=len(parts))
+    return Blend(sound, range(len(members)), members, tests, training=training, folds=len(parts))
 
 
 def auto(training: Training, tuning: Tuning) -> Fit:
     small = training.n <= _FEW_N and training.p <= _SMALL_P
     families = candidates.families(training, tuning)
     blend = _tested(training, families, _MORE_FOLDS if small else _FOLDS)
-    # With a refit of its own, the registry leaves the blend and its survey as they are.
-    return replace(blend, refit=partial(auto, tuning=tuning)).without_the_idle()
+    return blend.without_the_idle()
 
 
 def checked_stationary(training: Training, tuning: Tuning) -> Fit:

@@ -8,13 +8,14 @@ statistics this is stacking.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from ..scene.interference import Truth
 from ..steering_sets import SteeringGrid
 from ..units import ComplexArray, FloatArray, power
-from .response import Response
+from .response import Response, Weighted
 
 _VALUES_A_BLOCK = 2**20
 _MOST_ROUNDS = 24
@@ -76,8 +77,16 @@ def output_of(shares: FloatArray, gram: FloatArray) -> FloatArray:
     return np.einsum("lj,ljk,lk->l", shares, gram, shares)
 
 
+def blended(parts: Sequence[Response], shares: FloatArray) -> Response:
+    """The response of these filters together, with the shares (look, filter)."""
+    if isinstance(steering := parts[0].steering, SteeringGrid):
+        return _OnGrid(parts, shares, steering)
+    weights = [cast(Weighted, part).weights / part.signal for part in parts]
+    return Weighted(np.einsum("kpl,lk->pl", weights, shares), steering)
+
+
 @dataclass(frozen=True, eq=False)
-class BlendedOnGrid:
+class _OnGrid:
     """The ``Response`` of a blend whose weights are too many to form at once."""
 
     parts: Sequence[Response]

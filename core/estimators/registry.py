@@ -268,7 +268,8 @@ def fit(training: Training, method: str, tuning: Tuning | None = None) -> Fit:
 
 def _learn(entry: Estimator, tuning: Tuning, training: Training) -> Fit:
     data = above_rounding(training.spectrum) if entry.has_spectrum else training
-    return replace(entry.function(data, tuning), training=training)
+    estimate = entry.function(data, tuning)
+    return estimate if estimate.training is training else replace(estimate, training=training)
 
 
 def fit_spectrum(spectrum: Spectrum, method: str, tuning: Tuning | None = None) -> Estimate:

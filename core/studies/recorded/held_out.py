@@ -8,7 +8,7 @@ import xarray as xr
 
 from ...errors import InputError
 from ...estimators.held_out import split
-from ...estimators.registry import ESTIMATORS, select
+from ...estimators.registry import ESTIMATORS, fit, select
 from ...estimators.result import Tuning
 from ...linalg.threads import one_thread
 from ...results.datasets import axes, labelled
@@ -80,7 +80,8 @@ def compare_held_out(
     scores, output = np.full((2, len(names), len(gates)), np.nan)
     with one_thread():
         for fold, (training, test) in enumerate(folds):
-            for row, (name, estimate) in enumerate(recording.fits(names, training, tuning).items()):
+            for row, (name, rest) in enumerate(recording.trainings(names, training).items()):
+                estimate = fit(rest, name, tuning)
                 held = recording.gates_for(name)[:, test]
                 if len(held) == p and estimate.has_covariance:
                     distance = np.vecdot(held.T, estimate.solve(held).T).real

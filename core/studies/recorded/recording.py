@@ -10,9 +10,8 @@ import xarray as xr
 
 from ...aperture import PHYSICAL, Aperture, Basis, check_direction
 from ...errors import InputError
-from ...estimators.fitted import Fit
 from ...estimators.from_data import CUBE_AXES, aperture_of, snapshot_matrix, training_of
-from ...estimators.registry import all_spectral, fit
+from ...estimators.registry import all_spectral
 from ...estimators.result import Tuning
 from ...estimators.sample_space import SampleSpace, discounted, independent_share, spanned_space
 from ...estimators.shrinkage import best_fit, floor_fit, median_fit, shrunk
@@ -220,10 +219,10 @@ class Recording:
             chosen, self.aperture, self.basis(method), real=real, decompose=decompose
         )
 
-    def fits(self, methods: Iterable[str], columns: np.ndarray, tuning: Tuning) -> dict[str, Fit]:
+    def trainings(self, methods: Iterable[str], columns: np.ndarray) -> dict[str, Training]:
         """Methods of one basis share one eigendecomposition."""
         shared = {self.basis(name): self.training(name, columns) for name in methods}
-        return {name: fit(shared[self.basis(name)], name, tuning) for name in methods}
+        return {name: shared[self.basis(name)] for name in methods}
 
     @property
     def speed_per_doppler(self) -> float | None:
@@ -264,14 +263,16 @@ class Recording:
             coords["range_km"] = labelled("range", self.cube["range_km"], "Range", "km")
         return coords
 
-    def provenance(self, study: str, warnings: Sequence[str] = ()) -> dict[str, Any]:
+    def provenance(
+        self, study: str, warnings: Sequence[str] = (), notes: Sequence[str] = ()
+    ) -> dict[str, Any]:
         """The attributes of a result: its source, and what was assumed and found in reading it."""
         return {
             "study": study,
             "result_format": RESULT_FORMAT,
             "versions": versions(),
             "source": str(self.data.attrs.get("source", "")),
-            "notes": str(self.data.attrs.get("notes", "")),
+            "notes": "\n".join([*remarks(self.data, "notes"), *notes]),
             "warnings": "\n".join(dict.fromkeys([*remarks(self.data, "warnings"), *warnings])),
         }
 

@@ -32,7 +32,7 @@ from .model_check import check_model
 from .recording import OnCount, Recording
 from .sliding import by_updates
 from .threshold import THEORY_MEDIAN, PeakLaw, Threshold, set_threshold
-from .training import DEFAULT_GUARD, TRAIN, left_out, training_gates, usable, wide_enough
+from .training import DEFAULT_GUARD, TRAIN, Learner, left_out, training_gates, usable, wide_enough
 
 PFA = Number("False-alarm rate", "The rate a gate that the threshold aims at.", 1e-12, 0.5)
 DEFAULT_PFA, DEFAULT_DETECTOR = 1e-4, "amf"
@@ -104,7 +104,8 @@ def scan(
         quick = [
             n for n in names if updates and all_spectral([n]) and not lookup(n).needs_snapshots
         ]
-        each_gate = _gate_by_gate(recording, names, quick, (angle, doppler), tuning, guard, train)
+        slow = {n: Learner(n, tuning, train or recording.count) for n in names if n not in quick}
+        each_gate = _gate_by_gate(recording, names, slow, (angle, doppler), tuning, guard, train)
         for gate, tested in enumerate(each_gate):
             for row, each in enumerate(tested):
                 numbers[:, row, gate] = _numbers(detectors[row], *each)
@@ -137,7 +138,9 @@ def scan(
             "threshold_label": labelled("estimator", words, "How the threshold was set"),
         },
         axes(estimator=list(names)) | recording.range_coords(),
-        recording.provenance("scan", warnings) | settings | {"detector": detector},
+        recording.provenance("scan", warnings, [n for each in slow.values() for n in each.notes])
+        | settings
+        | {"detector": detector},
     )
     return result.isel(estimator=0) if isinstance(method, str) else result
 
@@ -145,14 +148,15 @@ def scan(
 def _gate_by_gate(
     recording: Recording,
     names: tuple[str, ...],
-    quick: list[str],
+    slow: dict[str, Learner],
     look: tuple[float, float],
     tuning: Tuning,
     guard: int,
     train: int | None,
 ) -> Iterator[list[Tested]]:
-    """The ``quick`` methods' spectrum is updated from gate to gate, and the rest fit anew."""
-    slow = {name: recording.steering(name, *look) for name in names if name not in quick}
+    """The ``slow`` methods fit anew, and the spectrum of the rest is updated from gate to gate."""
+    quick = [name for name in names if name not in slow]
+    looks = {name: recording.steering(name, *look) for name in slow}
     gates, allowed, real = recording.gates, np.arange(recording.count), recording.spectrum.real
     updates = by_updates(recording.snapshots, recording.look(*look), *left_out(gates, guard), real)
     for gate in allowed:
@@ -166,8 +170,12 @@ def _gate_by_gate(
             tested = {name: (fit_spectrum(spectrum, name, tuning), steering, y) for name in quick}
         if slow:
             columns = training_gates(gates, allowed, slice(gate, gate + 1), guard, train)
-            for name, estimate in recording.fits(slow, columns, tuning).items():
-                tested[name] = estimate, slow[name], recording.gates_for(name)[:, gate]
+            for name, training in recording.trainings(slow, columns).items():
+                tested[name] = (
+                    slow[name].fit(training, gate),
+                    looks[name],
+                    recording.gates_for(name)[:, gate],
+                )
         yield [tested[name] for name in names]
 
 

@@ -1,11 +1,15 @@
 """Which gates train the filter that tests others, for the scan and the search alike."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from ...errors import InputError
-from ...estimators.registry import select, why_not
+from ...estimators.fitted import Fit
+from ...estimators.registry import fit, lookup, select, why_not
+from ...estimators.result import Tuning
+from ...estimators.training import Training
 from ...limits import MAX_SAMPLES
 from ...specs import Number
 from .gate_statistics import gate_correlation, gate_energy
@@ -76,3 +80,27 @@ def training_gates(
     return (
         columns if train is None else np.sort(columns[np.argsort(distance, kind="stable")[:train]])
     )
+
+
+class Learner:
+    """Fits a method along range. A costly one makes its choices once for each ``stretch`` of gates,
+    and only learns its filter anew in between."""
+
+    def __init__(self, method: str, tuning: Tuning, stretch: int) -> None:
+        self._method, self._tuning, self._stretch = method, tuning, stretch
+        self._chosen: dict[int, Callable[[Training], Fit]] = {}
+        self._summaries: Counter[str] = Counter()
+
+    def fit(self, training: Training, column: int) -> Fit:
+        if refit := self._chosen.get(column // self._stretch):
+            return refit(training)
+        estimate = fit(training, self._method, self._tuning)
+        if lookup(self._method).costly and estimate.refit:
+            self._chosen[column // self._stretch] = estimate.refit
+            self._summaries[estimate.summary] += 1
+        return estimate
+
+    @property
+    def notes(self) -> list[str]:
+        label = lookup(self._method).label
+        return [f"{label} uses {summary}." for summary, _ in self._summaries.most_common(1)]

@@ -7,14 +7,14 @@ from math import ceil
 import numpy as np
 
 from ....estimators.fitted import Fit
-from ....estimators.registry import fit, lookup
+from ....estimators.registry import lookup
 from ....estimators.response import Statistic
 from ....estimators.result import Tuning
 from ....estimators.training import Training
 from ....steering_sets import SteeringGrid
 from ....units import power
 from ..recording import Recording
-from ..training import training_gates
+from ..training import Learner, training_gates
 from .cells import Cells
 from .ground import Ground
 
@@ -108,11 +108,15 @@ class Filters:
         columns = training_gates(self.recording.gates, pool, block, self.guard, self.train)
         return self.recording.training(method, columns)
 
+    @cached_property
+    def learner(self) -> Learner:
+        return Learner(self.method, self.tuning, self.train or self.recording.count)
+
     def fit(self, block: slice) -> tuple[Fit, Statistic]:
         """The block's fit, and its statistic in every cell."""
         if kept := self._kept.get(block.start):
             return kept
-        estimate = fit(self.training(block, self.method), self.method, self.tuning)
+        estimate = self.learner.fit(self.training(block, self.method), block.start)
         return estimate, estimate.plain_amf(self.grid)
 
     def keep(self, block: slice, fitted: tuple[Fit, Statistic]) -> None:

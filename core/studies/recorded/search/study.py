@@ -137,7 +137,9 @@ def search(
     coords["map_doppler"] = labelled(
         "map_doppler", filters.grid.dopplers, "Doppler", "cycles/pulse"
     )
-    attrs = recording.provenance("search", warnings + [threshold.words] * threshold.from_data)
+    attrs = recording.provenance(
+        "search", warnings + [threshold.words] * threshold.from_data, filters.learner.notes
+    )
     settings = {"guard": guard, "train": train or 0, "false_alarms": aim}
     return xr.Dataset(variables, coords, attrs | {"method": str(filters.method)} | settings)
 

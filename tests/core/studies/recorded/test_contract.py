@@ -36,6 +36,10 @@ def expected_output(method, columns):
 
 @pytest.mark.parametrize("train", [None, 24])
 def test_scan(method, train):
+    if ESTIMATORS[method].costly:  # It keeps its choices over many gates, so no one fit is its own.
+        found = scan(CUBE, **LOOK, method=method, train=train)
+        assert found.statistic.idxmax() == 30 and "Auto uses" in found.notes
+        return
     found = scan(CUBE, **LOOK, method=method, train=train, **TUNING).statistic
     for gate in (20, 30):
         distance = np.where(abs(GATES - gate) > 4, abs(GATES - gate), np.inf)
