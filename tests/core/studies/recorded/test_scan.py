@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from recording_files import MOUNTAIN_TOP, cluttered, measured, white
+from recording_files import MOUNTAIN_TOP, cluttered, measured, white, with_target
 
 from clutterscope.core import InputError, estimate, inject_target, load_cube, scan, steering
 from clutterscope.core.estimators.registry import ESTIMATORS
@@ -124,6 +124,26 @@ def test_a_threshold_from_the_data_keeps_the_rate_where_theory_would_not():
     found = np.concatenate([run["detected"] for run in labelled])
     assert found.mean() == pytest.approx(0.1, abs=4 * np.sqrt(0.09 / found.size))
     assert np.mean([run["statistic"] > -np.log(0.1) for run in labelled]) > 0.4
+
+
+def test_where_the_model_check_fails_the_upper_quartile_stands_for_an_exponentials():
+    # The filter cancels this clutter at any strength, so that the median still agrees with theory.
+    cube = white(4, 8, 400) + 30 * white(400, seed=1) * np.where(np.arange(400) < 200, 1, 10)
+    result = scan(cube, **LOOK, pfa=1e-3)
+    assert result.threshold_from_data and "fails the model check" in result.warnings
+    mean = np.quantile(result.statistic, 0.75) / -np.log(0.25)
+    assert result.threshold.item() == pytest.approx(mean * -np.log(1e-3))
+
+
+def test_a_target_that_spreads_over_its_guards_counts_once_and_is_not_its_own_rival():
+    cube = white(4, 8, 200)
+    for gate, snr_db in ((98, 26), (100, 32), (103, 26), (150, 20)):
+        cube = with_target(cube, gate, *LOOK.values(), snr_db)
+    result = scan(cube, **LOOK)
+    assert [row["gate"] for row in detections(result)][:1] == [100]
+    assert not result.detected[[98, 103]].any() and result.statistic[98] > result.threshold
+    beyond = result.statistic.drop_sel(range=range(95, 106)).max()
+    assert peak(result)["margin_db"] == pytest.approx(to_db(result.statistic[100] / beyond).item())
 
 
 def test_an_injected_target_is_found_at_its_strength_despite_a_missing_channel():

@@ -94,6 +94,15 @@ def test_where_the_model_breaks_the_threshold_comes_from_the_data_and_says_so(ki
     assert sum(r.sizes["detection"] for r in results) < min(would_pass / 5, 10)
 
 
+def test_scatterers_along_part_of_the_range_raise_the_background_only_there():
+    rng, cube = np.random.default_rng(0), with_target(white(4, 8, 300), 220, 10, 0.3, 17)
+    for gate in range(100):
+        cube = with_target(cube, gate, rng.uniform(-60, 60), rng.uniform(-0.5, 0.5), 13)
+    found = search(cube, false_alarms=0.01)
+    assert found.gate.values.tolist() == [220]
+    assert "higher in places" in found.warnings
+
+
 @pytest.mark.parametrize("train", [None, 40])
 def test_no_tested_gate_or_guard_is_trained_on(train, monkeypatch):
     cube, seen, original = simulated(), [], filters.training_gates

@@ -55,6 +55,12 @@ def test_weak_targets_show_under_its_sidelobes_and_at_its_own_look_beyond_them(r
     assert sorted(search(recorded(echoes), false_alarms=0.001).gate.values) == [80, 95, 160]
 
 
+@pytest.mark.parametrize("look", [(20, 0.3), (-35, -0.2)])
+def test_two_strong_echoes_in_each_others_sidelobes_are_both_listed(recorded, look):
+    found = search(recorded([(80, 20, 0.3, 80), (101, *look, 76)]), false_alarms=0.001)
+    assert found.gate.values.tolist() == [80, 101]
+
+
 def test_a_pulse_that_covers_every_gate_leaves_it_listed(recorded):
     found = search(recorded([(25, 20, 0.3, 90)], 4, cells=50, shape=(4, 4)), false_alarms=0.001)
     assert found.gate.values.tolist() == [100]

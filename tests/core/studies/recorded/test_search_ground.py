@@ -6,6 +6,8 @@ from recording_files import white
 
 from clutterscope.core import search
 from clutterscope.core.estimators.registry import ESTIMATORS
+from clutterscope.core.studies.recorded.recording import Recording
+from clutterscope.core.studies.recorded.search.ground import Ground
 
 CHANNELS, PULSES, GATES = 4, 8, np.arange(300)
 GAINS = {
@@ -69,6 +71,22 @@ def test_weak_ground_keeps_its_own_narrow_notch():
     found = search(scene(gains, [(60, 0, 0.025, 22)]), false_alarms=0.01)
     assert found.gate.values.tolist() == [60]
     assert found.statistic_db.item() > 22 - 3
+
+
+def test_at_an_edge_no_strong_gate_is_judged_with_the_weak():
+    gains = np.where(GATES // 50 % 2, 1, 0.15)
+    for seed in range(10):
+        zone = Ground.of(Recording.of(scene(gains, seed=seed)), 4).zone
+        assert zone[gains == 1].min() > 0 and np.median(zone[gains < 1]) == 0
+
+
+def test_within_a_zone_the_background_follows_a_fall():
+    gains, ratios = GAINS["fall"], []
+    for seed in range(10):
+        ground = Ground.of(Recording.of(scene(gains, seed=seed)), 4)
+        strongest = (ground.zone == ground.zone.max()) & ground.sure
+        ratios.append(ground.excess[-3:].mean() * gains[strongest].mean() / gains[-3:].mean())
+    assert np.mean(ratios) == pytest.approx(1, abs=4 * np.std(ratios) / np.sqrt(10))
 
 
 def test_an_island_too_small_to_learn_is_warned_of():
