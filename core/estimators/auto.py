@@ -119,7 +119,7 @@ class Blend(Fit):
     @cached_property
     def fixed(self) -> "FixedBlend":
         """With the shares that do best over the survey, for all looks."""
-        shares = self.shares(self.survey).mean(axis=0)
+        shares = self.shares(_over_the_best(self.survey).mean(axis=0, keepdims=True))[0]
         used = np.flatnonzero(shares >= min(_LEAST_SHARE, shares.max())).tolist()
         learn = partial(
             _learnt_again,

@@ -43,7 +43,7 @@ def folds_of(training: Training, count: int) -> list[tuple[Training, ComplexArra
     # Real-law data may end in its own mirror images.
     length = ceil(training.n / 2) if training.real and training.n > 2 else training.n
     rho = training.gate_correlation
-    gap = min(int(log(_APART) / log(rho)), length // 16) if rho else 0
+    gap = min(int(log(_APART) / log(rho)), length // 8) if rho else 0
     parts = split(np.arange(training.n) % length, count, gap)
     return [(training.subset(rest), training.in_basis()[:, test]) for rest, test in parts]
 

@@ -172,7 +172,7 @@ def _gate_by_gate(
             columns = training_gates(gates, allowed, slice(gate, gate + 1), guard, train)
             for name, training in recording.trainings(slow, columns).items():
                 tested[name] = (
-                    slow[name].fit(training, gate),
+                    slow[name].fit(training, int(gate)),
                     looks[name],
                     recording.gates_for(name)[:, gate],
                 )
