@@ -1,16 +1,20 @@
 """The table of a search's detections, whose rows can be clicked."""
 
+import re
 from typing import Any
 
 import xarray as xr
 from markupsafe import Markup
 
+from ....core.recordings import remarks
 from ....core.studies.recorded.search.study import targets
 from ..common import words
 from ..common.words import km_format
 from . import markup
 from .recording_tables import MOST_ROWS, threshold_origin
+from .recording_words import for_page
 
+_OF_THE_LIST = re.compile("may be missed|is not listed|were examined|The search used")
 _TARGET_COLUMNS = {
     "range_km": ("Range (km)", ""),
     "angle": ("Angle (°)", ".1f"),
@@ -44,6 +48,11 @@ def target_table(found: xr.Dataset | None, look: tuple[float, float], why: str =
     ]
     header = ["Gate", *(_TARGET_COLUMNS[name][0] for name in known), *["Remark"] * any_marked]
     body = markup.table("Targets", header, cells) if rows else Markup("<p>None was found.</p>")
+    # The model check has a card of its own. These say what this very list may lack.
+    doubts = [line for line in remarks(found, "warnings") if _OF_THE_LIST.search(line)]
+    if doubts:
+        said = for_page(" ".join(doubts))
+        body += Markup('<p><span class="warn">Warning</span> {}</p>').format(said)
     if len(rows) > len(cells):
         body += Markup("<p>The CSV file holds all {:,}.</p>").format(len(rows))
     how = "Click a row for its range scan. Coherence near 1 is a lone plane wave. " * bool(rows)

@@ -76,6 +76,13 @@ def test_the_sample_shows_nothing_before_and_its_targets_after_on_one_scale():
         assert (row.before > row.before.sel(range=gate)).sum() > 5
 
 
+def test_the_table_of_targets_says_what_it_may_lack():
+    cube = white(4, 8, 200)
+    assert "Warning" not in target_table(search(cube), (0, 0))
+    cube[..., 70] *= 30
+    assert "may be missed" in target_table(search(cube), (0, 0))
+
+
 def test_the_table_of_targets_marks_clutter_only_where_there_is_some():
     still = white(4, 8, 200) + 30 * white(4, 1, 200, seed=1)
     mover = with_target(still, 50, 20, 0.3, 30)

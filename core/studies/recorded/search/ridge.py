@@ -15,7 +15,7 @@ _STEPS_A_CELL = 16
 # beyond the last figure, as where wind widens the ridge or it folds onto itself.
 _CREST, _NEAR, _DEEP = from_db(3), 0.35, from_db(8)
 # The depth at which the pulses' mean power must swing, to make copies of note.
-_SWING, _MOST_GATES = 0.05, 1000
+_SWING, _ERRORS, _MOST_GATES = 0.05, 4, 1000
 _TWIN, _HEAVY_LOAD_DB = from_db(-6), 15
 
 
@@ -62,8 +62,9 @@ def _on_ridge(estimate: Fit, places: FloatArray, filters: Filters) -> np.ndarray
     height = np.quantile(signal, 0.9, axis=1, keepdims=True) / signal
     crest = (height >= np.roll(height, 1, axis=1)) & (height >= np.roll(height, -1, axis=1))
     apart = np.abs((dopplers - places[:, 1:] + period / 2) % period - period / 2) / width
-    in_notch = height[np.arange(len(places)), apart.argmin(axis=1)] > _DEEP
-    return in_notch | (crest & (height > _CREST) & (apart < _NEAR)).any(axis=1)
+    own = height[np.arange(len(places)), apart.argmin(axis=1)]
+    is_beside = (crest & (height > _CREST) & (apart < _NEAR)).any(axis=1)
+    return (own > _DEEP) | (is_beside & (own > np.sqrt(_CREST)))
 
 
 def _has_twin(found: list[Wave], filters: Filters) -> np.ndarray:
@@ -71,10 +72,12 @@ def _has_twin(found: list[Wave], filters: Filters) -> np.ndarray:
     which the pulses' power swings. A mover's own copies are far weaker than that."""
     recording, cells = filters.recording, filters.cells
     powers = power(recording.cube.values[..., filters.allowed[:_MOST_GATES]]).sum(axis=0)
-    shares = (powers / np.maximum(powers.sum(axis=0), np.finfo(float).tiny)).mean(axis=1)
+    # In logarithms every gate weighs alike, and like pulses keep like means.
+    levels = np.log(np.maximum(powers, 1e-12 * powers.max()))
     rates = np.arange(cells.widths[1], 0.501 * cells.periods[1], cells.widths[1] / _STEPS_A_CELL)
-    swings = np.abs((shares - shares.mean()) @ cells.aperture.temporal(rates))
-    if swings.max(initial=0) < _SWING:
+    turns = cells.aperture.temporal(rates).T @ (levels - levels.mean(axis=0)) / len(levels)
+    swings, errors = np.abs(turns.mean(axis=1)), turns.std(axis=1) / np.sqrt(turns.shape[1])
+    if not (swings > np.maximum(_SWING, _ERRORS * errors)).any():
         return np.zeros(len(found), bool)
     shifts, twins = rates[swings.argmax()] * np.array([0, -1, 1]), np.zeros(len(found), bool)
     y, columns = recording.gates_for(filters.method), np.array([wave.column for wave in found])
