@@ -55,9 +55,10 @@ def _around(result: xr.Dataset, name: str) -> tuple[float, float, float]:
 
 def _rates(study: str, radar: Radar, name: str, result: xr.Dataset) -> Iterator[Check]:
     fair, doubted = partial(radar.at_true_pfa, name), mentions(result.attrs["notes"], _FEW_DRAWS)
-    yield from interval(
-        f"{study} Pd at equal Pfa", name, _around(result, "equal_pfa_pd"), fair, MATTERS_PD
-    )
+    stated = _around(result, "equal_pfa_pd")
+    # The note says that a Pd with a wide interval may truly be lower.
+    excused = doubted and stated[0] - stated[1] > 0.05 and fair(DRAWS).value < stated[0]
+    yield from interval(f"{study} Pd at equal Pfa", name, stated, fair, MATTERS_PD, excused)
     yield from interval(
         f"{study} Pd as set",
         name,

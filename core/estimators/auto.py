@@ -10,16 +10,13 @@ import numpy as np
 
 from ..errors import LostInRounding
 from ..steering_sets import SteeringList, SteeringSet
-from ..units import ComplexArray, FloatArray, to_db
+from ..units import ComplexArray, FloatArray
 from . import candidates
 from .blend import blended, least_output, output_of, products
-from .calibration import CLEAR, pulse_errors, why_no_calibration
-from .covariance_estimate import CovarianceEstimate
 from .fitted import Fit
 from .held_out import folds_of, from_refits, is_ample
 from .response import Response, Statistic
 from .result import Tuning
-from .stationary import at_windows, shrinkage_stationary
 from .training import Training
 
 # A refit that lacks a quarter of few samples can fall below the clutter's rank, and is then no
@@ -27,11 +24,12 @@ from .training import Training
 _FOLDS, _MORE_FOLDS, _FEW_N, _SMALL_P = 4, 12, 64, 96
 _AMPLE = 64
 # Few samples say little of one look, so the verdict over many looks counts as this many more.
-_SURVEY_LOOKS, _SURVEY_WORTH = 8, 24
+_SURVEY_LOOKS, _SURVEY_WORTH = 12, 24
 # A filter that lets this many times more through than the best could only fit the noise.
 _FAR_BEHIND = 4
 _LEAST_SHARE = 0.05
-_WARN_DB = 2
+# From so many samples, a filter that is this far behind at most looks is given up early.
+_LEAST_TO_JUDGE, _HOPELESS = 12, 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,16 +81,28 @@ class Blend(Fit):
         return least_output(steadied, outputs < _FAR_BEHIND * outputs.min(axis=1, keepdims=True))
 
     def without_the_idle(self) -> "Blend":
-        """Less the members that have no part in any look of the survey, which saves their work."""
-        kept = np.flatnonzero(self.shares(self.survey).max(axis=0) >= _LEAST_SHARE).tolist()
+        """Less the members that have no part in any look of the survey, which saves their work.
+
+        The first folds already show the hopeless ones, and the others are not tried on those.
+        """
+        blend, first = self, len(self.tests) // _FOLDS
+        if first and self.learnt_from.n >= _LEAST_TO_JUDGE:
+            early = replace(self, tests=self.tests[:first]).survey
+            behind = np.quantile(np.einsum("lkk->lk", _over_the_best(early)), 0.2, axis=0)
+            blend = self.only(behind < max(_HOPELESS, 2 * behind.min()), early)
+            vars(blend)["survey"] += replace(blend, tests=blend.tests[first:]).survey
+        used = blend.shares(blend.survey).max(axis=0) >= _LEAST_SHARE
+        return replace(blend, refit=blend.fixed.refit).only(used, blend.survey)
+
+    def only(self, wanted: np.ndarray, survey: FloatArray) -> "Blend":
+        kept = np.flatnonzero(wanted).tolist()
         fewer = replace(
             self,
-            refit=self.fixed.refit,
             numbers=[self.numbers[k] for k in kept],
             members=[self.members[k] for k in kept],
             tests=[([fits[k] for k in kept], held) for fits, held in self.tests],
         )
-        vars(fewer)["survey"] = self.survey[:, kept][:, :, kept]
+        vars(fewer)["survey"] = survey[:, kept][:, :, kept]
         return fewer
 
     @property
@@ -188,7 +198,7 @@ def _over_the_best(gram: FloatArray) -> FloatArray:
     return gram / np.einsum("lkk->lk", gram).min(axis=1)[:, None, None]
 
 
-def _tested(training: Training, families: Sequence[candidates.Family], folds: int) -> Blend:
+def tested(training: Training, families: Sequence[candidates.Family], folds: int) -> Blend:
     """With ample samples, the training itself stands for held-out ones."""
     parts = [] if is_ample(training, _AMPLE) else folds_of(training, folds)
     sound, refits = [], [list[Fit]() for _ in parts]
@@ -206,29 +216,5 @@ def _tested(training: Training, families: Sequence[candidates.Family], folds: in
 def auto(training: Training, tuning: Tuning) -> Fit:
     small = training.n <= _FEW_N and training.p <= _SMALL_P
     families = candidates.families(training, tuning)
-    blend = _tested(training, families, _MORE_FOLDS if small else _FOLDS)
+    blend = tested(training, families, _MORE_FOLDS if small else _FOLDS)
     return blend.without_the_idle()
-
-
-def checked_stationary(training: Training, tuning: Tuning) -> Fit:
-    """``shrinkage-stationary``, which warns where held-out samples show it far behind."""
-    estimate = shrinkage_stationary(training, tuning)
-    return replace(estimate, doubts=partial(_far_behind, estimate, training, tuning))
-
-
-def _far_behind(
-    estimate: CovarianceEstimate, training: Training, tuning: Tuning
-) -> tuple[str, ...]:
-    if training.n < 4 or why_no_calibration(training) or pulse_errors(training).evidence < CLEAR:
-        return ()
-    alone = partial(at_windows, windows=[estimate.window or 1], tuning=tuning)
-    rivals = candidates.runs_of_pulses, candidates.eigenvalue_methods
-    own = candidates.Family([""], [estimate], alone)
-    tested = _tested(training, [own, *candidates.families(training, tuning, rivals)], _FOLDS)
-    outputs = to_db(np.einsum("lkk->lk", tested.survey)).mean(axis=0)
-    if tested.labels[0] or (behind := outputs[0] - outputs.min()) < _WARN_DB:
-        return ()
-    return (
-        f"On held-out samples, stationary shrinkage is {behind:.0f} dB behind "
-        f"{tested.labels[outputs.argmin()]}. The pulses are not alike, as it needs. Use auto.",
-    )

@@ -3,7 +3,7 @@
 from copy import copy
 
 import numpy as np
-from scipy.special import polygamma
+from scipy.special import zeta
 
 from ..theory import fluctuations
 from .rcml import expected_log_ratio
@@ -47,7 +47,7 @@ def floor_spread(spectrum: Spectrum, rank: int) -> tuple[float, float]:
     count, freedom = len(floor), max(spectrum.p, spectrum.n) - rank
     half = 2 if spectrum.real else 1
     excess = -np.log(floor / floor.mean()).sum() + expected_log_ratio(count, freedom, spectrum.real)
-    variance = polygamma(1, (freedom - np.arange(count)) / half).sum() - half * count / freedom
+    variance = zeta(2, (freedom - np.arange(count)) / half).sum() - half * count / freedom
     spread = 10 / np.log(10) * np.sqrt(2 * max(excess, 0) / count)
     return float(spread), float(excess / np.sqrt(max(variance, np.finfo(float).tiny)))
 

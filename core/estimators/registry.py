@@ -11,7 +11,7 @@ from ..errors import InputError, unknown_name
 from ..limits import MAX_SAMPLES
 from ..units import as_list
 from . import closed_forms
-from .auto import auto, checked_stationary
+from .auto import auto
 from .classical import fml, loading, sample
 from .fitted import Fit
 from .held_out import fold_count
@@ -22,6 +22,7 @@ from .result import Estimate, Tuning
 from .shrinkage import shrinkage, shrinkage_debiased
 from .spectrum import Spectrum, above_rounding
 from .stationary import why_uneven
+from .stationary_check import checked_stationary
 from .training import Training
 from .tyler import tyler
 

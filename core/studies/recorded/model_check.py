@@ -5,9 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy.special import polygamma
 
-from ...estimators.rcml import expected_log_ratio
 from ...estimators.shrinkage import best_fit, median_fit
 from ...estimators.spectrum import Spectrum
 from ...limits import SPIKED_RANK_FRACTION
@@ -120,8 +118,8 @@ def _of_spectrum(recording: Recording) -> Iterator[Finding]:
         spectrum = Spectrum.of_snapshots(recording.snapshots[:, ::step], real=spectrum.real)
         spectrum = spectrum if spectrum.nonzero[-1] > 0 else recording.spectrum
     p, n, rank = spectrum.p, recording.count, best_fit(spectrum)[0]
-    spread, beyond_chance = floor_spread(spectrum, rank)
-    holds = spread <= MOST_FLOOR_SPREAD_DB or not beyond_chance
+    spread, errors = floor_spread(spectrum, rank)
+    holds = spread <= MOST_FLOOR_SPREAD_DB or errors <= 8
     words = (
         "The small eigenvalues spread as those of a flat noise floor would."
         if holds
@@ -157,18 +155,3 @@ def _of_spectrum(recording: Recording) -> Iterator[Finding]:
         else "The samples are complex."
     )
     yield Finding("complex samples", not spectrum.real, not spectrum.real, words)
-
-
-def floor_spread(spectrum: Spectrum, rank: int) -> tuple[float, bool]:
-    """The spread in dB of the true floor under ``rank``, and whether it is beyond chance.
-
-    The log of the floor's arithmetic over its geometric mean has a known mean and variance for
-    white noise. A true floor with a standard deviation of s nepers adds about s²/2 to it.
-    """
-    floor = spectrum.nonzero[rank:]
-    count, freedom = len(floor), max(spectrum.p, spectrum.n) - rank
-    half = 2 if spectrum.real else 1
-    excess = -np.log(floor / floor.mean()).sum() + expected_log_ratio(count, freedom, spectrum.real)
-    variance = polygamma(1, (freedom - np.arange(count)) / half).sum() - half * count / freedom
-    spread = 10 / np.log(10) * np.sqrt(2 * max(excess, 0) / count)
-    return float(spread), bool(excess > 8 * np.sqrt(variance))
