@@ -18,7 +18,7 @@ from ..training import Learner, training_gates
 from .cells import Cells
 from .ground import Ground
 
-_BLOCKS, _COSTLY_BLOCKS, _LEAST_BLOCK = 24, 5, 8
+_BLOCKS, _COSTLY_BLOCKS, _LEAST_BLOCK = 18, 5, 8
 # Samples for each direction that a filter must learn, which costs it about 1 dB; and the least.
 _A_DIRECTION, _LEAST_TRAINING = 5, 48
 # A costly method takes ground that is this much weaker, 9 dB, for as strong.

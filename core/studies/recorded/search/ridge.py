@@ -44,7 +44,7 @@ def _fit_to_the_others(gates: np.ndarray, filters: Filters) -> Fit:
     step = max(len(columns) // max(_MOST_GATES, 8 * recording.spectrum.p), 1)
     # Near n = p, a small load would leave crests that are only chance.
     is_near = recording.spectrum.p / 2 < len(columns) < 2 * recording.spectrum.p
-    tuning = Tuning(loading_db=_HEAVY_LOAD_DB) if is_near else Tuning()
+    tuning = Tuning(loading_db=_HEAVY_LOAD_DB if is_near else 0)
     return fit(recording.training("loading", columns[::step]), "loading", tuning)
 
 
@@ -89,6 +89,9 @@ def _has_twin(found: list[Wave], filters: Filters) -> np.ndarray:
             spatial, doppler = found[row].place
             angle = cells.angles(spatial)
             looks = SteeringList.at(cells.aperture, angle, doppler + shifts, filters.grid.basis)
-            own, *others = estimate.plain_amf(looks).of(y[:, [columns[row]]])[:, 0]
-            twins[row] = max(others) > _TWIN * own
+            trained = estimate.plain_amf(looks)
+            seen, alone = trained.response.outputs(np.c_[y[:, columns[row]], looks.vectors[:, 0]]).T
+            # With few pulses, the wave itself shows in the other two filters.
+            rest = power(seen - alone * seen[0] / alone[0]) / trained.scale
+            twins[row] = rest.max() > _TWIN * power(seen[0]) / trained.scale[0]
     return twins
