@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from ...estimators.noise_floor import floor_spread
 from ...estimators.shrinkage import best_fit, median_fit
 from ...estimators.spectrum import Spectrum
 from ...limits import SPIKED_RANK_FRACTION
