@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from clutterscope.core import Scenario, leaderboard, monte_carlo, operating_point, stress
-from clutterscope.core.estimators.registry import ESTIMATORS, Kind
+from clutterscope.core.estimators.registry import ESTIMATORS
 from clutterscope.core.scene.fields import PRESETS
 from clutterscope.core.scene.kinematics import ridge_doppler
 from clutterscope.core.units import to_db
@@ -14,8 +14,10 @@ from clutterscope.core.units import to_db
 from .page_tables import markdown, write_tables
 
 CLUTTERED = ("coastal", "ward", "textbook")
-SPECTRAL = [name for name, entry in ESTIMATORS.items() if entry.kind is Kind.SPECTRAL]
-STRUCTURED = [name for name in ESTIMATORS if name not in SPECTRAL]
+SPECTRAL = [name for name, entry in ESTIMATORS.items() if entry.has_spectrum]
+STRUCTURED = [
+    name for name, entry in ESTIMATORS.items() if not (entry.has_spectrum or entry.costly)
+]
 FEW = ["shrinkage", "shrinkage-debiased", "loading", *STRUCTURED]
 
 
@@ -95,7 +97,10 @@ def few_table(trials: int, workers: int | None) -> str:
 
 
 def phase_table(trials: int, workers: int | None) -> str:
-    names, levels = ["shrinkage-stationary", "staggered", "shrinkage-debiased"], [0, 0.1, 0.5, 2]
+    names, levels = (
+        ["auto", "shrinkage-stationary", "staggered", "shrinkage-debiased"],
+        [0, 0.1, 0.5, 2],
+    )
     rows = []
     for n in (16, 256):
         s = Scenario.preset("ward").replace(n=n)
