@@ -26,6 +26,7 @@ from .common.style import (
 
 _MEASURES = {"loss": stress.stress_loss, "pfa": stress.stress_pfa, "rank": stress.stress_rank}
 _MOST_LOSS_DB = 10
+_FLAWED_DEGREES, _FLAWED_LOSS_DB = 0.5, 16
 # It holds both a filter that has failed and one that is nearly ideal.
 _LOSS_SPAN_DB = 0.02, 100
 _WIDE_LOSS = Axis(LOG_LOSS.label, _LOSS_SPAN_DB, log=True, ticks=LOG_LOSS.ticks)
@@ -163,3 +164,15 @@ def breakdown(result: xr.Dataset, measure: str = "loss") -> Chart:
         return chart
     # One scale for every study, so that a small harm looks small.
     return replace(chart, y=replace(chart.y, include=(_MOST_LOSS_DB,)))
+
+
+@figure(
+    "What a flawed transmitter costs",
+    "Lower is better. The curves end at the phase error that is set above. Bands are 95%.",
+    stress.stress_loss.formula,
+)
+def flawed_transmitter(result: xr.Dataset) -> Chart:
+    """From ``stress.pulse_phase``. The axes leave room for what has yet to be shown."""
+    chart, end = stress.stress_loss.chart(result), max(result.pulse_phase.max(), _FLAWED_DEGREES)
+    x = replace(chart.x, limits=(-0.03 * float(end), 1.03 * float(end)))
+    return Chart(x, replace(chart.y, include=(_FLAWED_LOSS_DB,)), chart.layers, chart.basis)

@@ -26,6 +26,7 @@ MOVED = {
     "limits": ("Shrinkage", "y"),
     "wall": ("Stationary shrinkage", "y"),
     "notch": ("Ideal filter", "y"),
+    "transmitter": ("Stationary shrinkage", "y"),
 }
 
 

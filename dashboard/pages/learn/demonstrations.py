@@ -77,6 +77,7 @@ DEMONSTRATIONS: dict[str, Demonstration] = {
         Demonstration(adaptation.threshold_crossings, ("statistic",)),
         Demonstration(adaptation.breakdown, ("sweep",), options=("measure",)),
         Demonstration(adaptation.sample_wall, ("wall_theory", "wall_rank", "wall"), ("wall_runs",)),
+        Demonstration(adaptation.flawed_transmitter, ("flaws",)),
         Demonstration(notch.sinr_against_speed, ("notch",)),
         Demonstration(spectrum.eigenvalues, ("draw",)),
         Demonstration(spectrum.bulk, ("details",), ("draw",)),

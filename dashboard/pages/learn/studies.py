@@ -16,6 +16,7 @@ from ....core.scene.scenario import Scenario
 from ....core.studies import teaching
 from ....core.studies.teaching.likelihood import RIVALS
 from ....core.units import to_db
+from ...figures.brief.findings import mention
 from ...figures.common import words
 from ...figures.common.style import estimator_label
 from ...figures.notch import slowest
@@ -61,6 +62,18 @@ def _stress(state: State) -> Call:
         raise InputError("A lesson cannot show the tracking study. Choose another.")
     study = getattr(core.stress, state["study"])
     return call(study, state.scenario, trials=state.trials, estimators=state.estimators)
+
+
+def _phase_errors(state: State) -> Call:
+    """Up to the scenario's own error and no further, so that a student can predict the rest."""
+    s = state.scenario
+    levels = (*(each for each in (0, 0.02, 0.1, 0.5) if each < s.pulse_phase), s.pulse_phase)
+    return call(core.stress.pulse_phase, s, levels, state.trials, state.estimators)
+
+
+def _losses_at_the_last_level(result: Any) -> str:
+    last = zip(result.estimator.values, result.scnr.values[:, -1], strict=True)
+    return " and ".join(f"{mention(name)} loses {_loss(r, '.1f')} dB" for name, r in last)
 
 
 # Every lesson has this one, which is ready before any study is.
@@ -221,6 +234,15 @@ SOURCES: dict[str, Source] = {
             "least_loss_at_16": lambda r: _loss(r.scnr.sel(n=16).max(), ".1f"),
             "most_loss_at_16": lambda r: _loss(r.scnr.sel(n=16).min(), ".1f"),
         },
+    ),
+    "flaws": Source(
+        _phase_errors,
+        {
+            "perfect_loss": lambda r: _loss(r.scnr[0, 0], ".1f"),
+            "phase_error": lambda r: words.number(float(r.pulse_phase[-1]), "g") + "°",
+            "flawed_losses": _losses_at_the_last_level,
+        },
+        True,
     ),
     "sweep": Source(_stress, {"verdict": stress_sentence}, True),
 }

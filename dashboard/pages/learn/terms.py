@@ -22,6 +22,13 @@ _TERMS = (
     ("Diagonal loading", r"[Dd]iagonal loading", "Adds one constant to every eigenvalue."),
     ("Ledoit–Wolf", r"Ledoit", "Moves every eigenvalue part of the way to their mean."),
     (
+        "Stationary shrinkage",
+        r"[Ss]tationary shrinkage",
+        "Shrinkage that counts each run of a few pulses as one of its samples.",
+    ),
+    ("Auto", r"\bAuto\b", "Blends other methods by how they do on samples they have not seen."),
+    ("RMS", r"\bRMS\b", "Root mean square: the typical size of an error."),
+    (
         "RCML-EL",
         r"RCML",
         "Rank-constrained maximum likelihood, with the rank chosen by expected likelihood.",

@@ -41,8 +41,8 @@ def answer(name):
     return COURSE[name].choices[COURSE[name].correct - 1]
 
 
-def test_the_twelve_lessons_are_whole():
-    assert len(COURSE) == 12
+def test_the_thirteen_lessons_are_whole():
+    assert len(COURSE) == 13
     for lesson in COURSE.values():
         assert isinstance(lesson, Lesson), lesson
         assert lesson.formula
@@ -55,6 +55,7 @@ def test_the_twelve_lessons_are_whole():
 def test_every_figure_fills_its_placeholders_and_exports(name, preset):
     demo = DEMONSTRATIONS[name]
     state = lesson_settings.starting_state({"preset": preset, "study": "target_leak", **TINY})
+    state = state.changed(terrain=True) if name == "flawed_transmitter" else state
     results = run(demo, state)
     options = {option: state[option] for option in demo.options}
     chart = demo.figure.chart(*(results[source] for source in demo.shown), **options)
@@ -214,6 +215,17 @@ def test_a_breeze_more_than_doubles_the_slowest_speed_and_pulses_do_little():
     assert answer("notch") == "More than 10 m/s"
     assert slowest(revealed=False) == approx(5, abs=0.3) and slowest() > 10
     assert slowest(cnr_db=20) < 0.75 * slowest() and slowest(pulses=32) > 0.9 * slowest()
+
+
+def test_half_a_degree_undoes_stationary_shrinkage_and_auto_mends_it():
+    lesson, result = COURSE["transmitter"], shown("transmitter")["flaws"]
+    stationary, auto = -to_db(result.scnr.sel(pulse_phase=[0, 0.1, 0.5]).values)
+    assert answer("transmitter") == "More than 10 dB" and stationary[2] > 10
+    assert stationary[0] < 1 and stationary[1] == approx(4, abs=0.5) and auto.max() < 1
+    assert f"{lesson.start['cnr_db']:g} dB above" in words_of(lesson, "answer")
+    assert f"−{-to_db(np.radians(0.5) ** 2):.0f} dB at 0.5°" in lesson.formula
+    before = lesson.demo.calls(lesson.start)["flaws"].args[1]
+    assert max(before) < 0.1  # The figure does not give the answer away.
 
 
 @pytest.mark.parametrize("name", COURSE)
