@@ -92,6 +92,7 @@ def _cell(value: float | None, width: int) -> str:
 
 def _summary(result: xr.Dataset) -> dict[str, Any]:
     p, n = result.sizes["index"], int(result["n"])
+    uses = result["summary"].values.tolist() if "summary" in result else []
     return {
         "p": p,
         "n": n,
@@ -102,6 +103,7 @@ def _summary(result: xr.Dataset) -> dict[str, Any]:
                 "rank": _given(result["rank"][row], int),
                 "noise_power": _given(result["noise_power"][row]),
                 "eigenvalues": _given(result["eigenvalue"][row], lambda v: v.values.tolist()),
+                **({"uses": uses[row]} if uses and uses[row] else {}),
             }
             for row, name in enumerate(result["estimator"].values)
         },
@@ -134,6 +136,9 @@ def _print(summary: dict[str, Any]) -> None:
     for name, row in summary["estimators"].items():
         cells = row["rank"], row["noise_power"], row["eigenvalues"] and max(row["eigenvalues"])
         print(f"{name:<22}" + "".join(map(_cell, cells, (6, 14, 20))))
+    for name, row in summary["estimators"].items():
+        if "uses" in row:
+            print(f"\n{name} uses {row['uses']}.")
     if "held_out" in summary:
         print(f"\n{'on held-out gates':<22}{'likelihood below the best':>28}{'output power':>16}")
         for name, row in summary["held_out"].items():

@@ -98,6 +98,8 @@ def recorded_spectrum(fits: xr.Dataset) -> Chart:
         one, label = fits.sel(estimator=name), estimator_label(name)
         if one["eigenvalue"].isnull().all():
             found.append(f"{label} is left out: it has no eigenvalues here.")
+            if "summary" in one and (uses := one["summary"].item()):
+                found.append(f"It uses {uses}.")
             continue
         layers.append(Line(label, index, decibels(one["eigenvalue"].values), estimator_style(name)))
         if one["finds_rank"]:

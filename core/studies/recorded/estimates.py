@@ -40,7 +40,8 @@ def fit_recording(
     -------
     Those three and ``n``; ``effective_n`` where the gates are worth fewer; and ``dimensions``
     where a mean was taken out. There are then only so many eigenvalues, while the matrices and
-    weights stay over (channel, pulse). What a method cannot give is NaN.
+    weights stay over (channel, pulse). What a method cannot give is NaN. With ``auto``,
+    ``summary`` says in words what it used.
 
     Example
     -------
@@ -77,6 +78,8 @@ def fit_recording(
         axes(estimator=list(names), index=np.arange(1, spectrum.p + 1)),
         recording.provenance("fit_recording", warnings),
     )
+    if any(summaries := [e.summary for e in fits]):
+        result["summary"] = labelled("estimator", summaries, "What the method used")
     if spectrum.n < recording.count:
         result["effective_n"] = labelled("", spectrum.n, "Independent samples that they are worth")
     space = recording.space

@@ -141,3 +141,13 @@ def test_a_mover_has_a_speed_where_the_radar_is_known(capsys, path):
     np.save(path, cube)
     summary = run_json(capsys, "estimate", path, "--frequency", 3e9, "--prf", 1000)
     assert summary["strongest_mover"]["speed"] == pytest.approx(0.1 * 250 / 2, rel=1e-3)
+
+
+def test_auto_says_what_it_used(capsys, path):
+    words, used = (
+        ("estimate", path, "--method=auto", "--method=fml"),
+        estimate(CUBE, "auto").summary,
+    )
+    rows = run_json(capsys, *words)["estimators"]
+    assert rows["auto"]["uses"] == used and "uses" not in rows["fml"]
+    assert f"auto uses {used}." in run(capsys, *words)[1]
