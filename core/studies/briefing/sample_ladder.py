@@ -8,13 +8,14 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from ...estimators.registry import lookup
 from ...scene.scenario import Scenario
 from ...simulation.runner import OnProgress, Progress
 from ...simulation.sampler import most_samples
 from ..trials.precision import until_precise
 from .assessment import assess, established, most_trials
 from .echoes import echoes
-from .verdicts import judge
+from .verdicts import compared_in_range, judge
 
 _RUNGS = 10
 # Fewer than at the samples at hand, or a report would take ten times as long as its brief.
@@ -31,6 +32,19 @@ def other_counts(s: Scenario, estimators: Iterable[str]) -> list[int]:
     return np.delete(counts, np.abs(np.log(counts / s.n)).argmin()).tolist()
 
 
+def worth_running(s: Scenario, verdict: xr.Dataset) -> list[str]:
+    """The chosen methods, less the costly ones where they gain nothing at the samples at hand.
+
+    They would take most of the time. Pulse errors keep them in: their harm changes much with n.
+    """
+    chosen = verdict.attrs["chosen"].split()
+    quick = [name for name in chosen if not lookup(name).costly]
+    rivals = verdict.sel(estimator=quick)
+    gains = zip(rivals.lead_gain_db.values, rivals.lead_gain_margin_db.values, strict=True)
+    matched = any(np.isfinite(g) and compared_in_range(g, doubt) != "more" for g, doubt in gains)
+    return quick if matched and not (s.pulse_phase or s.pulse_gain_db) else chosen
+
+
 def ladder(
     s: Scenario,
     verdict: xr.Dataset,
@@ -40,10 +54,10 @@ def ladder(
 ) -> list[tuple[Scenario, xr.Dataset, xr.Dataset]]:
     """The scenario, its ``echoes`` and its ``judge`` at each of ``other_counts``.
 
-    The methods and the requirements are those of ``verdict``.
+    The requirements are those of ``verdict``, and the methods those ``worth_running``.
     """
     chosen, trials = (
-        verdict.attrs["chosen"].split(),
+        worth_running(s, verdict),
         min(verdict.attrs["trials"], most_trials(s) // _FEWER),
     )
     required = float(verdict.required_pd), float(verdict.required_loss_db)

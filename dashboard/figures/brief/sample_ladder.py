@@ -46,6 +46,10 @@ def alternatives(parts: Iterable[str], shown: int) -> Markup:
     )
 
 
+def _chosen(found: Findings) -> list[str]:
+    return found.verdict.attrs["chosen"].split()
+
+
 def ladder_table(rungs: Sequence[Findings], at_hand: Findings) -> Markup:
     def row(found: Findings) -> list[str]:
         n = f"{found.scenario.n:,}"
@@ -67,6 +71,11 @@ def ladder_table(rungs: Sequence[Findings], at_hand: Findings) -> Markup:
         f"The gain is over the baseline. Each row averages up to {most} simulated runs; the one at "
         f"hand, {at_hand.verdict.attrs['trials']}."
     )
+    ran = {name for found in rungs if found is not at_hand for name in _chosen(found)}
+    for name in [name for name in _chosen(at_hand) if name not in ran]:
+        caption += (
+            f" {label(name)} is slow and gains nothing there, so the other rows leave it out."
+        )
     return Markup('<section class="ladder">{}</section>').format(
         markup.titled(_TITLE, "", table, caption)
     )

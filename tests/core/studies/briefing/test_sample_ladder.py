@@ -5,7 +5,7 @@ from pytest import approx
 from clutterscope.core import Scenario
 from clutterscope.core.limits import MAX_DRAWN_VALUES
 from clutterscope.core.studies.briefing.assessment import assess
-from clutterscope.core.studies.briefing.sample_ladder import ladder, other_counts
+from clutterscope.core.studies.briefing.sample_ladder import ladder, other_counts, worth_running
 from clutterscope.core.studies.briefing.verdicts import judge
 
 WARD = Scenario.preset("ward").replace(channels=4, pulses=4, n=40, jammers=())
@@ -35,3 +35,15 @@ def test_each_rung_is_the_brief_at_that_count_under_the_same_requirements():
         assert verdict.drop_vars("seconds").equals(brief(s).drop_vars("seconds"))
         assert picture.estimator.item() == verdict.attrs["lead"]
     assert heard == approx(np.arange(1, 19) / 18)
+
+
+def test_a_costly_method_climbs_the_ladder_only_where_it_may_matter():
+    def running(s, *quick):
+        runs = assess(s, 6, estimators=["auto", *quick], workers=1)
+        return worth_running(s, judge(runs, s.snr_db, s.pfa))
+
+    ample = WARD.replace(n=4000)
+    assert running(ample, "shrinkage") == ["shrinkage"]
+    assert running(ample) == ["auto"]
+    assert running(ample.replace(pulse_phase=1), "shrinkage") == ["auto", "shrinkage"]
+    assert running(WARD.replace(n=8), "shrinkage", "sample") == ["auto", "shrinkage", "sample"]
