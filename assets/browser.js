@@ -50,6 +50,9 @@ component("browser", ({model, el, view}) => {
     if (busy) waitingTimer = setTimeout(() => main.classList.add("waiting"), 700)
     else main.classList.remove("waiting")
   })
+  follow(model, ["awaited"], () => {
+    document.getElementById("awaited").textContent = Object.values(model.awaited)[0] ?? ""
+  })
   follow(model, ["theme"], () => {
     document.documentElement.dataset.theme = model.theme
     window.dispatchEvent(new Event("themechange"))

@@ -105,7 +105,9 @@ def notch_table(
 
 
 def _samples(needs: xr.Dataset | None, method: str) -> str:
-    if needs is None or not (answer := needs.sel(estimator=method)).basis.item():
+    if needs is None or method not in needs.estimator:
+        return "…"
+    if not (answer := needs.sel(estimator=method)).basis.item():
         return "…"
     if np.isnan(count := float(answer.n_required)):
         return "out of reach"

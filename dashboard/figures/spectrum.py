@@ -26,7 +26,8 @@ def _with_eigenvalues(values: xr.DataArray) -> list[tuple[str, np.ndarray]]:
 
 def _and_left_out(caption: str, values: xr.DataArray) -> str:
     names = [estimator_label(n) for n in values.estimator.values[np.isnan(values.values[:, 0])]]
-    return f"{caption} Left out, having no covariance: {', '.join(names)}." if names else caption
+    have = "has" if len(names) == 1 else "have"
+    return f"{caption} {', '.join(names)} {have} no eigenvalues to show." if names else caption
 
 
 @figure(

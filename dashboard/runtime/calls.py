@@ -1,7 +1,7 @@
 """A study call as a value: it is the key that says what changed, and a line of the script."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from inspect import signature
 from typing import Any
 
@@ -19,9 +19,16 @@ class Result:
 
 @dataclass(frozen=True)
 class Call:
+    """A ``costly`` one holds a method that the screen's other calls must not wait for.
+
+    An ``instant`` one has no partial results, and reports no progress.
+    """
+
     function: Callable[..., Any]
     args: tuple[Any, ...]
     kwargs: Mapping[str, Any]
+    costly: bool = False
+    instant: bool = False
 
     @property
     def needs(self) -> list[str]:
@@ -35,9 +42,13 @@ class Call:
         args = (value if key == name else arg for key, arg in zip(names, self.args, strict=True))
         return Call(self.function, tuple(args), self.kwargs)
 
-    def run(self, results: Mapping[str, Any], **more: Any) -> Any:
+    def given(self, results: Mapping[str, Any]) -> "Call":
+        """The same call, with these results in the place of each ``Result``."""
         args = (results[arg.source] if isinstance(arg, Result) else arg for arg in self.args)
-        return self.function(*args, **self.kwargs, **more)
+        return replace(self, args=tuple(args))
+
+    def run(self, results: Mapping[str, Any], **more: Any) -> Any:
+        return self.function(*self.given(results).args, **self.kwargs, **more)
 
 
 def call(function: Callable[..., Any], *args: Any, **kwargs: Any) -> Call:

@@ -106,10 +106,15 @@ class Browser(Component):
     theme = param.String("auto")
     notice = param.Dict({})
     busy = param.List([], doc="Names of the dataflows that are computing.")
+    awaited = param.Dict({}, doc="What each set of runs has yet to add to the screen, in words.")
     _esm = renderer("browser")
 
     def mark_busy(self, name: str, busy: bool) -> None:
         self.busy = [other for other in self.busy if other != name] + [name] * busy
+
+    def mark_awaited(self, name: str, text: str) -> None:
+        others = {other: said for other, said in self.awaited.items() if other != name}
+        self.awaited = others | {name: text} if text else others
 
     def answer_ping(self) -> None:
         self._send_msg({"alive": True})

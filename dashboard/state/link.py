@@ -7,14 +7,18 @@ from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode
 
 from ...core.errors import InputError
+from ...core.estimators.registry import RECOMMENDED
 from ...core.scene.fields import GROUPS
 from ...core.scene.migration import unstated_point_patches
+from ...core.studies.briefing.assessment import CANDIDATES
 from .screen import SPECS, State, parse
 from .stories import OPENING
 
 LINK_VERSION = "1"
 _ALWAYS = ("page", "preset", *GROUPS["main"])
 _MAX_COMPLAINTS = 5
+# An address with no version was typed, and never stood for the options' own defaults.
+_NEW_VISIT = {"brief_estimators": CANDIDATES, "search_method": RECOMMENDED}
 
 
 def encode(state: State) -> str:
@@ -31,8 +35,9 @@ def decode(query: str) -> tuple[State, list[str]]:
     """The state, and a complaint for each value that had to be ignored."""
     texts = dict(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
     if not texts:  # No link, but a first visit.
-        return State().changed(**OPENING), []
-    complaints, values = [], {}
+        return State().changed(**OPENING, **_NEW_VISIT), []
+    complaints = []
+    values: dict[str, Any] = {} if "v" in texts else dict(_NEW_VISIT)
     if texts.pop("v", LINK_VERSION) != LINK_VERSION:
         complaints.append("This link is from a newer Clutterscope, so parts of it may be missed.")
     for name, text in texts.items():

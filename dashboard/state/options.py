@@ -1,4 +1,7 @@
-"""The state of the screens beside the scenario. Each name is a key of the link, so it is kept."""
+"""The state of the screens beside the scenario. Each name is a key of the link, so it is kept.
+
+So is each default, which is what a link means by leaving its key out.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -9,7 +12,6 @@ from ...core.estimators.registry import DEFAULT_ESTIMATORS, ESTIMATORS
 from ...core.limits import MAX_TRIALS
 from ...core.metrics.detectors import DEFAULT_DETECTORS, DETECTORS
 from ...core.specs import Choice, Number, Spec, Switch, Text
-from ...core.studies.briefing.assessment import CANDIDATES
 from ...core.studies.briefing.verdicts import DEFAULT_PD, PD
 from ...core.studies.planning.plan import DEFAULT_LOSS_DB, LOSS
 from ...core.studies.recorded import injection, scan, training
@@ -155,7 +157,7 @@ OPTIONS: dict[str, Option] = {
     "slide": choice("Presenter's step", "", SLIDES),
     "brief_estimators": Option(
         Several("Methods", "The ones to put against the best established one.", _ESTIMATOR_LABELS),
-        CANDIDATES,
+        ("shrinkage", "rcml-el", "shrinkage-stationary"),
     ),
     "spike": choice(
         "Spike to test",

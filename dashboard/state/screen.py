@@ -1,11 +1,11 @@
 """All that the page shows, as one frozen value: a scenario and the options of the screens."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...core.errors import InputError, unknown_name
-from ...core.estimators.registry import why_not
+from ...core.estimators.registry import lookup, why_not
 from ...core.limits import MAX_DIMENSION, MAX_PAGE_DIMENSION
 from ...core.scene.fields import FIELDS
 from ...core.scene.scenario import GAMMA, Scenario
@@ -28,8 +28,11 @@ def _defaults() -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class State:
+    """A ``quick`` one stands for the same screen without the costly methods. No link holds it."""
+
     scenario: Scenario = field(default_factory=Scenario.preset)
     options: Mapping[str, Any] = field(default_factory=_defaults)
+    quick: bool = False
 
     def __post_init__(self) -> None:
         if self.scenario.p > MAX_PAGE_DIMENSION:
@@ -56,14 +59,20 @@ class State:
             name: SPECS[name].check(name, changes.pop(name)) if name in changes else value
             for name, value in self.options.items()
         }
-        return State(scenario.replace(**changes) if changes else scenario, options)
+        scenario = scenario.replace(**changes) if changes else scenario
+        return replace(self, scenario=scenario, options=options)
+
+    def among(self, methods: Iterable[str]) -> tuple[str, ...]:
+        """These, less any costly one if the state is quick; shrinkage if that leaves none."""
+        kept = tuple(name for name in methods if not (self.quick and lookup(name).costly))
+        return kept or ("shrinkage",)
 
     @property
     def estimators(self) -> tuple[str, ...]:
         """The chosen estimators that hold at this n; shrinkage, which always does, if none."""
         s = self.scenario
         chosen = self["estimators"]
-        return tuple(e for e in chosen if not why_not(e, s.p, s.effective_n)) or ("shrinkage",)
+        return self.among(e for e in chosen if not why_not(e, s.p, s.effective_n))
 
     @property
     def trials(self) -> int:

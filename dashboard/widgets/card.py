@@ -41,13 +41,16 @@ class Card(Component):
         self._downloads = LatestJob(session)
         self.on_message = partial(session.act, self._download)
 
-    def prepare(self, chart: Chart, data: xr.Dataset | None = None) -> Callable[[], None]:
+    def prepare(
+        self, chart: Chart, data: xr.Dataset | None = None, early: bool = False
+    ) -> Callable[[], None]:
         """Do the slow part, in any thread. The function returned shows the chart, on the loop.
 
-        ``data`` is what the netCDF download holds.
+        ``data`` is what the netCDF download holds. An ``early`` chart lacks layers that will
+        come back, so a plot that has them stays, with its zoom.
         """
         plot = self._drawn
-        if plot is None or plot.structure != chart.structure:
+        if plot is None or not (plot.holds(chart) if early else plot.structure == chart.structure):
             plot = Plot(chart, self._on_tap)
         return partial(self._show, plot, chart, data)
 

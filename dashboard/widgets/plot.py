@@ -1,5 +1,6 @@
 """A chart rendered once, into which later charts' columns are pushed."""
 
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
@@ -26,9 +27,23 @@ class Plot:
             self.figure.on_event(Tap, lambda event: on_tap(event.x, event.y))
         self._fit_axes(chart)
 
+    def holds(self, chart: Chart) -> bool:
+        """It has the chart's axes, and all its layers in their order."""
+        own = iter(self.structure)
+        return all(part in own for part in chart.structure)
+
     def push(self, chart: Chart) -> None:
-        """Only what changed is sent, so that only those plots are painted again."""
-        for i, (layer, renderer) in enumerate(zip(chart.layers, self._renderers, strict=True)):
+        """Only what changed is sent, so that only those plots are painted again.
+
+        A layer that the chart lacks is emptied.
+        """
+        # A structure starts with the two axes.
+        waiting = deque(zip(chart.structure[2:], chart.layers, strict=True))
+        for i, (own, renderer) in enumerate(zip(self.structure[2:], self._renderers, strict=True)):
+            if not waiting or waiting[0][0] != own:
+                self._empty(i)
+                continue
+            layer = waiting.popleft()[1]
             data = source_data(layer)
             if changed := _changed(data, self._pushed[i]):
                 renderer.data_source.data.update(changed)
@@ -50,10 +65,13 @@ class Plot:
                 shown.update(reset_start=low, reset_end=high, **ends)
 
     def clear(self) -> None:
-        for i, renderer in enumerate(self._renderers):
-            if self._pushed[i]:
-                renderer.data_source.data = {name: [] for name in self._pushed[i]}
-                self._pushed[i] = {}
+        for i in range(len(self._renderers)):
+            self._empty(i)
+
+    def _empty(self, i: int) -> None:
+        if self._pushed[i]:
+            self._renderers[i].data_source.data = {name: [] for name in self._pushed[i]}
+            self._pushed[i] = {}
 
 
 def _changed(new: dict[str, Any], old: dict[str, Any]) -> dict[str, Any]:

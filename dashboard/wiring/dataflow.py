@@ -1,7 +1,7 @@
 """A screen's wiring: which studies it calls for a state, and which figures show their results."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -15,6 +15,7 @@ from ..runtime.session import Session, explain
 from ..state.screen import State
 from ..widgets.card import Card
 from .simulations import Simulations
+from .stages import following, in_stages, own_name
 
 Source = Callable[[State], Call | None]
 Options = Callable[[State], Mapping[str, Any]]
@@ -22,13 +23,25 @@ Options = Callable[[State], Mapping[str, Any]]
 
 @dataclass
 class _Output:
-    """``prepare`` runs in a thread and returns what to do on the loop."""
+    """``prepare`` runs in a thread and returns what to do on the loop.
+
+    Its last argument is true while the results lack a costly method.
+    """
 
     sources: tuple[str, ...]
     options: Options | None
-    prepare: Callable[[list[Any], Mapping[str, Any]], Callable[[], None]]
+    prepare: Callable[[list[Any], Mapping[str, Any], bool], Callable[[], None]]
     clear: Callable[[str], None]
     shown: Any = None
+
+
+@dataclass(frozen=True)
+class _Stage:
+    """A screen without its costly methods, or with them. ``ready`` is what is not computed here."""
+
+    state: State
+    calls: dict[str, Call]
+    ready: dict[str, Any]
 
 
 class Dataflow:
@@ -37,6 +50,10 @@ class Dataflow:
     A source is a function from the state to a ``call``, or to None for no result. A figure gets
     its sources' results in order; each but the first may be None, while a simulation has nothing
     yet. Without its first, the figure shows nothing.
+
+    Each source is also asked for the ``quick`` state. Where its call then differs, that one is
+    shown first, and the full one runs in the background. A figure moves on to the full results
+    when it has them all. So take methods from ``state.estimators``, or through ``state.among``.
 
     A change that makes a study fail is undone. Settings that fail on arrival, from a link or from
     another screen, are kept, and the figures stay empty until they are mended.
@@ -47,10 +64,11 @@ class Dataflow:
         self.simulations = Simulations(session, self.refresh)
         self._sources: dict[str, Source] = {}
         self._simulated: set[str] = set()
+        self._apart: set[str] = set()
         self._given: dict[str, Callable[[], tuple[Call, Any] | None]] = {}
         self._held: dict[str, tuple[Call, Any]] = {}
         self._outputs: list[_Output] = []
-        self._memo: dict[str, tuple[Call, list[Any], Any]] = {}
+        self._memo: dict[tuple[str, bool], tuple[Call, list[Any], Any]] = {}
         self._job = LatestJob(session)
         self._visible = False
         self._undo: Callable[[], None] | None = None
@@ -65,6 +83,13 @@ class Dataflow:
         """A study that takes ``progress``. Place ``flow.simulations.bar`` on the screen."""
         self._sources[name] = source
         self._simulated.add(name)
+
+    def apart(self, *names: str) -> None:
+        """These simulations may lack a method that a figure's other sources have.
+
+        No figure waits for their costly methods, which come only when they are finished.
+        """
+        self._apart.update(names)
 
     def given(self, name: str, supply: Callable[[], tuple[Call, Any] | None]) -> None:
         """A result that the page holds itself, such as an upload, with the call that scripts make.
@@ -86,10 +111,12 @@ class Dataflow:
         """``data`` names the source that downloads as netCDF; by default, the last at hand."""
         card = Card(self.session, figure, on_tap, kind)
 
-        def prepare(results: list[Any], chosen: Mapping[str, Any]) -> Callable[[], None]:
+        def prepare(
+            results: list[Any], chosen: Mapping[str, Any], early: bool
+        ) -> Callable[[], None]:
             offered = [results[sources.index(data)]] if data else reversed(results)
             dataset = next((r for r in offered if isinstance(r, xr.Dataset)), None)
-            return card.prepare(figure.chart(*results, **chosen), dataset)
+            return card.prepare(figure.chart(*results, **chosen), dataset, early)
 
         self._outputs.append(_Output(sources, options, prepare, card.clear))
         return card
@@ -104,7 +131,9 @@ class Dataflow:
         """``write`` returns Markup, or a plain string, which is escaped."""
         text = Text(kind=kind)
 
-        def prepare(results: list[Any], chosen: Mapping[str, Any]) -> Callable[[], None]:
+        def prepare(
+            results: list[Any], chosen: Mapping[str, Any], early: bool
+        ) -> Callable[[], None]:
             return partial(text.show, write(*results, **chosen))
 
         self._outputs.append(_Output(sources, options, prepare, text.show))
@@ -134,18 +163,29 @@ class Dataflow:
             return
         state = self.session.state
         try:
-            calls = self._calls(state)
-            self.simulations.want({n: c for n, c in calls.items() if n in self._simulated}, resume)
+            calls, quick_calls = (
+                self._calls(state),
+                self._calls(quick := replace(state, quick=True)),
+            )
             given = {name: result for name, (_, result) in self._held.items()}
+            self.simulations.want(self._long_calls(quick_calls, calls, given), resume)
         except Exception as error:
             self.simulations.want({})
             self.session.post(self._failed, state, error)
             return
-        simulated = {name: run.result for name, run in self.simulations.runs.items()}
+        first, full = _Stage(quick, quick_calls, dict(given)), _Stage(state, calls, dict(given))
+        runs = self.simulations.runs
+        for name, run in runs.items():
+            if not run.call.costly:
+                first.ready[own_name(name)] = run.result
+            else:
+                ready = run.finished if name in self._apart else run.steady
+                full.ready[name] = run.result if ready else None
+        used = {name: run.call for name, run in runs.items() if run.result is not None}
         self._mark_busy(True)
         self._job.run(
-            partial(self._compute, state, calls, simulated | given),
-            partial(self._show, self.session.checkpoint(), calls, simulated),
+            partial(self._compute, first, full),
+            partial(self._show, self.session.checkpoint(), used),
             partial(self._failed, state),
         )
 
@@ -157,20 +197,43 @@ class Dataflow:
                 calls[name] = each
         return calls
 
-    def _compute(self, state: State, calls: dict[str, Call], ready: dict[str, Any]) -> list[Any]:
-        if not self._visible:  # It was left while this job waited for its turn.
-            return []
+    def _long_calls(
+        self, quick: dict[str, Call], full: dict[str, Call], given: dict[str, Any]
+    ) -> dict[str, Call]:
+        """The simulations, and the instant studies that fit a costly method."""
+        wanted = {}
+        for name, each in in_stages(quick, full).items():
+            if own_name(name) in self._simulated:
+                wanted[name] = each
+            elif each.costly and all(need in given for need in each.needs):
+                wanted[name] = replace(each.given(given), instant=True)
+        return wanted
+
+    def _results(self, stage: _Stage, settled: dict[str, Any]) -> dict[str, Any]:
+        ready = settled | stage.ready
         results = dict.fromkeys(self._sources) | ready
-        for name, each in calls.items():
+        for name, each in stage.calls.items():
             inputs = [results[need] for need in each.needs]
             if name in ready or any(value is None for value in inputs):
                 continue
-            known = self._memo.get(name)
+            known = self._memo.get(key := (name, stage.state.quick))
             if not (known and known[0] == each and _identical(known[1], inputs)):
-                known = self._memo[name] = each, inputs, each.run(results)
+                known = self._memo[key] = each, inputs, each.run(results)
             results[name] = known[2]
+        return results
+
+    def _compute(self, first: _Stage, full: _Stage) -> list[Any]:
+        if not self._visible:  # It was left while this job waited for its turn.
+            return []
+        late, quick = following(first.calls, full.calls), self._results(first, {})
+        whole = self._results(full, {name: quick[name] for name in full.calls.keys() - late})
+        awaited = {name for name in late if whole[name] is None}
+        whole |= {name: quick[name] for name in awaited & self._apart}
         updates: list[Any] = []
         for output in self._outputs:
+            # One figure never mixes the two: its sources must agree on their methods.
+            early = not (awaited - self._apart).isdisjoint(output.sources)
+            state, results = (first.state, quick) if early else (full.state, whole)
             inputs = [results[name] for name in output.sources]
             chosen = output.options(state) if output.options else {}
             if inputs and inputs[0] is None:
@@ -178,22 +241,15 @@ class Dataflow:
             elif not (
                 output.shown and _identical(output.shown[0], inputs) and output.shown[1] == chosen
             ):
-                updates.append((output, (inputs, chosen), output.prepare(inputs, chosen)))
+                updates.append((output, (inputs, chosen), output.prepare(inputs, chosen, early)))
         return updates
 
-    def _show(
-        self,
-        undo: Callable[[], None],
-        calls: dict[str, Call],
-        simulated: dict[str, Any],
-        updates: list[Any],
-    ) -> None:
+    def _show(self, undo: Callable[[], None], used: dict[str, Call], updates: list[Any]) -> None:
         self._undo = undo if self._visible else None
         # A single draw may trail a drag by one step, but trials of older settings are never shown.
-        runs = self.simulations.runs
-        for name, result in simulated.items():
-            if result is not None and (name not in runs or runs[name].call != calls[name]):
-                return
+        wanted = self.simulations.calls
+        if any(wanted.get(name) != each for name, each in used.items()):
+            return
         for output, shown, update in updates:
             output.shown = shown
             try:
@@ -203,6 +259,8 @@ class Dataflow:
                 self.session.tell(explain(error))
                 self.session.attempt(output.clear, "This could not be drawn.")
         self._mark_busy(self._visible and self._job.has_more)
+        if not self._job.has_more:
+            self.simulations.painted()
 
     def _why_empty(self) -> str:
         runs = self.simulations.runs.values()

@@ -11,6 +11,10 @@ from ..runtime.jobs import StreamingJob
 from ..runtime.session import Session, explain
 from ..widgets.controls import button
 from ..widgets.form import Form
+from .stages import own_name, still_computing
+
+# Fewer trials are no match for the finished result of the quick methods, which they replace.
+_STEADY_TRIALS = 24
 
 
 @dataclass
@@ -31,12 +35,19 @@ class Run:
         return self.done == self.total > 0
 
     @property
+    def steady(self) -> bool:
+        return self.finished or self.done >= _STEADY_TRIALS
+
+    @property
     def active(self) -> bool:
         return self.waiting or self.stream is not None
 
 
 class Runs:
-    """Runs calls that take ``progress``, one after the other. The bar shows the name of each."""
+    """Runs calls that take ``progress``, one after the other. The bar shows the name of each.
+
+    A ``costly`` call starts only once the others are done, and the masthead says so meanwhile.
+    """
 
     in_turn = True
 
@@ -72,9 +83,9 @@ class Runs:
         """Start the runs whose turn has come, and bring the bar up to date."""
         runs = self.runs.values()
         for run in runs:
-            if run.waiting:
+            if run.waiting and self._may_start(run):
                 run.waiting = False
-                self._start(run, settle)
+                self._start(run, settle or run.call.costly)
             if run.active and self.in_turn:
                 break
         share = round(sum(run.done / max(run.total, 1) for run in runs) / max(len(runs), 1), 3)
@@ -82,6 +93,12 @@ class Runs:
         finished = all(run.finished for run in runs)
         action = "Cancel" if self.running or finished else "Run again"
         self.bar.controls = [bar, button("run", action, disabled=finished)] if runs else []
+        awaited = any(run.call.costly and run.active for run in runs)
+        self._session.browser.mark_awaited(str(self.bar.name), still_computing() if awaited else "")
+
+    def _may_start(self, run: Run) -> bool:
+        quick = (other for other in self.runs.values() if not other.call.costly)
+        return not (run.call.costly and any(other.active for other in quick))
 
     def _start(self, run: Run, settle: bool) -> None:
         work, show, fail = (partial(step, run) for step in (self._work, self._grew, self._failed))
@@ -92,7 +109,7 @@ class Runs:
 
     def _status(self) -> str:
         idle = "Done" if all(run.finished for run in self.runs.values()) else "Stopped"
-        return next((name for name, run in self.runs.items() if run.active), idle)
+        return next((own_name(name) for name, run in self.runs.items() if run.active), idle)
 
     @staticmethod
     def _stop(run: Run) -> None:

@@ -1,23 +1,48 @@
-"""A screen's Monte Carlo runs: all at once, shared between tabs, and stopped when precise."""
+"""A screen's Monte Carlo runs: all at once, shared between tabs, and stopped when precise.
 
-from collections.abc import Mapping
+Its studies of one draw run here too if they hold a costly method, which keeps them out of a drag.
+"""
+
+from collections.abc import Callable, Mapping
+from threading import Lock
 from typing import Any
 
-from ...core.simulation.runner import OnProgress
+import xarray as xr
+
+from ...core.simulation.runner import OnProgress, Progress
 from ..runtime.calls import Call
+from ..runtime.session import Session
 from . import shared_runs
 from .runs import Run, Runs
+from .stages import own_name
 
 
 class Simulations(Runs):
     in_turn = False
-    _until_precise = False
+
+    def __init__(self, session: Session, on_news: Callable[[], None]) -> None:
+        super().__init__(session, on_news)
+        self._until_precise, self._painted, self._turn = False, False, Lock()
 
     def want(self, calls: Mapping[str, Call], resume: bool = False) -> None:
+        """The costly calls that are new then wait for ``painted``."""
+        self._painted = False
         if (until_precise := self._session.state["trials"] is None) != self._until_precise:
             super().want({})
             self._until_precise = until_precise
         super().want(calls, resume)
+
+    def painted(self) -> None:
+        """The screen shows the quick methods at the present settings."""
+        self._painted = True
+        if any(run.waiting for run in self.runs.values()):
+            self._advance()
+
+    def _may_start(self, run: Run) -> bool:
+        if not run.call.costly:
+            return True
+        # One draw is short, so it does not wait for the simulations.
+        return self._painted and (run.call.instant or super()._may_start(run))
 
     def _start(self, run: Run, settle: bool) -> None:
         if outcome := shared_runs.known(run.call, self._until_precise):
@@ -26,6 +51,11 @@ class Simulations(Runs):
             super()._start(run, settle)
 
     def _work(self, run: Run, progress: OnProgress) -> Any:
+        if run.call.instant:
+            # It cannot be stopped halfway, so one runs at a time, and only if it is still wanted.
+            with self._turn:
+                progress(Progress(0, 1, xr.Dataset))
+                return run.call.run({})
         result, run.stopped_at = shared_runs.simulate(run.call, self._until_precise, progress)
         return result
 
@@ -36,7 +66,11 @@ class Simulations(Runs):
     def _status(self) -> str:
         runs = self.runs.values()
         if all(run.finished for run in runs) and any(run.stopped_at for run in runs):
-            counts = [count for run in runs if (count := run.stopped_at or _trials_of(run.result))]
+            shown = (run for name, run in self.runs.items() if name == own_name(name))
+            trials = (
+                run.stopped_at or _trials_of(run.result) for run in shown if not run.call.instant
+            )
+            counts = list(filter(None, trials))
             return f"Done in {' to '.join(map(str, sorted({min(counts), max(counts)})))} trials"
         return "Simulating" if self.running else super()._status()
 

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -7,7 +9,7 @@ from clutterscope.core import Scenario
 from clutterscope.core.estimators.registry import BUILT_IN
 from clutterscope.dashboard.cli import main
 
-LINK = "page=brief&preset=ward&channels=6&pulses=8&transmit_elements=6&n=32&snr_db=15&jammers="
+LINK = "v=1&page=brief&preset=ward&channels=6&pulses=8&transmit_elements=6&n=32&snr_db=15&jammers="
 OURS = "Stationary shrinkage"
 
 
@@ -22,7 +24,7 @@ def row(page, method):
 
 def finished(screen):
     screen.simulated()
-    expect(shown(screen, "Average of 32 simulated runs")).to_be_visible()
+    expect(shown(screen, re.compile(r"Average of \d+ simulated runs"))).to_be_visible()
 
 
 def pages(page):

@@ -84,7 +84,7 @@ def test_after_a_restart_it_returns_with_its_state_and_the_changes_made_meanwhil
 def test_a_cut_line_that_costs_an_upload_says_so(tab_at, server, tmp_path):
     np.save(tmp_path / "mine.npy", cluttered())
     with proxying(server.port, "/radar") as proxy:
-        screen = tab_at(proxy.url).open("page=recordings").drop(tmp_path / "mine.npy")
+        screen = tab_at(proxy.url).open("v=1&page=recordings").drop(tmp_path / "mine.npy")
         proxy.cut()
         expect(screen.notice).to_contain_text("connection to the server is lost")
         enter(screen, "angle", 33)

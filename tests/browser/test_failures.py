@@ -27,7 +27,7 @@ sys.exit(cli.main())
 @pytest.mark.slow
 def test_a_page_that_cannot_be_built_and_a_plot_that_cannot_be_drawn_say_so(browser):
     with serving(command=[sys.executable, "-c", WITH_FAULTS, "--no-browser"]) as server:
-        screen = Screen(browser, server.url).open("page=brief&preset=textbook")
+        screen = Screen(browser, server.url).open("v=1&page=brief&preset=textbook")
         expect(screen.page.locator("main").get_by_text("ZeroDivisionError")).to_be_visible()
         screen.choose("page", "explore").type("angle", 13)
         expect(screen.notice).to_contain_text("Unlucky.")

@@ -32,7 +32,7 @@ from clutterscope.sample_data import make_cube as sample
 
 @pytest.fixture
 def page(screen):
-    return screen.open("page=recordings")
+    return screen.open("v=1&page=recordings")
 
 
 drop = Screen.drop
@@ -151,7 +151,7 @@ def test_channel_files_in_one_drop_open_by_the_controls_that_the_messages_name(p
 @pytest.mark.versions
 def test_the_real_recordings_give_their_known_answers(screen):
     paths = [measured(name) for name in (MOUNTAIN_TOP, FMCW, NO_CUBE)]
-    page = screen.open("page=recordings")
+    page = screen.open("v=1&page=recordings")
     apply(drop(page, paths[0]), "Chirp").simulated()
     expect(page.page.locator(".headline .lead")).to_contain_text("strongest at gate 146")
     page.until(lambda: abs(float(page.value("angle")) - 14) < 1)
@@ -179,7 +179,7 @@ def test_an_upload_is_deleted_when_its_tab_closes(browser, server, screen, tmp_p
     name = f"{uuid4().hex}.npy"
     np.save(tmp_path / name, cluttered())
     tab = Screen(browser, server.url)
-    drop(tab.open("page=recordings"), tmp_path / name).simulated()
+    drop(tab.open("v=1&page=recordings"), tmp_path / name).simulated()
     assert len(copies()) == 1
     tab.close()
     screen.until(lambda: not copies(), seconds=60)

@@ -149,7 +149,7 @@ def label(method: str) -> str:
 def mention(method: str) -> str:
     """A method's name inside a sentence. Abbreviations and people keep their capitals."""
     name = label(method)
-    plain = name.split()[0] in ("Shrinkage", "Stationary", "Debiased", "Diagonal", "Auto")
+    plain = name.split()[0] in ("Shrinkage", "Stationary", "Debiased", "Diagonal")
     return _MENTIONS.get(method) or (name.lower() if plain else name)
 
 

@@ -42,7 +42,7 @@ def after(echoes: xr.Dataset, verdict: xr.Dataset) -> Chart:
     pd, margin = float(ours.pd), float(ours.output_db)
     state = visibility(pd, margin, verdict)
     if ours.pd_grade == "unclear" and pd >= 0.5:
-        state = "shows, but perhaps not reliably"
+        state = "shows, perhaps not reliably"
     elif state == visibility(float(verdict.unadapted_pd), float(verdict.unadapted_db), verdict):
         state = state.replace("is ", "is still ") if state.startswith("is ") else f"still {state}"
     title = f"After: the target {state}"

@@ -10,7 +10,7 @@ from .findings import Findings, decibels, mention, pd_span, percent
 _OUTCOMES = {
     "meets": "meets the requirements",
     "marginal": "is only marginal",
-    "unclear": "may or may not meet the requirements: there are too few draws to tell",
+    "unclear": "may meet the requirements: too few draws to tell",
     "fails": "fails the requirements",
 }
 _PLAIN_NAMES = {

@@ -76,10 +76,13 @@ def titled(title: str, basis: str, body: str, caption: str = "") -> Markup:
     ).format(title, basis, body, caption)
 
 
+def note_lines(result: xr.Dataset) -> list[str]:
+    """A result's notes, less the warning that stands above every tab."""
+    return [line for line in result.attrs["notes"].splitlines() if not line.endswith(CROWDED)]
+
+
 def notes_of(result: xr.Dataset) -> str:
-    """A result's notes on one line, less the warning that stands above every tab."""
-    lines = result.attrs["notes"].splitlines()
-    return " ".join(line for line in lines if not line.endswith(CROWDED))
+    return " ".join(note_lines(result))
 
 
 def headline(sentence: str, notes: str = "") -> Markup:

@@ -1,6 +1,6 @@
 """The overview's sentence and its row of numbers, from ``explore``."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import xarray as xr
@@ -15,6 +15,8 @@ from . import markup
 
 # Two losses closer than this make no difference to a radar.
 NEGLIGIBLE_DB = 0.05
+# Longer notes are folded, so that they never push the plots off the screen.
+_ONE_LINE = 160
 
 
 def _ideal_loss(draw: xr.Dataset) -> str:
@@ -40,16 +42,32 @@ def sentence(draw: xr.Dataset, setting: str = "") -> Markup:
     opening = setting or f"From {samples}"
     text = f"{opening}, {outcome}, on top of the ideal filter's {_ideal_loss(draw)} dB."
     size = f"One draw of {samples} in {words.count(s.p, 'dimension')}."
-    return markup.headline(text, f"{size} {markup.notes_of(draw)}".strip())
+    notes = " ".join([size, *sorted(markup.note_lines(draw), key=lambda n: _urgency(n, labels))])
+    if len(notes) <= _ONE_LINE:
+        return markup.headline(text, notes)
+    return Markup(
+        '<p class="lead">{}</p><details class="notes"><summary>{}</summary></details>'
+    ).format(text, notes)
 
 
-def tiles(draw: xr.Dataset) -> Markup:
+def _urgency(note: str, labels: list[str]) -> int:
+    """Only the first line shows unasked: what a method used, and last the paper's assumptions."""
+    if note.startswith(tuple(f"{label} uses " for label in labels)):
+        return 0
+    return 2 if "the paper" in note else 1
+
+
+def tiles(draw: xr.Dataset, awaited: Sequence[str] = ()) -> Markup:
+    """The ``awaited`` methods have their rows already, so that nothing moves when they come."""
     s, names, own = scenario_of(draw), draw.estimator.values, draw.finds_rank.values
 
     def tile(title: str, detail: str, values: Iterable[str]) -> Markup:
         rows = markup.join(
             Markup("<div><dt>{}</dt><dd>{}</dd></div>").format(markup.estimator_key(name), value)
-            for name, value in zip(names, values, strict=True)
+            for name, value in [
+                *zip(names, values, strict=True),
+                *((name, "…") for name in awaited),
+            ]
         )
         return Markup("<section><h2>{} <small>{}</small></h2><dl>{}</dl></section>").format(
             title, detail, rows

@@ -1,11 +1,14 @@
 """What follows from a radar's settings, and the warning for a scene beyond the theory."""
 
+from math import expm1, log, radians
+
 from markupsafe import Markup
 
 from ....core.errors import InputError
 from ....core.scene import kinematics
 from ....core.scene.assumptions import crowding_warning
 from ....core.scene.scenario import Scenario
+from ....core.units import to_db
 from ..common import words
 
 
@@ -21,7 +24,16 @@ def radar_facts(s: Scenario) -> list[tuple[str, str]]:
         ("Brennan's rank", f"{kinematics.brennan_rank(s)} of {s.p}"),
         ("Unambiguous speed", f"±{words.brief(kinematics.unambiguous_speed(s))} m/s"),
         ("Clutter wraps", wraps if s.terrain else "no ground"),
+        ("Pulse errors smear", _smeared(s)),
     ]
+
+
+def _smeared(s: Scenario) -> str:
+    """The mean share of an echo that errors of this RMS spread over all Dopplers."""
+    variance = radians(s.pulse_phase) ** 2 + (s.pulse_gain_db * log(10) / 20) ** 2
+    if not variance:
+        return "nothing"
+    return f"{words.number(to_db(-expm1(-variance)), '.0f')} dB of an echo"
 
 
 def scene_warning(s: Scenario) -> str:

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from ....core import plan
+from ....core.estimators.registry import RECOMMENDED
 from ....core.studies.briefing.assessment import PLAN_TRIALS, assess, most_trials, planned
 from ....core.studies.briefing.echoes import echoes
 from ....core.studies.briefing.verdicts import judge
@@ -36,10 +37,13 @@ def verdict_call(runs: str, state: State) -> Call:
     return call(judge, Result(runs), state["snr_db"], state["pfa"], pd=pd, loss_db=loss_db)
 
 
+def _methods(state: State) -> tuple[str, ...]:
+    """The recommended one first, as the command lists them."""
+    return state.among(sorted(state["brief_estimators"], key=lambda name: name != RECOMMENDED))
+
+
 def _runs(state: State, **more: int) -> Call:
-    return call(
-        assess, apart_from(state, "snr_db", "pfa"), estimators=state["brief_estimators"], **more
-    )
+    return call(assess, apart_from(state, "snr_db", "pfa"), estimators=_methods(state), **more)
 
 
 def _all_runs(state: State) -> Call:
@@ -57,13 +61,13 @@ def _needs(state: State) -> Call:
         plan,
         scene,
         state["required_loss_db"],
-        planned(scene, state["brief_estimators"]),
+        planned(scene, _methods(state)),
         PLAN_TRIALS,
     )
 
 
 def picture_call(state: State) -> Call:
-    return call(echoes, apart_from(state, "pfa"), state["brief_estimators"])
+    return call(echoes, apart_from(state, "pfa"), _methods(state))
 
 
 def declare(flow: Dataflow) -> None:
@@ -77,6 +81,7 @@ def declare(flow: Dataflow) -> None:
             ("needs", flow.simulated, _needs),
         ):
             add(side + name, partial(_on_side, side, source))
+        flow.apart(f"{side}needs")
 
 
 def _on_side(side: str, source: Callable[[State], Call], state: State) -> Call | None:

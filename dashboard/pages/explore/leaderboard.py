@@ -1,6 +1,7 @@
 """The Leaderboard tab: every estimator on the same draws of the current scenario."""
 
 from ....core import leaderboard
+from ....core.estimators.registry import ESTIMATORS
 from ...figures.leaderboard import loss_against_time, loss_intervals, standings, verdict
 from ...runtime.calls import Call, call
 from ...runtime.components import Box
@@ -27,8 +28,8 @@ def view(session: Session) -> View:
 
 
 def _contest(state: State) -> Call:
-    names = None
+    names = state.among(ESTIMATORS) if state.quick else None
     if state["entrants"] == "chosen":
         # Those that do not hold stay in, to be listed with their reason.
-        names = tuple(dict.fromkeys([*state["estimators"], *state.estimators]))
+        names = state.among(dict.fromkeys([*state["estimators"], *state.estimators]))
     return call(leaderboard, apart_from(state, "snr_db", "pfa", "swerling"), state.trials, names)

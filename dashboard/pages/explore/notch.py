@@ -21,6 +21,7 @@ def view(session: Session) -> View:
     flow.simulated("mean", lambda state: _notch(state, state.trials))
     flow.simulated("runs", against_n)
     flow.simulated("needs", _needs)
+    flow.apart("needs")
     flow.instant("summary", lambda state: call(summarise_trials, Result("runs")))
     layout = Box(
         "stack",

@@ -1,5 +1,6 @@
 """The first screen: one draw, at a glance."""
 
+from dataclasses import replace
 from functools import partial
 
 from ...figures import angle_doppler, detection, scnr, spectrum
@@ -26,8 +27,13 @@ def view(session: Session) -> View:
         flow.card(detection.pd_surface, "draw", options=lambda state: {"equal_pfa": True}),
     )
     sentence = flow.text(overview.sentence, "draw", options=_setting, kind="headline")
-    tiles = flow.text(overview.tiles, "draw", kind="tiles")
+    tiles = flow.text(overview.tiles, "draw", options=_awaited, kind="tiles")
     return View.of(flow, Box("stack overview", sentence, tiles, figures))
+
+
+def _awaited(state: State) -> dict[str, list[str]]:
+    chosen = replace(state, quick=False).estimators
+    return {"awaited": [name for name in chosen if name not in state.estimators]}
 
 
 def _setting(state: State) -> dict[str, str]:

@@ -24,7 +24,7 @@ from ...widgets.upload import Upload
 from . import controls, takeaway
 from .opening import Opening
 from .results import Results
-from .scanning import COMPARISON, SCAN, SEARCH, Scanning
+from .scanning import CALIBRATION, COMPARISON, SCAN, SEARCH, Scanning
 from .settings import KEYS, Settings
 
 _SAMPLE_LOOK = {"angle": sample.TARGET_ANGLE, "doppler": sample.TARGET_DOPPLER}
@@ -63,7 +63,8 @@ class RecordingsPage:
             "grid",
             *(results.before, results.targets, results.after, results.scan),
             *(results.spectrum, results.angle_doppler),
-            *(results.detections, results.model_check, results.held_out, self._variables),
+            *(results.detections, results.model_check, results.gains, results.phases),
+            *(results.held_out, self._variables),
             Box("repeat wide", self._commands, self._saving),
         )
         self._top = top = Box("toolbar", results.headline, self._scanning.bar)
@@ -86,7 +87,8 @@ class RecordingsPage:
         opened = self._opening.opened
         if not (opened and opened.recording):
             return ""
-        return takeaway.script(opened, self._settings.fitted_to(opened.recording))
+        calibrated = self._scanning.current(CALIBRATION) is not None
+        return takeaway.script(opened, self._settings.fitted_to(opened.recording), calibrated)
 
     def _read(self, name: str, text: str, final: bool) -> None:
         if name == "sample":
@@ -106,7 +108,7 @@ class RecordingsPage:
 
     def _aim_at_the_strongest(self) -> None:
         """In a user's own file, unless the user has chosen where to scan."""
-        found, settings = self._scanning.current(SEARCH), self._settings
+        found, settings = self._scanning.first(SEARCH), self._settings
         if found is None or found is self._aimed_by:
             return
         self._aimed_by, untouched = found, settings.look in (_SAMPLE_LOOK, self._own_look)

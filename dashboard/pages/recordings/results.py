@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core import check_model, compare_held_out, scan, search
+from ....core import calibrate_pulses, check_model, compare_held_out, scan, search
 from ....core.estimators.result import Tuning
 from ....core.studies.recorded.estimates import fit_recording
 from ....core.studies.recorded.pictures import angle_doppler, range_doppler
@@ -16,11 +16,13 @@ from ...figures import recording as figures
 from ...figures.html import recording_tables as tables
 from ...figures.html.recording_words import for_page
 from ...figures.html.targets import look_of, target_table
+from ...figures.pulse_errors import pulse_gains, pulse_phases
 from ...figures.search import search_after, search_before
 from ...runtime.calls import Call, Result, call
 from ...runtime.session import Session
+from ...state.screen import State
 from ...wiring.dataflow import Dataflow
-from .scanning import COMPARISON, SCAN, SEARCH, Scanning
+from .scanning import CALIBRATION, COMPARISON, SCAN, SEARCH, Scanning
 from .settings import Settings
 
 # A ring's radius, as a share of the map's width.
@@ -42,22 +44,10 @@ class Results:
         flow.given("scores", lambda: _held(compare_held_out, scanning.shown(COMPARISON).result))
         cube = Result("cube")
         flow.instant("check", lambda _: call(check_model, cube))
-        flow.instant(
-            "fits",
-            lambda _: call(fit_recording, cube, self._settings.estimators, **self._settings.tuning),
-        )
+        flow.instant("fits", self._fits)
         flow.instant("map", lambda _: self._if_gates(call(range_doppler, cube)))
-        flow.instant(
-            "angles",
-            lambda _: self._if_gates(
-                call(
-                    angle_doppler,
-                    cube,
-                    self._settings.estimators[0],
-                    Tuning(**self._settings.tuning),
-                )
-            ),
-        )
+        flow.instant("angles", self._angles)
+        flow.given("pulses", lambda: _held(calibrate_pulses, scanning.shown(CALIBRATION).result))
 
         def why(job: str, _: Any) -> dict[str, Any]:
             return {"why": for_page(scanning.shown(job).why)}
@@ -106,6 +96,10 @@ class Results:
         )
         self.detections = panel(tables.detection_table, "scan", SCAN)
         self.held_out = panel(tables.held_out_table, "scores", COMPARISON)
+        self.gains, self.phases = (
+            flow.card(figure, "map", "pulses", options=partial(why, CALIBRATION))
+            for figure in (pulse_gains, pulse_phases)
+        )
 
     def show(self, recording: Recording, settings: Settings) -> None:
         self._recording, self._settings = recording, settings
@@ -119,8 +113,19 @@ class Results:
             self.held_out,
         ):
             part.visible = recording.has_gates
+        has_pulses = recording.has_gates and recording.aperture.pulses > 1
+        self.gains.visible = self.phases.visible = has_pulses
         self.flow.set_visible(True)
         self.flow.refresh()
+
+    def _fits(self, state: State) -> Call:
+        settings = self._settings.among(state)
+        return call(fit_recording, Result("cube"), settings.estimators, **settings.tuning)
+
+    def _angles(self, state: State) -> Call | None:
+        settings = self._settings.among(state)
+        tuning = Tuning(**settings.tuning)
+        return self._if_gates(call(angle_doppler, Result("cube"), settings.estimators[0], tuning))
 
     @property
     def _rows(self) -> list[dict[str, Any]]:

@@ -1,21 +1,23 @@
-"""The page's long jobs: the search, the scan and the held-out comparison."""
+"""The page's long jobs: the search, the scan, the held-out comparison and the calibration."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any, NamedTuple
 
 import xarray as xr
 
-from ....core import InputError, compare_held_out, inject_target, scan, search
+from ....core import InputError, calibrate_pulses, compare_held_out, inject_target, scan, search
 from ....core.estimators.registry import ESTIMATORS
 from ....core.simulation.runner import OnProgress, Progress
 from ....core.studies.recorded.recording import Recording
-from ...runtime.calls import call
+from ...runtime.calls import Call, call
 from ...runtime.session import Session
 from ...wiring.runs import Runs
+from ...wiring.stages import in_stages, own_name, stand_in
 from .settings import Settings
 
-SEARCH, SCAN, COMPARISON = "Searching", "Scanning", "Comparing"
+SEARCH, SCAN, COMPARISON, CALIBRATION = "Searching", "Scanning", "Comparing", "Calibrating"
 
 
 class Outcome(NamedTuple):
@@ -41,16 +43,22 @@ class Scanning(Runs):
             self._tested = cache(
                 lambda: inject_target(recording, **target) if target else recording
             )
-        compared = settings.look | settings.tuning | {"guard": settings.guard}
-        calls = {
-            SEARCH: call(_search, self._tested, **settings.searching),
-            SCAN: call(_scan, self._tested, **settings.scanning),
-            COMPARISON: call(_compare, recording, settings.estimators, **compared),
-        }
+        quick = settings.among(replace(self._session.state, quick=True))
+        calls = in_stages(self._calls(recording, quick), self._calls(recording, settings))
         if calls != self.calls and not self.running:  # Any change also resumes what was stopped.
             self.rest()
         self.want(calls if recording.has_gates else {})
-        self._last |= {name: run.result for name, run in self.runs.items() if run.finished}
+        # A full result comes after its stand-in, and so replaces it.
+        self._last |= {own_name(name): r.result for name, r in self.runs.items() if r.finished}
+
+    def _calls(self, recording: Recording, settings: Settings) -> dict[str, Call]:
+        compared = settings.look | settings.tuning | {"guard": settings.guard}
+        return {
+            SEARCH: call(_search, self._tested, **settings.searching),
+            SCAN: call(_scan, self._tested, **settings.scanning),
+            COMPARISON: call(_compare, recording, settings.estimators, **compared),
+            CALIBRATION: call(_calibrate, recording),
+        }
 
     def rest(self) -> None:
         """Drop unfinished work. The next ``follow`` starts it again."""
@@ -61,11 +69,16 @@ class Scanning(Runs):
         run = self.runs.get(name)
         return run.result.result if run and run.finished else None
 
+    def first(self, name: str) -> xr.Dataset | None:
+        """The same, or until then that of the quick methods."""
+        result = self.current(name)
+        return self.current(stand_in(name)) if result is None else result
+
     def shown(self, name: str) -> Outcome:
         """The last outcome stays up until the next arrives, but never beside another recording."""
         run = self.runs.get(name)
         if run and not (run.finished or run.active):
-            return Outcome(why=run.error or "Stopped.")
+            return Outcome(self.current(stand_in(name)), run.error or "Stopped.")
         return self._last.get(name, Outcome(why="Working…"))
 
 
@@ -84,6 +97,13 @@ def _search(tested: Callable[[], Recording], progress: OnProgress, **keywords: A
 
 def _scan(tested: Callable[[], Recording], progress: OnProgress, **keywords: Any) -> Outcome:
     return Outcome(scan(tested(), **keywords, progress=_counting(progress)))
+
+
+def _calibrate(recording: Recording, progress: OnProgress) -> Outcome:
+    try:
+        return Outcome(calibrate_pulses(recording))
+    except InputError as error:
+        return Outcome(why=str(error))
 
 
 def _compare(

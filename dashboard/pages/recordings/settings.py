@@ -48,6 +48,11 @@ class Settings:
         gate = self.gate if gates is None else int(gates[abs(gates - self.gate).argmin()])
         return replace(self, method=method, estimators=usable or ("shrinkage",), gate=gate)
 
+    def among(self, state: screen.State) -> "Settings":
+        """With the methods that ``state.among`` keeps."""
+        (method,), estimators = state.among([self.method]), state.among(self.estimators)
+        return replace(self, method=method, estimators=estimators)
+
     def why_not(self, estimator: str, recording: Recording) -> str:
         entry, p, n = ESTIMATORS[estimator], recording.spectrum.p, recording.count
         if recording.has_gates:

@@ -7,7 +7,7 @@ from dataclasses import fields
 
 import xarray as xr
 
-from ....core import inject_target, load_cube, scan, search
+from ....core import calibrate_pulses, inject_target, load_cube, scan, search
 from ....core.errors import InputError
 from ....core.recordings.options import flag, option_text
 from ....core.results import export
@@ -51,7 +51,8 @@ def commands(opened: Attempt, settings: Settings, scores: xr.Dataset | None = No
     methods = [word for method in compared for word in ("--method", method)]
     if not (opened.recording and opened.recording.has_gates):
         return [command_line("estimate", name, [*reading, *methods])]
-    searched = changed("method", "train", "guard", "false_alarms")
+    # Left without a method, the command may change it, which the page does not.
+    searched = ["--method", settings.method, *changed("train", "guard", "false_alarms")]
     searched += ["--no-censor"] * (not settings.censor)
     scanned = changed("train", "guard", "detector", "pfa")
     look = ["--angle", option_text(settings.angle), "--doppler", option_text(settings.doppler)]
@@ -68,7 +69,8 @@ def commands(opened: Attempt, settings: Settings, scores: xr.Dataset | None = No
     ]
 
 
-def script(opened: Attempt, settings: Settings) -> str:
+def script(opened: Attempt, settings: Settings, calibrated: bool = False) -> str:
+    """``calibrated`` says that the recording's pulses can be."""
     given = {f.name: getattr(opened.options, f.name) for f in fields(opened.options)}
     changed = {f.name: given[f.name] for f in fields(opened.options) if given[f.name] != f.default}
     source = [path.name for path in opened.paths] if opened.more else opened.path.name
@@ -78,6 +80,8 @@ def script(opened: Attempt, settings: Settings) -> str:
         "fits": call(fit_recording, cube, settings.estimators, **settings.tuning),
     }
     if opened.recording and opened.recording.has_gates:
+        if calibrated:
+            steps["pulses"] = call(calibrate_pulses, cube)
         if settings.inject:
             steps["tested"] = call(inject_target, cube, **settings.test_target)
             cube = Result("tested")

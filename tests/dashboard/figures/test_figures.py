@@ -194,3 +194,18 @@ def test_numbers_read_well():
     ]
     assert [words.number(x) for x in (-0.001, -1.5)] == ["0.00", "−1.50"]
     assert [words.duration(x) for x in (2.5, 0.0123, 4e-7)] == ["2.5 s", "12 ms", "0.4 µs"]
+
+
+def test_a_plot_keeps_its_place_for_a_layer_that_will_come_back():
+    def chart(*names):
+        return Chart(Axis("x"), Axis("y"), [Line(name, [0, 1], ord(name)) for name in names])
+
+    def drawn():
+        return [list(each.data_source.data["y"]) for each in plot.figure.renderers]
+
+    plot = Plot(chart(*"abc"))
+    assert plot.holds(chart(*"ac")) and not plot.holds(chart(*"ca"))
+    plot.push(chart(*"ac"))
+    assert drawn() == [[97, 97], [], [99, 99]]
+    plot.push(chart(*"abc"))
+    assert drawn() == [[97, 97], [98, 98], [99, 99]]

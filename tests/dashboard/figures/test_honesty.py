@@ -102,6 +102,7 @@ def test_a_resolved_picture_has_three_points_a_cell_and_holds_the_published_grid
 
 def test_what_follows_from_the_radar():
     assert dict(radar_facts(CROWDED)) == {
+        "Pulse errors smear": "nothing",
         "Wavelength": "3 cm",
         "Ridge slope β": "10",
         "Brennan's rank": "32 of 32",
@@ -109,3 +110,6 @@ def test_what_follows_from_the_radar():
         "Clutter wraps": "yes, 10 × PRF wide",
     }
     assert dict(radar_facts(WARD))["Clutter wraps"] == "no"
+    # Half a degree is 0.0087 radians, as is 0.076 dB in nepers.
+    for error in ({"pulse_phase": 0.5}, {"pulse_gain_db": 0.076}):
+        assert dict(radar_facts(WARD.replace(**error)))["Pulse errors smear"].startswith("−41 dB")

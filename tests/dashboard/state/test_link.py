@@ -108,3 +108,19 @@ def test_estimators_that_need_more_samples_drop_out_and_come_back():
     assert few.estimators == ("shrinkage",)
     assert few.changed(n=512).estimators == ("shrinkage", "rcml-el")
     assert few.changed(estimators=["sample"], focus="sample").focus == "shrinkage"
+
+
+def test_a_stored_link_keeps_the_methods_that_it_left_unsaid():
+    state, _ = link.decode("v=1&page=brief&preset=ward")
+    assert state["brief_estimators"] == ("shrinkage", "rcml-el", "shrinkage-stationary")
+    assert state["search_method"] == "shrinkage"
+    assert "auto" not in link.encode(state)
+
+
+@pytest.mark.parametrize("typed", ["", "page=recordings", "preset=ward&n=0"])
+def test_a_new_visit_gets_auto_and_its_link_says_so(typed):
+    state, _ = link.decode(typed)
+    assert "auto" in state["brief_estimators"] and state["search_method"] == "auto"
+    assert state["estimators"] == ("shrinkage", "rcml-el")
+    assert link.decode(link.encode(state)) == (state, [])
+    assert link.decode(f"{typed}&search_method=fml")[0]["search_method"] == "fml"

@@ -68,3 +68,16 @@ def test_what_was_cancelled_stays_so_until_the_button_or_a_change(page, resume):
     resume(page)
     assert all(result is not None for result in page.finish())
     assert page.status == "Done"
+
+
+def test_the_quick_methods_are_shown_before_a_costly_one_starts(page):
+    page.change(method="auto", estimators=("fml", "auto"))
+    while page.scanning.first(COMPARISON) is None:
+        assert not any(run.stream for run in page.scanning.runs.values() if run.call.costly)
+        page.posted.get(timeout=60)()
+    assert page.scanning.shown(SEARCH).result.method == "shrinkage"
+    assert page.scanning.shown(SCAN).result.estimator.values.tolist() == ["fml"]
+    assert page.scanning.current(SEARCH) is None and page.session.browser.awaited
+    found, scanned, _ = page.finish()
+    assert found.method == "auto" and scanned.estimator.values.tolist() == ["fml", "auto"]
+    assert page.scanning.shown(SEARCH).result is found and not page.session.browser.awaited
