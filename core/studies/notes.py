@@ -16,7 +16,7 @@ from ..steering_sets import SteeringList
 from ..units import to_db
 
 # With clutter in this share of the dimensions in view, too little noise is left to measure.
-_HIDES_THE_NOISE = 0.7
+_HIDES_THE_NOISE = 0.6
 # Clutter that pulse errors spread over all Dopplers is felt from this share of the noise on.
 _FELT = 0.1
 # So few pulses give too few runs to make up for fewer samples than the clutter has directions.
