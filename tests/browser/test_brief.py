@@ -1,5 +1,3 @@
-import re
-
 import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -9,7 +7,8 @@ from clutterscope.core import Scenario
 from clutterscope.core.estimators.registry import BUILT_IN
 from clutterscope.dashboard.cli import main
 
-LINK = "v=1&page=brief&preset=ward&channels=6&pulses=8&transmit_elements=6&n=32&snr_db=15&jammers="
+RADAR = "preset=ward&channels=6&pulses=8&transmit_elements=6&n=32&snr_db=15&jammers="
+LINK = f"v=1&page=brief&trials=32&{RADAR}"
 OURS = "Stationary shrinkage"
 
 
@@ -24,7 +23,7 @@ def row(page, method):
 
 def finished(screen):
     screen.simulated()
-    expect(shown(screen, re.compile(r"Average of \d+ simulated runs"))).to_be_visible()
+    expect(shown(screen, "Average of 32 simulated runs")).to_be_visible()
 
 
 def pages(page):
@@ -77,6 +76,17 @@ def test_a_manager_reads_pins_and_presents(screen):
     page.keyboard.press("Escape")
     expect(row(page, "Pinned")).to_be_visible()
     assert screen.value("required_loss_db") == "0.9"
+
+
+@pytest.mark.slow
+def test_a_new_visit_has_a_verdict_first_and_then_auto_leads(screen):
+    page = screen.open(f"page=brief&trials=6&{RADAR}&channels=3&pulses=6").page
+    expect(page.locator("#awaited")).to_have_text("Auto is still computing")
+    expect(row(page, OURS)).to_be_visible()
+    screen.simulated()
+    expect(shown(screen, "With 32 training samples, Auto")).to_be_visible()
+    expect(page.locator("#awaited")).to_be_empty()
+    assert "auto" in screen.query["brief_estimators"]
 
 
 @pytest.mark.slow
