@@ -39,10 +39,7 @@ class Simulations(Runs):
             self._advance()
 
     def _may_start(self, run: Run) -> bool:
-        if not run.call.costly:
-            return True
-        # One draw is short, so it does not wait for the simulations.
-        return self._painted and (run.call.instant or super()._may_start(run))
+        return (self._painted or not run.call.costly) and super()._may_start(run)
 
     def _start(self, run: Run, settle: bool) -> None:
         if outcome := shared_runs.known(run.call, self._until_precise):
