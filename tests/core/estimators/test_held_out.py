@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from pytest import approx
-from support.draws import spiked_snapshots
+from scipy.signal import lfilter
+from support.draws import mean_of, spiked_snapshots, white
 from support.methods import own_methods
 
 from clutterscope.core import (
@@ -14,6 +15,7 @@ from clutterscope.core import (
     register_estimator,
     steering,
 )
+from clutterscope.core.aperture import Aperture
 from clutterscope.core.estimators.from_data import training_of
 from clutterscope.core.estimators.held_out import folds_of, split
 
@@ -67,3 +69,21 @@ def test_an_estimate_with_a_covariance_gives_weights_once_it_knows_its_aperture(
     assert e.weights(20, 0.1) == approx(e.solve(steering(4, 6, 20, 0.1)))
     with pytest.raises(InputError, match="channels="):
         estimate(snapshots, method).weights(20, 0.1)
+
+
+def test_the_scale_allows_for_refits_having_fewer_samples():
+    """With 12 folds of n = 1.5p, they let through about a quarter more than the whole fit does."""
+    s = Scenario(channels=8, pulses=8, n=96)
+    runs = monte_carlo(s, None, 40, "sample", detectors="amf-held-out", workers=1)
+    assert mean_of(1 / runs.kappa.values.ravel()) == 1
+
+
+@pytest.mark.parametrize(("correlation", "mirrored"), [(0, False), (0.8, False), (0, True)])
+def test_the_stated_scatter_of_a_mean_output_is_the_one_that_draws_show(correlation, mirrored):
+    rng, outputs, stated = np.random.default_rng(0), [], []
+    for _ in range(300):
+        gates = lfilter([np.sqrt(1 - correlation**2)], [1, -correlation], white(rng, 4, 260))
+        training = training_of(gates[:, 20:], Aperture.uniform(4, 1), mirrored)
+        outputs.append(np.mean(abs(training.snapshots().sum(axis=0)) ** 2) / 4)
+        stated.append(training.output_variance)
+    assert mean_of((np.array(outputs) - 1) ** 2) == np.mean(stated)
