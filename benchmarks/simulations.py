@@ -14,8 +14,8 @@ from .student import Student
 
 _SCREENS = (
     ("The SCNR tab", "tab=scnr", 4, 10),
-    ("The Leaderboard tab, with 13 methods to the release's 8,", "tab=leaderboard", 4, 10),
-    ("The Brief, with 8 methods to the release's 3,", "page=brief", 2, 4),
+    ("The Leaderboard tab, with 14 methods to the release's 8,", "tab=leaderboard", 4, 10),
+    ("The Brief, with 12 methods to the release's 3,", "page=brief", 2, 4),
 )
 
 

@@ -47,7 +47,8 @@ class Estimator:
     objects : says what it needs of an aperture that will not do, and nothing of one that will.
     closed_form, exact : its SCNR in theory, and whether that holds for any Gaussian clutter.
     established : it was there before the paper, so any gain is measured against it.
-    noise_from : ``median``, ``lowest`` or ``all``: the eigenvalues that tell its filter the noise.
+    noise_from : the eigenvalues that tell its filter the noise: the ``median``, the ``lowest``,
+        ``all``, or those of ``runs`` of pulses.
     pulses_alike : it assumes a transmitter without errors from pulse to pulse.
     costly : a fit takes so long that quicker methods should not wait for it.
     adapts : its filter depends on the training samples.
@@ -101,7 +102,9 @@ class Estimator:
 OURS = "Our extension"
 _PAPER = partial(Estimator, group="The paper's")
 _EIGENVALUES = partial(Estimator, group="More eigenvalue methods")
-_PROCESSOR = partial(Estimator, kind=Kind.WEIGHTS, group="Textbook processors", established=True)
+_PROCESSOR = partial(
+    Estimator, kind=Kind.WEIGHTS, group="Textbook processors", established=True, noise_from="runs"
+)
 _EARLIER = partial(_EIGENVALUES, established=True)
 
 ESTIMATORS: dict[str, Estimator] = {
@@ -188,6 +191,7 @@ ESTIMATORS: dict[str, Estimator] = {
         "No adaptation",
         "Chebyshev tapers alone: 30 dB in angle, 40 dB in Doppler",
         adapts=False,
+        noise_from="",
     ),
     "auto": Estimator(
         auto,

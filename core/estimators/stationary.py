@@ -22,7 +22,8 @@ from .training import Training
 
 # Longer windows are not tried once overfitting costs this many nats a dimension over the best.
 _HOPELESS = 0.1
-_FOLDS = 6
+# With many samples a refit hardly differs from the whole fit, and fewer folds do.
+_FOLDS, _FEWER_FOLDS, _MANY = 6, 3, 256
 
 
 class _Fitted(NamedTuple):
@@ -70,7 +71,7 @@ def _estimate(fitted: _Fitted, training: Training, tuning: Tuning) -> Covariance
         window,
         training=training,
         refit=lambda fewer: at_windows(fewer, [window], tuning)[0],
-        folds=0 if is_ample(training) else _FOLDS,
+        folds=0 if is_ample(training) else _FOLDS if training.n < _MANY else _FEWER_FOLDS,
     )
 
 

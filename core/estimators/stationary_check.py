@@ -37,6 +37,7 @@ def _far_behind(
     if blend.labels[0] or (behind := outputs[0] - outputs.min()) < _WARN_DB:
         return ()
     return (
-        f"On held-out samples, stationary shrinkage is {behind:.0f} dB behind "
-        f"{blend.labels[outputs.argmin()]}. The pulses are not alike, as it needs. Use auto.",
+        f"On held-out samples, stationary shrinkage is on average {behind:.0f} dB behind "
+        f"{blend.labels[outputs.argmin()]}, and can be far more at a target in the beam. "
+        "It needs pulses that are alike. Use auto.",
     )

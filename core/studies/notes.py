@@ -39,6 +39,9 @@ def notes_on(s: Scenario, methods: Sequence[str]) -> list[str]:
         and s.pulses <= _FEW_PULSES
     ):
         notes.append("These samples and pulses are too few for Auto to test its methods surely.")
+    # A processor adapts in three dimensions a channel at most.
+    if s.n < 2 * min(rank, 3 * s.channels) and (names := _listed(methods, "runs")):
+        notes.append(f"With this few, more samples can hurt {names} before they help.")
     if 0.6 * s.p < s.effective_n < 1.6 * s.p and (names := _listed(methods, "lowest", "all")):
         notes.append(f"Near n = p, more samples can hurt {names}.")
     return notes + _on_pulse_errors(s, methods)

@@ -113,8 +113,10 @@ def plan(
             # Where every snapshot is drawn, the largest n would take minutes to try.
             ample = 64 * s.p if most < MAX_SAMPLES or not Sampler.of(s).gaussian else np.inf
             span = _fewest(s, name), most
+            # A costly fit at 10p takes seconds, and one that tests itself does not relapse there.
+            risky = [s.p] if lookup(name).costly else [s.p, 10 * s.p]
             answer = _search(partial(measure, name), start.n, span, request, tolerance, ample)
-            while relapse := _relapse(partial(measure, name), answer, s.p, most, request):
+            while relapse := _relapse(partial(measure, name), answer, risky, most, request):
                 span = relapse, most
                 answer = _search(
                     partial(measure, name), 2 * relapse, span, request, tolerance, ample
@@ -193,13 +195,17 @@ def _search(
 
 
 def _relapse(
-    measure: Callable[[int, int], Loss], answer: _Answer, p: int, most: int, request: float
+    measure: Callable[[int, int], Loss],
+    answer: _Answer,
+    risky: list[int],
+    most: int,
+    request: float,
 ) -> int:
     """The largest n tried beyond the answer at which the loss is too high again; 0 if none.
 
     A method can lose little while it hardly adapts, and most near n = p or with very many samples.
     """
-    beyond = {2 * answer.n, 10 * answer.n} | {n for n in (p, 10 * p) if n > 2 * answer.n}
+    beyond = {2 * answer.n, 10 * answer.n} | {n for n in risky if n > 2 * answer.n}
     for n in sorted({min(n, most) for n in beyond} - {answer.n}, reverse=True):
         if answer.outcome != "unreachable":
             loss = measure(n, _FIRST_CHECKS)

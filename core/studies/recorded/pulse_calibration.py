@@ -9,9 +9,10 @@ from ...errors import InputError
 from ...estimators.calibration import pulse_errors, why_no_calibration
 from ...estimators.from_data import training_of
 from ...estimators.held_out import folds_of
+from ...estimators.training import Training
 from ...linalg.threads import one_thread
 from ...results.datasets import labelled
-from ...units import to_db
+from ...units import ComplexArray, power, to_db
 from .recording import Recording
 
 _FOLDS = 8
@@ -53,7 +54,9 @@ def calibrate_pulses(cube: Any) -> xr.Dataset:
             )
         found = pulse_errors(training)
         rests = [rest for rest, _ in folds_of(training, _FOLDS)]
-        moved = np.log([pulse_errors(rest, found.gains).gains / found.gains for rest in rests])
+        fitted = [found.gains, *(pulse_errors(rest, found.gains).gains for rest in rests)]
+        gains, *others = _levelled(np.array(fitted), [training, *rests])
+        moved = np.log(others / gains)
     # The jackknife, and for the phases no less than the likelihood's own bound.
     gain_error, phase_error = np.sqrt(len(rests) - 1) * np.std([moved.real, moved.imag], axis=1)
     phase_error = np.degrees(np.maximum(phase_error, found.phase_errors))
@@ -64,12 +67,24 @@ def calibrate_pulses(cube: Any) -> xr.Dataset:
         "These values may be noise, so do not correct the data by them."
     )
     variables = {
-        "gain_db": labelled("pulse", 2 * to_db(np.abs(found.gains)), "Gain error", "dB"),
+        "gain_db": labelled("pulse", 2 * to_db(np.abs(gains)), "Gain error", "dB"),
         "gain_db_error": labelled("pulse", 20 / np.log(10) * gain_error, "Standard error", "dB"),
-        "phase": labelled("pulse", np.degrees(np.angle(found.gains)), "Phase error", "degree"),
+        "phase": labelled("pulse", np.degrees(np.angle(gains)), "Phase error", "degree"),
         "phase_error": labelled("pulse", phase_error, "Standard error", "degree"),
         "reliable": labelled("", reliable, "The clutter is strong enough to tell"),
     }
     coords = {"pulse": labelled("pulse", recording.cube["pulse"].values, "Pulse")}
     attrs = recording.provenance("calibrate_pulses", [warning] * (not reliable))
     return xr.Dataset(variables, coords, attrs)
+
+
+def _levelled(gains: ComplexArray, trainings: list[Training]) -> ComplexArray:
+    """The gains (fit, pulse), less any ramp that the corrected pulses' powers clearly deny.
+
+    Clutter of one Doppler is as easy to predict under a ramp as without, so the fit cannot tell.
+    """
+    time = np.arange(gains.shape[1]) - (gains.shape[1] - 1) / 2
+    powers = [each.covariance().diagonal().real.reshape(-1, len(time)).sum(0) for each in trainings]
+    slopes = np.log(powers / power(gains)) @ time / (2 * time @ time)
+    error = np.sqrt(len(slopes) - 2) * slopes[1:].std()
+    return gains * np.exp(np.outer(slopes, time)) if abs(slopes[0]) > 4 * error else gains

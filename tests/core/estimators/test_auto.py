@@ -77,6 +77,14 @@ def test_calibration_gives_the_errors_and_not_their_inverse_within_its_own_error
     )
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_one_still_patch_of_clutter_gives_no_false_ramp(seed):
+    rng = np.random.default_rng(seed)
+    gain_db = 0.3 * rng.standard_normal(12) * bool(seed)
+    cube = 100 * 10 ** (gain_db[:, None] / 20) * white(rng, 200) + white(rng, 4, 12, 200)
+    assert calibrate_pulses(cube).gain_db.values == approx(gain_db - gain_db.mean(), abs=0.03)
+
+
 def test_calibration_says_where_it_cannot_tell_or_run():
     weak = calibrate_pulses(ground_echoes(np.random.default_rng(0), np.ones(12), -5))
     assert not weak.reliable and "too weak" in weak.warnings
