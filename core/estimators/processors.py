@@ -15,7 +15,7 @@ from ..theory.detection import matching_variance
 from ..units import ComplexArray, FloatArray, from_db, power
 from .pulse_runs import spectrum_of_runs
 from .result import Tuning
-from .shrinkage import best_fit
+from .shrinkage import floor_fit
 from .training import Training
 from .weights_estimate import Weights, WeightsEstimate, doppler_filtered
 
@@ -94,7 +94,7 @@ def noise_floor(training: Training) -> float:
     channels, pulses = training.aperture.channels, training.aperture.pulses
     window = min(max(ceil(_FLOOR_DIMENSIONS / channels), 3), ceil(pulses / 2))
     spectrum = spectrum_of_runs(training, window)
-    noise = best_fit(spectrum)[1]
+    noise = floor_fit(spectrum)[1]
     if spectrum.gamma < 0.5:
         noise = min(noise, 1.5 * spectrum.values[-1] / marchenko_pastur.edges(spectrum.gamma)[0])
     return max(noise, 100 * np.finfo(float).eps * spectrum.values[0])
