@@ -160,7 +160,7 @@ def _lr_anmf(result: xr.Dataset) -> xr.Dataset:
 
 
 def _pd(law: xr.Dataset) -> xr.DataArray:
-    return detection_rate(law.kappa, law.gain, from_db(_SNR_DB), _PFA)
+    return xr.apply_ufunc(detection_rate, law.kappa, law.gain, from_db(_SNR_DB), _PFA)
 
 
 def _false_alarms(runs: Runs) -> Claim:
