@@ -1,5 +1,6 @@
 """The search's false alarms, misses and marks, on cubes whose content is known."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,7 +22,8 @@ _CHANCE, _FLOOD = 1 - np.exp(-3 * ASKED), 3
 _WELL_ABOVE_DB, _ABOVE_DB, _MISSED_BY_CHANCE = 24, 18, 0.05
 # Only a warning about the very weakness excuses it.
 _FALSE_ALARM_WARNINGS = ("Heavy tails",)
-_MISS_WARNINGS = ("may be missed",)
+_MISS_WARNING, _MARK_WARNING = "may be missed", "is clutter is unsure"
+_GATES_NAMED = re.compile(r"(?:gates? |gates \()(\d[\d:,]*)")
 
 
 def checks(s: Scenario) -> Iterator[Check]:
@@ -49,7 +51,7 @@ def _even_ground(radar: Radar, rng: np.random.Generator, count: int) -> Iterator
             "search says that it changed the method, and obeys a named one with a warning",
             f"used {found.method}" in found.warnings
             and named.method == "shrinkage"
-            and _warns(named, _MISS_WARNINGS),
+            and _warns(named, ("so targets may be missed",)),
             f"It ran {found.method}, and {named.method} when shrinkage was named.",
         )
 
@@ -97,7 +99,7 @@ def _strong_echo(radar: Radar, rng: np.random.Generator) -> Iterator[Check]:
         listed.tolist() == [True],
         f"{found.method}: an echo {over_db:.0f} dB over its background at gate {delay:.1f}, of "
         f"{length} samples, {oversampling:g} to a resolution cell. Listed: {_rows(found)}.",
-        warned=not listed.any() and _warns(found, _MISS_WARNINGS),
+        warned=not listed.any() and _warns_at(found, _MISS_WARNING, target, oversampling),
         chance=0.01,
     )
 
@@ -118,6 +120,7 @@ def _marks(radar: Radar, rng: np.random.Generator, count: int) -> Iterator[Check
                 "search marks the ground" if is_ground else "search does not mark a mover",
                 bool(marked[rows][0]) == is_ground,
                 f"At gate {target.gate}, in a notch of {notch_db:.1f} dB. Listed: {_rows(found)}.",
+                _warns_at(found, _MARK_WARNING, target),
             )
 
 
@@ -158,11 +161,30 @@ def _finds(claim: str, found: xr.Dataset, radar: Radar, targets: list[Target]) -
     wrong = [t for t in targets if _matches(found, radar, t).sum() != 1]
     missed = [(t.gate, round(float(t.angle), 1), round(float(t.doppler), 3)) for t in wrong]
     detail = f"{found.method}: not listed once: {missed}. Listed: {_rows(found)}."
-    return Check(claim, not wrong, detail, _warns(found, _MISS_WARNINGS))
+    # A warning of misses does not excuse a target that is listed twice.
+    excused = (
+        not _matches(found, radar, t).any() and _warns_at(found, _MISS_WARNING, t) for t in wrong
+    )
+    return Check(claim, not wrong, detail, all(excused))
 
 
 def _warns(found: xr.Dataset, phrases: tuple[str, ...]) -> bool:
     return any(phrase in found.warnings for phrase in phrases)
+
+
+def _warns_at(found: xr.Dataset, phrase: str, target: Target, within: float = 1) -> bool:
+    """A warning that names gates speaks of those alone."""
+    for line in found.warnings.splitlines():
+        if phrase not in line:
+            continue
+        if not (named := _GATES_NAMED.search(line)):
+            return True
+        for run in named[1].strip(":,").split(","):
+            first, _, stop = run.partition(":")
+            last = int(stop) - 1 if stop else int(first)
+            if int(first) - within <= target.gate <= last + within:
+                return True
+    return False
 
 
 def _rows(found: xr.Dataset) -> str:
