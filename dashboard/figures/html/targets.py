@@ -14,7 +14,7 @@ from . import markup
 from .recording_tables import MOST_ROWS, threshold_origin
 from .recording_words import for_page
 
-_OF_THE_LIST = re.compile("may be missed|is not listed|were examined|The search used")
+_OF_THE_LIST = re.compile("may be missed|is not listed|were examined|The search used|is unsure")
 _TARGET_COLUMNS = {
     "range_km": ("Range (km)", ""),
     "angle": ("Angle (°)", ".1f"),

@@ -8,6 +8,8 @@ import numpy as np
 from ....aperture import Aperture
 from ....units import FloatArray
 
+STEPS_A_CELL = 16
+
 
 @dataclass(frozen=True, eq=False)
 class Cells:
@@ -41,6 +43,12 @@ class Cells:
             for half, period in zip(halves, self.periods, strict=True)
         )
         return spatial[np.abs(spatial) <= self.aperture.spacing], dopplers
+
+    @cached_property
+    def fine_dopplers(self) -> FloatArray:
+        """One period from 0, in steps that follow a notch."""
+        period = self.periods[1]
+        return np.linspace(0, period, round(STEPS_A_CELL * period / self.widths[1]), endpoint=False)
 
     def folded(self, places: FloatArray) -> FloatArray:
         """Pairs (..., 2) of spatial frequency and Doppler, brought into the span of ``axes``."""

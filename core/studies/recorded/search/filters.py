@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import ceil
 
 import numpy as np
 
@@ -18,11 +17,9 @@ from ..training import Learner, training_gates
 from .cells import Cells
 from .ground import Ground
 
-_BLOCKS, _COSTLY_BLOCKS, _LEAST_BLOCK = 18, 5, 8
+_BLOCKS, _LEAST_BLOCK = 18, 8
 # Samples for each direction that a filter must learn, which costs it about 1 dB; and the least.
 _A_DIRECTION, _LEAST_TRAINING = 5, 48
-# A costly method takes ground that is this much weaker, 9 dB, for as strong.
-_LIKE = 2.0
 # How many values may be kept, in the fits of blocks that will be needed again.
 _MOST_KEPT = 2**21
 
@@ -72,8 +69,6 @@ class Filters:
         spare = spare_gates(self.recording, self.method, self.guard) - int(self.censored.sum())
         if self.train:
             return max(min(self.train // 4, count // 8, spare + 1), 1)
-        if lookup(self.method).costly:
-            return max(min(ceil(count / _COSTLY_BLOCKS), spare + 1), 1)
         return max(min(max(_LEAST_BLOCK, count // _BLOCKS), count // 8, spare + 1), 1)
 
     @cached_property
@@ -86,15 +81,18 @@ class Filters:
         return [ground.like(zone, self.allowed, needed) for zone in range(len(ground.levels))]
 
     @cached_property
+    def pool(self) -> np.ndarray:
+        """For each gate, a number that it shares with the gates that train on the same columns."""
+        pools = [pool.tobytes() for pool in self._pools]
+        return np.array([pools.index(each) for each in pools])[self.ground.zone]
+
+    @cached_property
     def blocks(self) -> list[slice]:
         """Within one, all gates have one pool. It takes little of the ground that is as strong."""
-        zone, levels, costly = self.ground.zone, self.ground.levels, lookup(self.method).costly
-        weakest, part = (levels - _LIKE, 3) if costly else (levels, 8)
-        as_strong = (levels >= weakest[:, None]) @ np.bincount(zone, minlength=len(levels))
-        sizes = np.minimum(self._size, np.maximum(as_strong // part, 2))[zone]
-        pools = [pool.tobytes() for pool in self._pools]
-        pool = np.array([pools.index(each) for each in pools])[zone]
-        blocks, start = [], 0
+        zone, levels = self.ground.zone, self.ground.levels
+        as_strong = (levels >= levels[:, None]) @ np.bincount(zone, minlength=len(levels))
+        sizes = np.minimum(self._size, np.maximum(as_strong // 8, 2))[zone]
+        pool, blocks, start = self.pool, [], 0
         while start < len(zone):
             most = slice(start, start + sizes[start])
             fits = np.arange(len(sizes[most])) < np.minimum.accumulate(sizes[most])
@@ -103,10 +101,13 @@ class Filters:
             start = stop
         return blocks
 
-    def training(self, block: slice, method: str) -> Training:
+    def columns(self, block: slice) -> np.ndarray:
+        """Those that train the block's filter."""
         pool = self._pools[self.ground.zone[block.start]]
-        columns = training_gates(self.recording.gates, pool, block, self.guard, self.train)
-        return self.recording.training(method, columns)
+        return training_gates(self.recording.gates, pool, block, self.guard, self.train)
+
+    def training(self, block: slice, method: str) -> Training:
+        return self.recording.training(method, self.columns(block))
 
     @cached_property
     def learner(self) -> Learner:

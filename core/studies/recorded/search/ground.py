@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
+from scipy.linalg import solve_triangular
 from scipy.ndimage import maximum_filter1d, median_filter
 
 from ....estimators.shrinkage import floor_fit
 from ....recordings.selection import describe_indices
-from ....units import FloatArray, power
+from ....units import ComplexArray, FloatArray, power
 from ..recording import Recording
 
 # Levels are natural logarithms of power. Within a zone they differ by at most 3 dB,
@@ -17,7 +18,7 @@ _ZONE_WIDTH, _FAR = 0.7, 4.0
 # The ground is followed in stretches of at least so many gates, and to one part in so many.
 _LEAST_STRETCH, _MOST_BINS = 8, 512
 _LEAST_DIRECTIONS, _MOST_DIRECTIONS = 3, 64
-# The share of its samples that a filter had better lack than take from far weaker ground.
+# The share of its samples that a filter had better lack than take from ground far unlike its own.
 _SHORT = 0.42
 # Gates by which an edge may be misplaced, and standard errors of a mean that a median may be off.
 _EDGE, _BY_CHANCE = 2, 2.5
@@ -77,7 +78,8 @@ class Ground:
         for other in np.argsort(np.where(above > 0, above, -3 * above)):
             missing = needed - len(columns)
             # Far weaker ground teaches little, and would mislead a method that scales each gate.
-            if missing <= (needed * _SHORT if above[other] < -_FAR / 2 else 0):
+            # Far stronger ground fills directions that are clear here.
+            if missing <= (needed * _SHORT if abs(above[other]) > _FAR / 2 else 0):
                 break
             more = allowed[self.zone[allowed] == other]
             if missing < min(len(columns), len(more)):  # Where little is missing, it only tops up.
@@ -99,17 +101,48 @@ class Ground:
 
 
 def _level(recording: Recording, rank: int, width: int) -> tuple[FloatArray, int]:
-    """Each gate's mean log power along the eigenvectors that follow the ground, and their count.
+    """Each gate's mean log power along the directions that follow the ground, and their count.
 
     Total power would not do: a jammer may outweigh the ground, and is the same at all ranges.
     """
-    vectors = recording.spectrum.vectors(rank)[:, :: ceil(rank / _MOST_DIRECTIONS)]
-    along = power(vectors.conj().T @ recording.snapshots)
+    z = recording.spectrum.vectors(rank).conj().T @ recording.snapshots
+    level, directions, trend = _following(z, width)
+    weak = np.argsort(trend)[: len(trend) // 2]
+    if np.ptp(trend) > 2 * _ZONE_WIDTH and 2 * rank <= len(weak) * recording.cell_share:
+        deeper, count, other = _following(_past_jammers(z, weak), width)
+        if _depth(other) > _depth(trend) + _ZONE_WIDTH:
+            return deeper, count
+    return level, directions
+
+
+def _following(z: ComplexArray, width: int) -> tuple[FloatArray, int, FloatArray]:
+    """The same from coordinates (directions, gates), and its running median."""
+    along = power(z[:: ceil(len(z) / _MOST_DIRECTIONS)])
     along = np.log(np.maximum(along, 1e-15 * along.max()))
     trend = median_filter(along.mean(axis=0), width, mode="mirror")
     follows = along @ (trend - trend.mean())
     along = along[follows >= min(0.6 * follows.max(), follows.max())]
-    return along.mean(axis=0), len(along)
+    level = along.mean(axis=0)
+    return level, len(along), median_filter(level, width, mode="mirror")
+
+
+def _depth(trend: FloatArray) -> float:
+    return float(trend.max() - np.quantile(trend, 0.25))
+
+
+def _past_jammers(z: ComplexArray, weak: np.ndarray) -> ComplexArray:
+    """The outputs of the filters that pass the most of all gates for the least of the ``weak``.
+
+    An eigenvector of strong ground holds some jamming too, which hides how far the ground falls.
+    """
+    z = z / np.linalg.norm(z, axis=1, keepdims=True)
+    root = np.linalg.cholesky(z[:, weak] @ z[:, weak].conj().T + 1e-13 * np.eye(len(z)))
+    z = solve_triangular(root, z, lower=True)
+    # As if each had been left out, or the weak gates would seem the weaker for having trained.
+    z[:, weak] /= np.maximum(1 - power(z[:, weak]).sum(axis=0), 1e-3)
+    # At unit length no few gates make the directions their own.
+    unit = z / np.maximum(np.linalg.norm(z, axis=0), np.finfo(float).tiny)
+    return np.linalg.eigh(unit @ unit.conj().T)[1][:, ::-1].conj().T @ z
 
 
 def _scatter(level: FloatArray, reach: int) -> tuple[float, float]:

@@ -20,6 +20,8 @@ from .filters import Filters
 _MOST_A_GATE = 4
 _EXPLAINED, _ALIKE = 0.6, 0.6
 _LOAD, _SHARED = 0.02, 4
+# Another peak is taken if its log likelihood is this much higher.
+_FEW_PULSES, _DECISIVE = 8, 4
 # Steps of the refinement, in resolution cells.
 _STEPS, _MORE_STEPS = (1 / 4, 1 / 16, 1 / 256), 3
 _STENCIL = np.stack(np.meshgrid([-1, 0, 1], [-1, 0, 1], indexing="ij"), axis=-1).reshape(-1, 2)
@@ -32,7 +34,8 @@ Match = Callable[[SteeringList], FloatArray]
 class Wave(NamedTuple):
     """``place`` is its spatial frequency and Doppler; ``statistic`` is over its background.
 
-    ``pattern`` is what it puts in every cell's filter, of unit length.
+    ``pattern`` is what it puts in every cell's filter, of unit length. ``alone`` is its gate less
+    the other waves there, in the coordinates of the recording's snapshots.
     """
 
     column: int
@@ -40,6 +43,7 @@ class Wave(NamedTuple):
     statistic: float
     coherence: float
     pattern: ComplexArray
+    alone: ComplexArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +93,10 @@ class Resolver:
         patterns = outputs / np.sqrt(self.everywhere.scale * self.means)[..., None]
         patterns = patterns.reshape(-1, len(places)).T
         patterns /= np.linalg.norm(patterns, axis=1, keepdims=True)
-        found = zip(places, statistics, np.minimum(coherence, 1), patterns, strict=True)
+        gates = rest[:, None] + self._echoes(steering) * amplitudes
+        if self.filters.grid.basis is not self.filters.recording.space:
+            gates = self.filters.recording.reduce(gates)
+        found = zip(places, statistics, np.minimum(coherence, 1), patterns, gates.T, strict=True)
         waves = [Wave(column, *each) for each in found if each[1] > threshold]
         # Two that the filter cannot tell apart each take the other's credit.
         is_shared = not waves and len(places) > 1 and overlap.max() > _SHARED
@@ -177,9 +184,29 @@ class Resolver:
         match = self._match(start + self._widths / 2 * _STENCIL, y)
         climbed = self._refined(start, y, match=match)
         places = np.array([climbed, self._refined(start, y, match=plain)])
-        if match(self._steering(places)).argmax() == 0:
-            return climbed
-        return self._refined(places[1], y, _STEPS[-1:], match)
+        if match(self._steering(places)).argmax():
+            climbed = self._refined(places[1], y, _STEPS[-1:], match)
+        return self._highest_along_doppler(climbed, y, match, plain)
+
+    def _highest_along_doppler(
+        self, place: FloatArray, y: ComplexArray, match: Match, plain: Match
+    ) -> FloatArray:
+        """With few pulses, an echo in the notch makes a narrow peak there and a broad one outside.
+        The cells see only the broad one, which would pass for a mover."""
+        cells = self.filters.cells
+        if not (self.estimate.has_covariance and 2 < cells.aperture.pulses <= _FEW_PULSES):
+            return place
+        dopplers = cells.fine_dopplers
+        line = np.column_stack([np.full(len(dopplers), place[0]), dopplers])
+        steering = self._steering(line)
+        loudest = self._refined(line[plain(steering).argmax()], y, _STEPS[1:], plain)
+        starts = np.array([place, loudest, line[match(steering).argmax()]])
+        values = match(self._steering(starts))
+        # What is left of the gate, for each dimension, is the measure of chance.
+        left = (np.vdot(y, self.estimate.solve(y)).real - values.max()) / len(y)
+        if values.max() - values[0] <= _DECISIVE * max(left, 0):
+            return place
+        return self._refined(starts[values.argmax()], y, _STEPS[-1:], match)
 
     @property
     def _widths(self) -> FloatArray:

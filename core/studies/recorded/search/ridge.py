@@ -1,37 +1,114 @@
 """Which detections are probably clutter: those on the ground's own ridge, and their copies."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ....estimators.fitted import Fit
 from ....estimators.registry import fit
 from ....estimators.result import Tuning
+from ....recordings.selection import describe_indices
 from ....steering_sets import SteeringGrid, SteeringList
 from ....units import FloatArray, from_db, power
+from ..recording import Recording
+from .cells import STEPS_A_CELL
 from .filters import Filters
 from .plane_waves import Wave
 
-_STEPS_A_CELL = 16
 # A crest of this height within so many resolution cells is the ridge, and so is any depth of notch
 # beyond the last figure, as where wind widens the ridge or it folds onto itself.
 _CREST, _NEAR, _DEEP = from_db(3), 0.35, from_db(8)
+# A Doppler more than so many cells away is a rival, unless its log likelihood is this much lower.
+_BESIDE, _DECISIVE = 0.1, 5
+_FEW_PULSES, _MANY_CRESTS = 5, 4
 # The depth at which the pulses' mean power must swing, to make copies of note.
 _SWING, _ERRORS, _MOST_GATES = 0.05, 4, 1000
 _TWIN, _HEAVY_LOAD_DB = from_db(-6), 15
 
 
-def probably_clutter(found: list[Wave], filters: Filters) -> np.ndarray:
+@dataclass(frozen=True, eq=False)
+class _Ridge:
+    """The minimum-variance spectrum along Doppler, at each wave's angle.
+
+    A jammer is level along Doppler, and so marks nothing.
+
+    Attributes
+    ----------
+    height : (wave, Doppler), over the clearest Dopplers. ``own`` is that at the wave's.
+    crests : how many it has.
+    holds : the wave lies on the ridge.
+    has_rival : a Doppler that clearly says otherwise fits the wave's gate about as well.
+    """
+
+    height: FloatArray
+    own: FloatArray
+    crests: np.ndarray
+    holds: np.ndarray
+    has_rival: np.ndarray
+
+    @classmethod
+    def of(cls, estimate: Fit, found: list[Wave], filters: Filters) -> "_Ridge":
+        recording, cells = filters.recording, filters.cells
+        period, width, dopplers = cells.periods[1], cells.widths[1], cells.fine_dopplers
+        places = np.array([wave.place for wave in found])
+        angles = cells.angles(places[:, 0])
+        grid = SteeringGrid(cells.aperture, angles, dopplers, recording.basis("loading"))
+        signal = estimate.response(grid).signal
+        height = np.quantile(signal, 0.9, axis=1, keepdims=True) / signal
+        crest = (height >= np.roll(height, 1, axis=1)) & (height >= np.roll(height, -1, axis=1))
+        crest &= height > _CREST
+        apart = np.abs((dopplers - places[:, 1:] + period / 2) % period - period / 2) / width
+        own = height[np.arange(len(places)), apart.argmin(axis=1)]
+        holds = (own > _DEEP) | ((crest & (apart < _NEAR)).any(axis=1) & (own > np.sqrt(_CREST)))
+
+        other = np.where(holds[:, None], height < np.sqrt(_CREST), height > _DEEP)
+        other &= apart > _BESIDE
+        shares = _explained(estimate, found, grid, recording) / signal
+        ours, rival = (shares.max(axis=1, where=side, initial=0) for side in (~other, other))
+        # In a background of unknown power, a wave's likelihood goes as what it leaves, to the −p.
+        fits = 1 - rival < (1 - ours) * np.exp(_DECISIVE / recording.spectrum.p)
+        fits &= rival > np.array([wave.coherence for wave in found]) / 2
+        return cls(height, own, crest.sum(axis=1), holds, fits)
+
+    def doubts(self, is_pair: np.ndarray, pulses: int) -> dict[str, np.ndarray]:
+        """Each reason why a mark may be wrong, and the waves that it applies to."""
+        # Two waves and the notch span all that so few pulses can hold at one angle.
+        is_split = is_pair & (pulses <= _FEW_PULSES) & (self.height.max(axis=1) > _DEEP)
+        rivalled = (
+            f"with {pulses} pulses in this clutter, a mover and an echo on the ridge fit about as "
+            "well, so its Doppler may be wrong too"
+        )
+        is_rough = (self.crests >= _MANY_CRESTS) & (self.own > _CREST)
+        return {
+            rivalled: self.has_rival | (is_split & ~self.holds),
+            "the ridge is too faint there to be told from chance": self.holds & (self.own < _CREST),
+            "the ground fills most Dopplers there, with no one ridge": is_rough & ~self.holds,
+        }
+
+
+def probably_clutter(found: list[Wave], filters: Filters, warnings: list[str]) -> np.ndarray:
     """Errors from pulse to pulse copy an echo to other Dopplers, at its own angle and range."""
     recording, cells = filters.recording, filters.cells
     if not found or not np.isfinite(cells.widths[1]):
         return np.zeros(len(found), bool)
     gates = recording.gates[[wave.column for wave in found]]
     places = np.array([wave.place for wave in found])
-    marked = _on_ridge(_fit_to_the_others(gates, filters), places, filters)
-    marked |= _has_twin(found, filters)
-    if not np.isfinite(cells.widths[0]):  # A mover beside a mast would pass for its copy.
-        return marked
-    alike = np.abs(cells.folded(places[:, None] - places)[..., 0]) < _NEAR * cells.widths[0]
-    return (alike & (np.abs(gates[:, None] - gates) <= filters.guard // 2) & marked).any(axis=1)
+    # With one channel, a mover beside a mast would pass for its copy.
+    copies = np.eye(len(found), dtype=bool)
+    if np.isfinite(cells.widths[0]):
+        copies = np.abs(cells.folded(places[:, None] - places)[..., 0]) < _NEAR * cells.widths[0]
+        copies &= np.abs(gates[:, None] - gates) <= filters.guard // 2
+    ridge = _Ridge.of(_fit_to_the_others(gates, filters), found, filters)
+    is_pair = (copies & (gates[:, None] == gates)).sum(axis=1) > 1
+    doubts, twins = ridge.doubts(is_pair, cells.aperture.pulses), _has_twin(found, filters)
+    settled = copies @ (twins | (ridge.holds & ~np.any(list(doubts.values()), axis=0)))
+    for reason, applies in doubts.items():
+        if len(unsure := gates[applies & ~settled]):
+            warnings.append(
+                f"Whether gate {describe_indices(unsure)} is clutter is unsure: {reason}."
+            )
+        settled |= applies
+    return copies @ (ridge.holds | twins)
 
 
 def _fit_to_the_others(gates: np.ndarray, filters: Filters) -> Fit:
@@ -48,23 +125,16 @@ def _fit_to_the_others(gates: np.ndarray, filters: Filters) -> Fit:
     return fit(recording.training("loading", columns[::step]), "loading", tuning)
 
 
-def _on_ridge(estimate: Fit, places: FloatArray, filters: Filters) -> np.ndarray:
-    """By the minimum-variance spectrum along Doppler at each one's angle.
-
-    A jammer is level along Doppler, and so marks nothing.
-    """
-    recording, cells = filters.recording, filters.cells
-    period, width = cells.periods[1], cells.widths[1]
-    dopplers = np.linspace(0, period, round(_STEPS_A_CELL * period / width), endpoint=False)
-    angles = cells.angles(places[:, 0])
-    grid = SteeringGrid(cells.aperture, angles, dopplers, recording.basis("loading"))
-    signal = estimate.response(grid).signal
-    height = np.quantile(signal, 0.9, axis=1, keepdims=True) / signal
-    crest = (height >= np.roll(height, 1, axis=1)) & (height >= np.roll(height, -1, axis=1))
-    apart = np.abs((dopplers - places[:, 1:] + period / 2) % period - period / 2) / width
-    own = height[np.arange(len(places)), apart.argmin(axis=1)]
-    is_beside = (crest & (height > _CREST) & (apart < _NEAR)).any(axis=1)
-    return (own > _DEEP) | (is_beside & (own > np.sqrt(_CREST)))
+def _explained(
+    estimate: Fit, found: list[Wave], grid: SteeringGrid, recording: Recording
+) -> FloatArray:
+    """|aᴴR̄⁻¹y|²/yᴴR̄⁻¹y (wave, Doppler), for each wave's own gate and angle."""
+    y, aperture = np.column_stack([wave.alone for wave in found]), grid.aperture
+    solved = estimate.solve(y)
+    cubes = recording.lift(solved).reshape(aperture.channels, aperture.pulses, -1)
+    by_doppler = np.tensordot(aperture.temporal(grid.dopplers).conj(), cubes, (0, 1))
+    outputs = (aperture.beams(grid.angles[None], grid.dopplers).conj() * by_doppler).sum(axis=1)
+    return (power(outputs) / np.vecdot(y.T, solved.T).real).T
 
 
 def _has_twin(found: list[Wave], filters: Filters) -> np.ndarray:
@@ -74,7 +144,7 @@ def _has_twin(found: list[Wave], filters: Filters) -> np.ndarray:
     powers = power(recording.cube.values[..., filters.allowed[:_MOST_GATES]]).sum(axis=0)
     # In logarithms every gate weighs alike, and like pulses keep like means.
     levels = np.log(np.maximum(powers, 1e-12 * powers.max()))
-    rates = np.arange(cells.widths[1], 0.501 * cells.periods[1], cells.widths[1] / _STEPS_A_CELL)
+    rates = np.arange(cells.widths[1], 0.501 * cells.periods[1], cells.widths[1] / STEPS_A_CELL)
     turns = cells.aperture.temporal(rates).T @ (levels - levels.mean(axis=0)) / len(levels)
     swings, errors = np.abs(turns.mean(axis=1)), turns.std(axis=1) / np.sqrt(turns.shape[1])
     if not (swings > np.maximum(_SWING, _ERRORS * errors)).any():

@@ -46,16 +46,8 @@ def without_sidelobes(recording: Recording, guard: int) -> Cleaned:
     guard, y, untouched = max(guard, 2), recording.snapshots, np.zeros(recording.count, bool)
     peaks, strong = _strong(recording, _candidates(recording, guard), guard)
     peaks = peaks[: max(len(y) // 2, 1)]
-    if not len(peaks):
-        return Cleaned(recording, untouched, strong)
-    estimate, has_clean_gates = _clean_fit(recording, peaks, guard)
-    weights = estimate.solve(y[:, peaks])
-    noise = floor_fit(estimate.spectrum)[1]
-    is_nulled = gate_energy(y[:, peaks]) > _NULLED * noise * np.vecdot(weights.T, y.T[peaks]).real
-    # Where even the cleanest gates have taught the filter an echo, the noise is the only measure.
-    solve = (lambda x: x / noise) if is_nulled.any() and not has_clean_gates else estimate.solve
-    found = [_with_sidelobes(recording, each, peaks, guard) for each in {solve, estimate.solve}]
-    if not len(peaks := peaks[np.isin(peaks, np.concatenate(found))]):
+    solve, peaks = _echoes(recording, peaks, guard) if len(peaks) else (None, peaks)
+    if solve is None or not len(peaks):
         return Cleaned(recording, untouched, strong)
 
     amplitudes, shapes = _along(solve, y[:, peaks], y)
@@ -77,6 +69,25 @@ def without_sidelobes(recording: Recording, guard: int) -> Cleaned:
     return Cleaned(replace(cleaned, spectrum=spectrum), reached, echoes)
 
 
+def _echoes(recording: Recording, peaks: np.ndarray, guard: int) -> tuple[Solve, np.ndarray]:
+    """What whitens the background, and those of the peaks that have sidelobes."""
+    y, (estimate, has_clean_gates) = recording.snapshots, _clean_fit(recording, peaks, guard)
+    weights = estimate.solve(y[:, peaks])
+    noise = floor_fit(estimate.spectrum)[1]
+    is_nulled = gate_energy(y[:, peaks]) > _NULLED * noise * np.vecdot(weights.T, y.T[peaks]).real
+    # Where even the cleanest gates have taught the filter an echo, the noise is the only measure.
+    by_noise = is_nulled.any() and not has_clean_gates
+    solve = (lambda x: x / noise) if by_noise else estimate.solve
+    found = [_with_sidelobes(recording, each, peaks, guard) for each in {solve, estimate.solve}]
+    kept = _above_sidelobes(solve, y, peaks[np.isin(peaks, np.hstack(found))], guard)
+    # A peak that was none may be what left no gate clean.
+    return (
+        _echoes(recording, kept, guard)
+        if by_noise and 0 < len(kept) < len(peaks)
+        else (solve, kept)
+    )
+
+
 def _candidates(recording: Recording, guard: int) -> np.ndarray:
     """The gates that most stand out, by whitened or by total power."""
     count, gates = recording.count, recording.gates
@@ -84,18 +95,28 @@ def _candidates(recording: Recording, guard: int) -> np.ndarray:
         return np.empty(0, int)
     energy = gate_energy(recording.snapshots)
     each = [np.maximum(energy, 1e-15 * energy.max()), *recording.whitened_energies]
-    height = np.max([row / np.median(row) for row in each], axis=0)
-    contrast = height / median_filter(height, 8 * guard + 1, mode="mirror")
-    is_peak = (height == maximum_filter1d(height, 2 * guard + 1)) & (contrast > 1.2)
+    rows, is_free = np.array([row / np.median(row) for row in each]), np.ones(count, bool)
     if "window" in recording.data.attrs:
         # In a beat signal, what stands still is the transmitter's leakage or the ground.
-        is_peak &= (gates >= guard) & (gates <= gates[-1] - guard)
+        is_free &= (gates >= guard) & (gates <= gates[-1] - guard)
         if (pulses := recording.aperture.pulses) > 1:
-            is_peak &= pulses * gate_energy(recording.cube.values.mean(axis=1)) < 0.9 * energy
-    peaks = np.flatnonzero(is_peak)
+            is_free &= pulses * gate_energy(recording.cube.values.mean(axis=1)) < 0.9 * energy
+    peaks = _peaks(rows.max(axis=0), is_free, guard)[: min(_MOST_ECHOES, count // (12 * guard) + 1)]
+    # Where the ground has few directions, its total power swings by more than an echo stands out.
+    whitened = _peaks(rows[1:].max(axis=0), is_free, guard)[:1]
+    if len(whitened) and not (np.abs(peaks - whitened) <= guard // 4).any():
+        peaks = np.append(whitened, peaks[np.abs(peaks - whitened) > guard])
+    return peaks
+
+
+def _peaks(height: FloatArray, allowed: np.ndarray, guard: int) -> np.ndarray:
+    """The likeliest echo first."""
+    contrast = height / median_filter(height, 8 * guard + 1, mode="mirror")
+    is_peak = (height == maximum_filter1d(height, 2 * guard + 1)) & (contrast > 1.2)
+    peaks = np.flatnonzero(is_peak & allowed)
     # Strong ground is high, and the end of a run of sidelobes has contrast, so each gets a turn.
     place = np.minimum(*((-by[peaks]).argsort().argsort() for by in (height, contrast)))
-    return peaks[np.argsort(place)[: min(_MOST_ECHOES, count // (12 * guard) + 1)]]
+    return peaks[np.argsort(place)]
 
 
 def _strong(recording: Recording, peaks: np.ndarray, guard: int) -> tuple[np.ndarray, np.ndarray]:
@@ -145,6 +166,16 @@ def _with_sidelobes(
         if parts[-1] > (np.vdot(beside, solve(beside)).real - parts[:-1].sum()) / 2:
             found = np.append(found, peak)
     return found
+
+
+def _above_sidelobes(solve: Solve, y: ComplexArray, peaks: np.ndarray, guard: int) -> np.ndarray:
+    """Ground from one direction is alike in all gates too, but no gate of it tops the rest by much.
+    Taken out as sidelobes, it would leave the filters blind to what remains in an echo's gate."""
+    if len(peaks) < 2:
+        return peaks
+    amplitudes = _along(solve, y[:, peaks], y)[0]
+    own = np.arange(len(peaks)), peaks
+    return peaks[power(amplitudes[own]) > _PEAK * _level(amplitudes, guard)[own]]
 
 
 def _distance(recording: Recording, peaks: np.ndarray) -> np.ndarray:

@@ -7,28 +7,23 @@ import numpy as np
 import xarray as xr
 
 from ....errors import InputError
-from ....estimators.registry import fit
 from ....estimators.result import Tuning
-from ....estimators.shrinkage import median_fit
 from ....linalg.threads import one_thread
 from ....recordings import remarks
 from ....recordings.selection import describe_indices
 from ....results.datasets import labelled
-from ....results.statistics import RunningMean
 from ....specs import Number, Switch
-from ....steering_sets import SteeringGrid
-from ....units import FloatArray, power, to_db
+from ....units import to_db
 from ..bearings import bearings
 from ..censoring import standing_out
 from ..model_check import check_model
 from ..recording import OnCount, Recording
-from ..threshold import Threshold, set_threshold
 from ..training import DEFAULT_GUARD, TRAIN, usable, wide_enough
-from .background import gate_level, local_level, peak_law, zone_means
 from .cells import Cells
+from .detection import detect, unadapted_map
 from .filters import Filters, spare_gates
 from .ground import Ground
-from .plane_waves import Resolver, Wave, distinct
+from .plane_waves import Wave, distinct
 from .ridge import probably_clutter
 from .sidelobes import Cleaned, without_sidelobes
 from .yardstick import shortfall_db, yardstick
@@ -37,11 +32,7 @@ FALSE_ALARMS = Number("False alarms", "How many to expect in the whole cube.", 1
 CENSOR = Switch("Censor outliers", "Keeps gates that stand out, such as targets, out of training.")
 DEFAULT_FALSE_ALARMS = 0.1
 
-_VALUES_A_BLOCK = 2**18
-_MOST_RESOLVED, _LEAKAGE_GATES = 1000, 3
-# A block with a statistic so far above the median will probably have to be resolved.
-_PROMISING = 24
-_RAISED_DB = 3
+_LEAKAGE_GATES = 3
 
 
 class _NotGiven(str):
@@ -104,7 +95,7 @@ def search(
         if not isinstance(method, str):
             raise InputError("A search takes one method's name. Run it once for each method.")
         usable(method, recording, guard, train)
-        before = _unadapted(recording)
+        before = unadapted_map(recording)
         whole = Cleaned(recording, np.zeros(recording.count, bool), np.empty(0, int))
         recording, spoiled, echoes = without_sidelobes(recording, guard) if censor else whole
         ground = Ground.of(recording, guard)
@@ -113,12 +104,12 @@ def search(
         filters = Filters(recording, method, tuning, guard, train, ground, censored)
         warnings += ground.warnings(recording.gates, guard)
         filters = _holding(filters, warnings)
-        waves, threshold, after = _detect(filters, aim, warnings, progress)
+        waves, threshold, after = detect(filters, aim, warnings, progress)
         warnings += _unlisted(echoes, waves, filters)
         found = _without_leakage(distinct(waves, filters, spoiled), filters, warnings)
         warnings += remarks(check_model(recording), "warnings")
         steady = _steady(recording, found, filters.cells)
-        columns = _columns(found, filters)
+        columns = _columns(found, filters, warnings)
 
     variables = columns | {
         "before": labelled("map_doppler range", before, "Power over noise, without adaptation"),
@@ -159,100 +150,6 @@ def _holding(filters: Filters, warnings: list[str]) -> Filters:
     return filters
 
 
-def _detect(
-    filters: Filters, aim: float, warnings: list[str], progress: OnCount | None
-) -> tuple[list[Wave], Threshold, FloatArray]:
-    """The plane waves over the threshold for ``aim`` false alarms, and the map after adaptation."""
-    recording, ground = filters.recording, filters.ground
-    statistic, scale_variance = _statistics(filters, progress)
-    law = peak_law(recording, statistic.shape[:2], scale_variance)
-    means = []
-    for zone in range(len(ground.levels)):
-        members = ground.zone == zone
-        sure = members & ground.sure
-        chosen = statistic if sure.all() else statistic[..., sure if sure.any() else ground.sure]
-        means.append(np.where(filters.blind, np.inf, zone_means(chosen, law, aim / law.gates)))
-        np.divide(statistic, means[-1][..., None], out=statistic, where=members, casting="unsafe")
-    statistic /= ground.excess.astype(np.float32)
-    peaks, levels, after = _by_gate(statistic, recording.aperture.p)
-    del statistic, chosen
-    local = local_level(peaks / levels, law, filters.guard)
-    cause = f"the background is up to {to_db(local.max()):.1f} dB higher in places"
-    words = f"{aim:g} false alarms in the whole cube", cause * bool(local.max() > 1)
-    threshold = set_threshold(peaks / levels / local, law, aim / law.gates, *words)
-    raised = to_db(threshold.level * local.max() / law.level(law.spread, aim / law.gates))
-    if raised > _RAISED_DB:
-        warnings.append(
-            f"The clutter's own peaks raise the threshold by up to {raised:.0f} dB, so targets "
-            "that even clutter would show may be missed."
-        )
-    passed = np.flatnonzero(peaks > threshold.level * local)
-    if len(passed) > _MOST_RESOLVED:
-        warnings.append(
-            f"{len(passed):,} gates pass the threshold, and only the {_MOST_RESOLVED:,} "
-            "strongest were examined. Search fewer at a time with --gates."
-        )
-        passed = np.sort(passed[np.argsort(-(peaks / levels / local)[passed])[:_MOST_RESOLVED]])
-    waves = _resolved(filters, means, local * ground.excess, passed, threshold.level, progress)
-    return waves, threshold, after
-
-
-def _chunks(span: slice, cells: int) -> list[slice]:
-    size = max(_VALUES_A_BLOCK // cells, 1)
-    return [slice(k, min(k + size, span.stop)) for k in range(span.start, span.stop, size)]
-
-
-def _statistics(filters: Filters, progress: OnCount | None) -> tuple[np.ndarray, float]:
-    """The statistic (angle, Doppler, gate), and its scale's relative variance from block to block.
-
-    It only nominates, so single precision keeps it small.
-    """
-    grid, snapshots = filters.grid, filters.recording.gates_for(filters.method)
-    statistic = np.empty((len(grid.angles), len(grid.dopplers), snapshots.shape[1]), np.float32)
-    expected = RunningMean()
-    for done, block in enumerate(filters.blocks, start=1):
-        _, trained = fitted = filters.fit(block)
-        expected.add(to_db(power(trained.response.signal) / trained.scale) * np.log(10) / 10)
-        for chunk in _chunks(block, trained.scale.size):
-            statistic[..., chunk] = np.minimum(trained.of(snapshots[:, chunk]), 1e30)
-        if statistic[..., block].max() > _PROMISING * np.median(statistic[..., block.start]):
-            filters.keep(block, fitted)
-        if progress:
-            progress(3 * done, 4 * len(filters.blocks))
-    # More than sampling can cause is the clutter's own change, which the filters rightly follow.
-    most = 2 / ((filters.train or snapshots.shape[1]) * filters.recording.independent_share)
-    return statistic, min(float(np.median(expected.error**2)) * expected.count, most)
-
-
-def _by_gate(statistic: np.ndarray, dimensions: int) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Each gate's peak and level, and the map over Doppler and range."""
-    chunks = _chunks(slice(0, statistic.shape[-1]), statistic[..., 0].size)
-    levels = np.concatenate([gate_level(statistic[..., chunk], dimensions) for chunk in chunks])
-    after = statistic.max(axis=0)
-    return after.max(axis=0).astype(float), levels, after
-
-
-def _resolved(
-    filters: Filters,
-    means: list[FloatArray],
-    local: FloatArray,
-    passed: np.ndarray,
-    threshold: float,
-    progress: OnCount | None,
-) -> list[Wave]:
-    """The plane waves in the gates that passed. ``means`` has each zone's."""
-    snapshots, waves, count = filters.recording.gates_for(filters.method), [], len(filters.blocks)
-    for done, block in enumerate(filters.blocks, start=1):
-        if len(columns := passed[slice(*np.searchsorted(passed, [block.start, block.stop]))]):
-            estimate, everywhere = filters.fit(block)
-            for k in columns:
-                resolver = Resolver(filters, estimate, everywhere, means[filters.ground.zone[k]])
-                waves += resolver.waves(k, snapshots[:, k] / np.sqrt(local[k]), threshold)
-        if progress:
-            progress(3 * count + done, 4 * count)
-    return waves
-
-
 def _unlisted(echoes: np.ndarray, waves: list[Wave], filters: Filters) -> list[str]:
     gates = filters.recording.gates
     apart = np.abs(gates[echoes, None] - gates[[wave.column for wave in waves]])
@@ -286,20 +183,7 @@ def _steady(recording: Recording, found: list[Wave], cells: Cells) -> list[float
     return angles[(apart > cells.widths[0] / 4).all(axis=1)].tolist()
 
 
-def _unadapted(recording: Recording) -> FloatArray:
-    cells = Cells(recording.aperture)
-    physical = SteeringGrid(cells.aperture, cells.angles(cells.axes[0]), cells.axes[1])
-    response = fit(recording.training("unadapted"), "unadapted").response(physical)
-    noise = median_fit(recording.spectrum)[1] * response.white_gain[..., None]
-    snapshots, chunks = (
-        recording.gates_for("unadapted"),
-        _chunks(slice(0, recording.count), noise.size),
-    )
-    parts = [(power(response.outputs(snapshots[:, chunk])) / noise).max(axis=0) for chunk in chunks]
-    return np.hstack(parts, dtype=np.float32)
-
-
-def _columns(found: list[Wave], filters: Filters) -> dict[str, xr.Variable]:
+def _columns(found: list[Wave], filters: Filters, warnings: list[str]) -> dict[str, xr.Variable]:
     recording, cells = filters.recording, filters.cells
     columns = np.array([wave.column for wave in found], int)
     places = np.reshape([wave.place for wave in found], (-1, 2))
@@ -313,7 +197,7 @@ def _columns(found: list[Wave], filters: Filters) -> dict[str, xr.Variable]:
         "speed": (dopplers * (recording.speed_per_doppler or np.nan), "Closing speed", "m/s"),
         "statistic_db": (to_db(np.array([w.statistic for w in found])), "Strength", "dB"),
         "coherence": (np.array([w.coherence for w in found], float), "Coherence", "1"),
-        "probably_clutter": (probably_clutter(found, filters), "Probably clutter", "1"),
+        "probably_clutter": (probably_clutter(found, filters, warnings), "Probably clutter", "1"),
     }
     return {name: labelled("detection", *column) for name, column in table.items()}
 

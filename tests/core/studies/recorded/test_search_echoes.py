@@ -7,6 +7,8 @@ from recording_files import cluttered, white, with_target
 
 from clutterscope.core import InputError, load_cube, scan, search
 from clutterscope.core.estimators.registry import ESTIMATORS
+from clutterscope.core.studies.recorded.recording import Recording
+from clutterscope.core.studies.recorded.search.sidelobes import _above_sidelobes, _candidates
 
 CELLS = 32  # The chirp's time-bandwidth product.
 
@@ -97,3 +99,17 @@ def test_a_square_frame_beside_its_transmitters_leakage_gives_its_mover(tmp_path
     cube[..., 40] = cube[..., 41].values
     with pytest.raises(InputError, match="duplicated"):
         search(cube)
+
+
+def test_an_echo_is_a_candidate_where_the_ground_swings_by_more_than_its_power():
+    cube = white(4, 8, 200) + 3000 * white(1, 1, 200, seed=1)
+    cube[..., 98] += 12000
+    cube = with_target(cube, 100, 20, 0.3, 60)
+    assert 100 in _candidates(Recording.of(cube), 4)
+
+
+def test_a_peak_of_ground_from_one_direction_is_no_echo():
+    ground = 100 * white(1, 200, seed=1)
+    ground[0, 40] = 250
+    y = with_target((white(32, 200) + ground).reshape(4, 8, -1), 150, 20, 0.3, 80).reshape(32, -1)
+    assert _above_sidelobes(lambda x: x, y, np.array([150, 40]), 4).tolist() == [150]

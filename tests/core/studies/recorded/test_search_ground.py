@@ -1,5 +1,7 @@
 """The search over uneven ground, under many jammers, and beside the ridge."""
 
+import re
+
 import numpy as np
 import pytest
 from recording_files import white
@@ -95,6 +97,40 @@ def test_an_island_too_small_to_learn_is_warned_of():
     assert "too few to learn" not in search(scene(GAINS["step"])).warnings
 
 
+STEEP = (1 + GATES / 6.6) ** -3.0  # 50 dB in all.
+
+
+@pytest.mark.parametrize("jammed", [False, True])
+def test_a_fall_of_50_db_gives_under_one_false_alarm_a_cube(jammed):
+    jamming = jammers(0.8) if jammed else None
+    found = [search(scene(100 * STEEP, seed=k, jamming=jamming)) for k in range(6)]
+    assert sum(each.sizes["detection"] for each in found) < 6
+
+
+def test_a_jammer_does_not_hide_how_far_the_ground_falls():
+    plain, jammed = (
+        np.ptp(Ground.of(Recording.of(scene(STEEP, jamming=jamming)), 4).levels)
+        for jamming in (None, jammers(0.8, -0.3))
+    )
+    assert jammed > 0.7 * plain
+
+
+def test_the_gates_that_lack_as_strong_training_are_named_with_their_loss():
+    words = r"may be missed in gates 0:(\d+): too few .* up to (\d+) dB"
+    stop, loss_db = map(int, re.search(words, search(scene(STEEP)).warnings).groups())
+    # Each of the ridge's 11 directions leaks the first gate's power over that of all its training.
+    expected_db = 10 * np.log10(1 + 11 * STEEP[0] / STEEP[6:].sum())
+    assert 5 <= stop <= 40 and loss_db == pytest.approx(expected_db, abs=4)
+    assert "as strong to learn" not in search(scene(GAINS["step"])).warnings
+
+
+def test_weak_ground_that_nearly_suffices_takes_no_training_from_far_stronger():
+    gains = np.where(GATES < 150, 1e-4, 1)
+    ground = Ground.of(Recording.of(scene(gains)), 4)
+    assert gains[ground.like(0, GATES, 170)].max() < 1
+    assert gains[ground.like(0, GATES, 290)].max() == 1
+
+
 def test_where_the_median_eigenvalue_is_no_noise_the_default_gives_way_and_a_named_method_warns():
     cube = scene(np.ones(300), [(150, 0.1, 0.4, 24)], jamming=jammers(0.8))
     chosen, named = search(cube, false_alarms=0.01), search(cube, "shrinkage", false_alarms=0.01)
@@ -131,3 +167,27 @@ def test_a_wave_at_a_masts_own_angle_and_range_is_its_copy():
     waves = [(100, 0.1, 0.05, 30), (100, 0.1, -0.3, 26), (200, 0.1, -0.3, 26)]
     found = search(scene(np.ones(300), waves), false_alarms=0.01).sortby("gate")
     assert found.probably_clutter.values.tolist() == [True, True, False]
+
+
+def standing_ground(pulses, echoes, seed=0):
+    """Ground at Doppler 0 from all sides. An echo is (gate, Doppler, amplitude)."""
+    cube = white(6, pulses, 300, seed=seed) + 300 * white(6, 1, 300, seed=seed + 100)
+    for gate, doppler, amplitude in echoes:
+        cube[..., gate] += amplitude * np.exp(2j * np.pi * doppler * np.arange(pulses))
+    return cube
+
+
+def test_two_pulses_cannot_tell_a_mover_from_a_mast_and_eight_can():
+    two, eight = (
+        search(standing_ground(pulses, [(100, 0.4, 8)]), false_alarms=0.01) for pulses in (2, 8)
+    )
+    assert two.gate.values.tolist() == eight.gate.values.tolist() == [100]
+    assert "Whether gate 100 is clutter is unsure: with 2 pulses" in two.warnings
+    assert "unsure" not in eight.warnings and not eight.probably_clutter.any()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_with_few_pulses_an_echo_in_the_notch_is_placed_there(seed):
+    found = search(standing_ground(4, [(100, 0.004, 1500)], seed), false_alarms=0.01)
+    assert found.doppler.values == pytest.approx([0.004], abs=0.002)
+    assert found.probably_clutter.all()
