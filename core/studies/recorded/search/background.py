@@ -35,8 +35,7 @@ def zone_means(statistic: np.ndarray, law: PeakLaw, a_gate: float) -> FloatArray
     means, count = cell_means(statistic), statistic.shape[-1]
     if count == law.gates:
         return means
-    variance = 1 / max(law.share * count - 1, 2)
-    safe = law.level(max(variance, law.spread), a_gate) / law.level(law.spread, a_gate)
+    variance, safe = _variance(count, law), caution(count, law, a_gate)
     if means.size < _LEAST_CELLS:
         return means * safe
     typical = np.median(means)
@@ -44,6 +43,16 @@ def zone_means(statistic: np.ndarray, law: PeakLaw, a_gate: float) -> FloatArray
     borrowed = np.maximum(typical, np.sqrt(typical * means))
     doubt = np.clip(np.abs(errors) - 1.5, 0, 1)
     return borrowed ** (1 - doubt) * (means * safe) ** doubt
+
+
+def caution(count: int, law: PeakLaw, a_gate: float) -> float:
+    """By what factor a mean over so few gates is raised, to keep the false alarms as asked."""
+    spread = max(_variance(count, law), law.spread)
+    return float(law.level(spread, a_gate) / law.level(law.spread, a_gate))
+
+
+def _variance(count: int, law: PeakLaw) -> float:
+    return 1 / max(law.share * count - 1, 2)
 
 
 def gate_level(cells: FloatArray, dimensions: int) -> FloatArray:

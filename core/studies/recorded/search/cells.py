@@ -45,10 +45,11 @@ class Cells:
         return spatial[np.abs(spatial) <= self.aperture.spacing], dopplers
 
     @cached_property
-    def fine_dopplers(self) -> FloatArray:
-        """One period from 0, in steps that follow a notch."""
-        period = self.periods[1]
-        return np.linspace(0, period, round(STEPS_A_CELL * period / self.widths[1]), endpoint=False)
+    def fine(self) -> list[FloatArray]:
+        """One period of each from 0, in steps that follow a notch."""
+        counts = np.round(STEPS_A_CELL * self.periods / self.widths).astype(int)
+        pairs = zip(self.periods, counts, strict=True)
+        return [np.linspace(0, period, count, endpoint=False) for period, count in pairs]
 
     def folded(self, places: FloatArray) -> FloatArray:
         """Pairs (..., 2) of spatial frequency and Doppler, brought into the span of ``axes``."""

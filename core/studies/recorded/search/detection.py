@@ -9,7 +9,7 @@ from ....steering_sets import SteeringGrid
 from ....units import FloatArray, power, to_db
 from ..recording import OnCount, Recording
 from ..threshold import Threshold, set_threshold
-from .background import gate_level, local_level, peak_law, zone_means
+from .background import caution, gate_level, local_level, peak_law, zone_means
 from .cells import Cells
 from .filters import Filters
 from .plane_waves import Resolver, Wave
@@ -29,18 +29,19 @@ def detect(
     """The plane waves over the threshold for ``aim`` false alarms, and the map after adaptation."""
     recording, ground = filters.recording, filters.ground
     scarcity = Scarcity.of(filters)
-    warnings += scarcity.warnings(recording.gates)
     statistic, scale_variance, claimed_db = _statistics(filters, progress)
     jumps = _jumps(filters, claimed_db)
     statistic /= jumps.astype(np.float32)
     law = peak_law(recording, statistic.shape[:2], scale_variance)
-    means = []
+    means, raised_by = [], np.ones(recording.count)
     for zone in range(len(ground.levels)):
         members = ground.zone == zone
         sure = members & ground.sure
         chosen = statistic if sure.all() else statistic[..., sure if sure.any() else ground.sure]
         means.append(np.where(filters.blind, np.inf, zone_means(chosen, law, aim / law.gates)))
+        raised_by[members] = caution(chosen.shape[-1], law, aim / law.gates)
         np.divide(statistic, means[-1][..., None], out=statistic, where=members, casting="unsafe")
+    warnings += scarcity.warnings(recording.gates, raised_by)
     statistic /= scarcity.excess.astype(np.float32)
     peaks, levels, after = _by_gate(statistic, recording.aperture.p)
     del statistic, chosen

@@ -10,6 +10,7 @@ from scipy.ndimage import maximum_filter1d, median_filter
 from ....estimators.shrinkage import floor_fit
 from ....recordings.selection import describe_indices
 from ....units import ComplexArray, FloatArray, power
+from ..gate_statistics import gate_energy
 from ..recording import Recording
 
 # Levels are natural logarithms of power. Within a zone they differ by at most 3 dB,
@@ -54,7 +55,7 @@ class Ground:
         level, directions = _level(recording, rank, 4 * reach + 1)
         if directions < _LEAST_DIRECTIONS:  # A short rise in so few may be an echo's main lobe.
             reach = max(reach, min(4 * reach, count // 16))
-        smooth = median_filter(level, 2 * reach + 1, mode="nearest")
+        smooth = _running_median(level, reach)
         scatter, share = _scatter(level, reach)
         level = np.clip(level, smooth - 3 * scatter, smooth + 3 * scatter)
         error = scatter / np.sqrt(share)
@@ -112,6 +113,12 @@ def _level(recording: Recording, rank: int, width: int) -> tuple[FloatArray, int
         deeper, count, other = _following(_past_jammers(z, weak), width)
         if _depth(other) > _depth(trend) + _ZONE_WIDTH:
             return deeper, count
+    # Weak ground beside a jammer can lie wholly among the eigenvalues that pass for noise.
+    if rank < (p := recording.spectrum.p) < recording.count:
+        energy = gate_energy(recording.snapshots)
+        rest = np.log(np.maximum(energy - power(z).sum(axis=0), 1e-13 * energy.max()))
+        if _depth(median_filter(rest, width, mode="mirror")) > _depth(trend) + _ZONE_WIDTH:
+            return rest, p - rank
     return level, directions
 
 
@@ -143,6 +150,14 @@ def _past_jammers(z: ComplexArray, weak: np.ndarray) -> ComplexArray:
     # At unit length no few gates make the directions their own.
     unit = z / np.maximum(np.linalg.norm(z, axis=0), np.finfo(float).tiny)
     return np.linalg.eigh(unit @ unit.conj().T)[1][:, ::-1].conj().T @ z
+
+
+def _running_median(level: FloatArray, reach: int) -> FloatArray:
+    """An end gate may top its neighbours only as far as they slope, since it may be a target."""
+    smooth, inner = (median_filter(level, 2 * reach + 1, mode=m) for m in ("nearest", "mirror"))
+    for end, far in ((slice(reach), 2 * reach), (slice(-reach, None), -2 * reach - 1)):
+        smooth[end] = np.minimum(smooth[end], np.maximum(2 * inner[end] - inner[far], inner[end]))
+    return smooth
 
 
 def _scatter(level: FloatArray, reach: int) -> tuple[float, float]:

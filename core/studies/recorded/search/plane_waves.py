@@ -20,8 +20,10 @@ from .filters import Filters
 _MOST_A_GATE = 4
 _EXPLAINED, _ALIKE = 0.6, 0.6
 _LOAD, _SHARED = 0.02, 4
-# Another peak is taken if its log likelihood is this much higher.
-_FEW_PULSES, _DECISIVE = 8, 4
+# Along so few channels or pulses, another peak is taken if its log likelihood is this much higher.
+_FEW, _DECISIVE = 8, 4
+# A processor's cluster of filters sees the whole of fewer still, and whitens them only roughly.
+_FEW_TO_A_CLUSTER, _LEFT_IN_A_CLUSTER = 4, 2.0
 # Steps of the refinement, in resolution cells.
 _STEPS, _MORE_STEPS = (1 / 4, 1 / 16, 1 / 256), 3
 _STENCIL = np.stack(np.meshgrid([-1, 0, 1], [-1, 0, 1], indexing="ij"), axis=-1).reshape(-1, 2)
@@ -186,24 +188,30 @@ class Resolver:
         places = np.array([climbed, self._refined(start, y, match=plain)])
         if match(self._steering(places)).argmax():
             climbed = self._refined(places[1], y, _STEPS[-1:], match)
-        return self._highest_along_doppler(climbed, y, match, plain)
+        aperture = self.filters.cells.aperture
+        few = _FEW if self.estimate.has_covariance else _FEW_TO_A_CLUSTER
+        for axis, length in enumerate((aperture.channels, aperture.pulses)):
+            if 2 < length <= few:
+                climbed = self._highest_along(axis, climbed, y, match, plain)
+        return climbed
 
-    def _highest_along_doppler(
-        self, place: FloatArray, y: ComplexArray, match: Match, plain: Match
+    def _highest_along(
+        self, axis: int, place: FloatArray, y: ComplexArray, match: Match, plain: Match
     ) -> FloatArray:
-        """With few pulses, an echo in the notch makes a narrow peak there and a broad one outside.
-        The cells see only the broad one, which would pass for a mover."""
-        cells = self.filters.cells
-        if not (self.estimate.has_covariance and 2 < cells.aperture.pulses <= _FEW_PULSES):
-            return place
-        dopplers = cells.fine_dopplers
-        line = np.column_stack([np.full(len(dopplers), place[0]), dopplers])
+        """With few channels or pulses, an echo in a notch makes a narrow peak there and a broad one
+        outside. The cells see only the broad one, which would pass for a mover elsewhere."""
+        steps = self.filters.cells.fine[axis]
+        line = np.tile(place, (len(steps), 1))
+        line[:, axis] = steps
         steering = self._steering(line)
-        loudest = self._refined(line[plain(steering).argmax()], y, _STEPS[1:], plain)
-        starts = np.array([place, loudest, line[match(steering).argmax()]])
+        starts = np.array([place, *(line[by(steering).argmax()] for by in (plain, match))])
+        # A peak in the notch is narrower than these steps.
+        starts[1] = self._refined(starts[1], y, _STEPS[1:], plain)
         values = match(self._steering(starts))
         # What is left of the gate, for each dimension, is the measure of chance.
-        left = (np.vdot(y, self.estimate.solve(y)).real - values.max()) / len(y)
+        left = _LEFT_IN_A_CLUSTER
+        if self.estimate.has_covariance:
+            left = (np.vdot(y, self.estimate.solve(y)).real - values.max()) / len(y)
         if values.max() - values[0] <= _DECISIVE * max(left, 0):
             return place
         return self._refined(starts[values.argmax()], y, _STEPS[-1:], match)

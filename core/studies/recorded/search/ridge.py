@@ -49,7 +49,7 @@ class _Ridge:
     @classmethod
     def of(cls, estimate: Fit, found: list[Wave], filters: Filters) -> "_Ridge":
         recording, cells = filters.recording, filters.cells
-        period, width, dopplers = cells.periods[1], cells.widths[1], cells.fine_dopplers
+        period, width, dopplers = cells.periods[1], cells.widths[1], cells.fine[1]
         places = np.array([wave.place for wave in found])
         angles = cells.angles(places[:, 0])
         grid = SteeringGrid(cells.aperture, angles, dopplers, recording.basis("loading"))

@@ -17,6 +17,7 @@ from .filters import Filters
 # A loss of note; and how much stronger than its training the ground must be, to be the cause.
 # Spiky ground leaks too, but the threshold answers for that.
 _MUCH, _STRONGER = from_db(2.5), from_db(3)
+_MUCH_IN_ALL = from_db(3.5)
 # With at least so many gates for each direction that is counted, like ground loses under 2 dB.
 _A_DIRECTION = 3
 # More than this over its neighbours is an echo's doing, and no background.
@@ -55,12 +56,14 @@ class Scarcity:
         excess = np.where(loss > _MUCH, around / typical, 1)
         return cls(loss, np.maximum(ground.excess, excess))
 
-    def warnings(self, gates: np.ndarray) -> list[str]:
-        if not len(poor := gates[self.loss > _MUCH]):
+    def warnings(self, gates: np.ndarray, caution: FloatArray) -> list[str]:
+        """``caution`` is how far each gate's background was raised, for being of few gates."""
+        total = self.loss * np.where(self.loss > 1, caution, 1)
+        if not len(poor := gates[(self.loss > _MUCH) | (total > _MUCH_IN_ALL)]):
             return []
         return [
             f"Targets may be missed in gates {describe_indices(poor)}: too few gates have ground "
-            f"as strong to learn from, which costs up to {to_db(self.loss.max()):.0f} dB."
+            f"as strong to learn from, which costs up to {to_db(total.max()):.0f} dB."
         ]
 
 

@@ -191,3 +191,18 @@ def test_with_few_pulses_an_echo_in_the_notch_is_placed_there(seed):
     found = search(standing_ground(4, [(100, 0.004, 1500)], seed), false_alarms=0.01)
     assert found.doppler.values == pytest.approx([0.004], abs=0.002)
     assert found.probably_clutter.all()
+
+
+@pytest.mark.parametrize("gate", [0, 299])
+def test_a_target_in_an_end_gate_is_not_taken_for_stronger_ground(gate):
+    cube = scene(np.ones(300))
+    cube[..., gate] *= 10
+    assert Ground.of(Recording.of(cube), 4).excess[gate] < 2
+
+
+def test_weak_ground_is_followed_where_only_a_jammer_stands_over_the_floor():
+    gains = np.where((GATES >= 150) & (GATES < 230), 10, 0.1)
+    jamming = 10 * white(1, 3, 300, seed=1) * np.array([1, 1j])[:, None, None]
+    cube = white(2, 3, 300) + white(2, 3, 300, seed=2) * np.sqrt(gains) + jamming
+    zone = Ground.of(Recording.of(cube), 4).zone
+    assert zone[gains > 1].min() > np.median(zone[gains < 1])
