@@ -16,6 +16,7 @@ from ..units import ComplexArray, FloatArray, from_db, power
 from .pulse_runs import spectrum_of_runs
 from .result import Tuning
 from .shrinkage import floor_fit
+from .spectrum import Spectrum
 from .training import Training
 from .weights_estimate import Weights, WeightsEstimate, doppler_filtered
 
@@ -93,7 +94,12 @@ def noise_floor(training: Training) -> float:
     """
     channels, pulses = training.aperture.channels, training.aperture.pulses
     window = min(max(ceil(_FLOOR_DIMENSIONS / channels), 3), ceil(pulses / 2))
-    spectrum = spectrum_of_runs(training, window)
+    # Clutter can fill all of a run of one or two pulses, so a short train is also taken whole.
+    windows = {window, pulses if window < 3 else window}
+    return min(_floor_of(spectrum_of_runs(training, each)) for each in windows)
+
+
+def _floor_of(spectrum: Spectrum) -> float:
     noise = floor_fit(spectrum)[1]
     if spectrum.gamma < 0.5:
         noise = min(noise, 1.5 * spectrum.values[-1] / marchenko_pastur.edges(spectrum.gamma)[0])

@@ -33,12 +33,15 @@ def notes_on(s: Scenario, methods: Sequence[str]) -> list[str]:
             f"{names} can hardly see the noise here. A load may be too high, "
             "and more samples can hurt."
         )
-    if (
-        s.n * (1 - s.gate_correlation) < 1.5 * rank
-        and RECOMMENDED in methods
-        and s.pulses <= _FEW_PULSES
-    ):
-        notes.append("These samples and pulses are too few for Auto to test its methods surely.")
+    if s.n * (1 - s.gate_correlation) < 1.5 * rank and s.pulses <= _FEW_PULSES:
+        if RECOMMENDED in methods:
+            notes.append(
+                "These samples and pulses are too few for Auto to test its methods surely."
+            )
+        if names := ", ".join(each.label for each in map(described, methods) if each.pulses_alike):
+            notes.append(f"{names} has too few runs of pulses here, and more samples can hurt.")
+    if s.heavy_tails and s.tails_cover_noise and (names := _listed(methods, "lowest")):
+        notes.append(f"Tails on the noise blur its floor, so {names} may take it for too low.")
     # A processor adapts in three dimensions a channel at most.
     if s.n < 2 * min(rank, 3 * s.channels) and (names := _listed(methods, "runs")):
         notes.append(f"With this few, more samples can hurt {names} before they help.")

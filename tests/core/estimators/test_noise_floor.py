@@ -7,7 +7,9 @@ from support.draws import spectrum_with, spiked_snapshots
 from support.radars import CRABBED, FOLDED
 
 from clutterscope.core import estimate, explore, monte_carlo, plan, sinr_loss
+from clutterscope.core.estimators.processors import noise_floor
 from clutterscope.core.estimators.shrinkage import floor_fit
+from clutterscope.core.simulation.sampler import Sampler
 from clutterscope.core.units import to_db
 
 
@@ -37,6 +39,11 @@ def test_the_stationary_window_does_not_collapse_with_more_samples(crab):
 def test_loading_stays_near_the_sample_covariance_where_shrinkage_is_misled_and_says_so():
     assert loss_db(FOLDED, None, "loading") < 2 < 4 < loss_db(FOLDED, None, "shrinkage")
     assert "Shrinkage may take clutter for noise" in explore(FOLDED, ["shrinkage"]).notes
+
+
+def test_a_processor_finds_the_noise_where_clutter_fills_each_of_two_pulses():
+    s = CRABBED.replace(channels=8, pulses=2, crab=0, speed=87.5, scene_width=180, n=160)
+    assert to_db(noise_floor(Sampler.of(s).training(0, s.n))) == approx(0, abs=1)
 
 
 def test_plan_passes_over_a_dip_at_few_samples():
