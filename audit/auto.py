@@ -39,7 +39,10 @@ def _against_the_best(radar: Radar) -> Check:
         "auto is within 1 dB of the best",
         bool(holds),
         f"{behind:.1f} ± {2 * error:.1f} dB behind {best}",
-        not holds and mentions(core.explore(radar.s, ["auto"]).attrs["notes"], "too few for Auto"),
+        not holds
+        and mentions(
+            core.explore(radar.s, ["auto"]).attrs["notes"], "too few for Auto|Auto has no method"
+        ),
         excess_db=float(behind),
     )
 

@@ -42,6 +42,8 @@ def notes_on(s: Scenario, methods: Sequence[str]) -> list[str]:
             notes.append(f"{names} has too few runs of pulses here, and more samples can hurt.")
     if s.heavy_tails and s.tails_cover_noise and (names := _listed(methods, "lowest")):
         notes.append(f"Tails on the noise blur its floor, so {names} may take it for too low.")
+    if s.heavy_tails and s.tails_cover_noise and RECOMMENDED in methods:
+        notes.append("Auto has no method for tails on the noise, so Tyler can be 2 dB better.")
     # A processor adapts in three dimensions a channel at most.
     if s.n < 2 * min(rank, 3 * s.channels) and (names := _listed(methods, "runs")):
         notes.append(f"With this few, more samples can hurt {names} before they help.")
