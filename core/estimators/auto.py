@@ -170,12 +170,17 @@ class FixedBlend(Fit):
         return self.plain_amf(steering).response
 
     def plain_amf(self, steering: SteeringSet) -> Statistic:
-        """Its level is the mean of those that the members expect."""
+        """Its level is the mean of those that the members expect, as far as they are alike.
+
+        What one lets through far beyond the others is its own, and counts by its share squared.
+        """
         parts = [member.plain_amf(steering) for member in self.members]
         levels = np.array([part.scale / part.response.signal**2 for part in parts])
         shares = np.tile(self.shares, (levels[0].size, 1))
         response = blended([part.response for part in parts], shares)
-        return Statistic(response, np.tensordot(self.shares, levels, 1))
+        alike = np.minimum(levels, _FAR_BEHIND * levels[self.shares.argmax()])
+        own = np.tensordot(self.shares**2, levels - alike, 1)
+        return Statistic(response, np.tensordot(self.shares, alike, 1) + own)
 
 
 def _learnt_again(
