@@ -54,8 +54,12 @@ def compress(cube: ComplexArray, chirp: tuple[float, ...]) -> ComplexArray:
     return gates
 
 
-def range_fft(cube: ComplexArray, window: str) -> tuple[ComplexArray, list[str]]:
+def range_fft(
+    cube: ComplexArray, window: str, sweeps_down: bool = False
+) -> tuple[ComplexArray, list[str]]:
     """The tapered, unitary FFT of FMCW beat samples along the last axis. Overwrites ``cube``.
+
+    A sweep down puts its echoes at negative frequencies, so its gate g is bin −g.
 
     Returns
     -------
@@ -80,10 +84,12 @@ def range_fft(cube: ComplexArray, window: str) -> tuple[ComplexArray, list[str]]
             notes.append("Took a constant offset off each channel, which would fill gate 0.")
     cube *= weights
     if not is_real:
-        return fft.fft(cube, norm="ortho", overwrite_x=True), notes
+        transform = fft.ifft if sweeps_down else fft.fft
+        return transform(cube, norm="ortho", overwrite_x=True), notes
     gates = (samples + 1) // 2
     notes.append(
         f"The {samples} samples are real, so they give {gates} gates. If they are I and Q in "
         "turn, give --iq-order iq."
     )
-    return np.ascontiguousarray(fft.rfft(cube.real, norm="ortho")[..., :gates]), notes
+    transform = fft.ihfft if sweeps_down else fft.rfft
+    return np.ascontiguousarray(transform(cube.real, norm="ortho")[..., :gates]), notes

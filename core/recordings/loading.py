@@ -19,6 +19,7 @@ from .contents import Contents, Variable
 from .covariance import read_covariance
 from .echoes import shows_echoes
 from .faults import sound_gates
+from .geometry import PLACES, channel_coords, of_channels, padded, turns
 from .known_layouts import recognise
 from .listing import open_recording
 from .options import MAX_AXES, ReadingOptions, option_text
@@ -50,15 +51,26 @@ def load_cube(path: Paths, **options: Any) -> xr.DataArray:
     frequency, prf : the carrier and the pulse repetition frequency in Hz, over the file's own.
     covariance : n, where the array is a ready covariance matrix. The result is then that
         (row, column) matrix, with the attribute ``n``, for ``fit_recording``.
+    positions : each channel's across, up and forward in wavelengths, as rows, text or a file.
+    transmitters : how many take turns; the channels run through the receivers of each.
+    sweep : (slope, sample rate) in Hz/s and Hz, for the ranges of the range FFT.
+    config, board : a TI profile's path and the board's name, in place of what they imply.
+    calibration : the channels' complex gains, a file of them, or a recording at broadside.
+    bits : the width of signed counts that are stored in a wider type.
+    join : the files follow each other in time.
 
     Returns
     -------
     The cube. Its coordinates are the file's own indices, whatever was selected; ``range_km`` and
-    ``pulse_time`` are there where the file gives them. Its attributes:
+    ``pulse_time`` are there where the file gives them. Along ``channel``, ``across``, ``up``
+    and ``forward`` are there where the array is known, and ``time_offset``, in pulse intervals,
+    where transmitters take turns. Its attributes:
 
     notes, warnings : what was assumed and what looks wrong, one a line.
     element_spacing : in wavelengths.
     frequency, prf : in Hz, where known. Doppler counts in cycles per pulse of the file.
+    phase_sign : 1 where a closing target has a positive Doppler, and −1 in an FMCW beat signal.
+    frames, frame_period : how many frames the file has, if several, and their period in s.
     uneven_pulses : 1 where the pulses kept are not evenly spaced, and otherwise 0.
     window, gate_correlation : after a range FFT, its taper, and the correlation that this brings
         between gates 1, 2, … apart.
@@ -73,7 +85,7 @@ def load_cube(path: Paths, **options: Any) -> xr.DataArray:
     >>> load_cube("mine.npy", pulses="0:4").shape
     (8, 4, 400)
     """
-    reading = ReadingOptions.from_keywords(options)
+    reading = ReadingOptions.from_keywords(options).with_paths()
     return read_recording(open_recording(path, reading), reading)
 
 
@@ -90,6 +102,11 @@ def read_recording(contents: Contents, options: ReadingOptions) -> xr.DataArray:
     What ``load_cube`` returns.
     """
     warnings: list[str] = []
+    for name in ("config", "board", "calibration", "bits", "join"):
+        if getattr(options, name):
+            raise InputError(f"--{name} cannot be read yet.")
+    if not isinstance(options.positions, tuple | None):
+        raise InputError("--positions cannot be read from a file yet.")
     if recognise(contents, options).options.covariance:
         if contents.members:
             raise InputError(
@@ -152,6 +169,9 @@ def _read_cube(plans: list[Plan]) -> tuple[xr.DataArray, list[str], list[str]]:
         if gates.size < values.shape[-1]:
             values = values.take(gates, axis=-1)
     coords: dict[str, Any] = dict(zip(CUBE_AXES, (channels, pulses, gates), strict=True))
+    coords |= _describe_channels(plans, channels)
+    if (frames := plan.layout.length("frame")) > 1:
+        attrs["frames"] = frames
     if (range_km := _range_km(plan, gates)) is not None:
         coords["range_km"] = ("range", range_km, {"long_name": "Range", "units": "km"})
     if (times := _describe_radar(plan, pulses, attrs, warnings)) is not None:
@@ -169,15 +189,19 @@ def _make_gates(
 ) -> ComplexArray:
     """The samples as range gates. What there is to say goes into the last three arguments."""
     options = plan.known.options
+    is_beat = options.range_fft or _stated(plan.variable, "phase_sign", 1) == (-1,)
+    attrs["phase_sign"] = -1 if is_beat else 1
     if options.range_fft:
         attrs["window"] = window = options.window or DEFAULT_WINDOW
         if window != "none":
             attrs["gate_correlation"] = correlation_of(taper(window, values.shape[-1]))
-        values, said = range_fft(values, window)
+        values, said = range_fft(values, window, bool(options.sweep and options.sweep[0] < 0))
         notes += said
         return values
     if options.window not in (None, "none"):
         warnings.append("No window was applied, because --window is for --range-fft.")
+    if options.sweep:
+        warnings.append("--sweep was not used, because it is for --range-fft.")
     if options.chirp:
         bandwidth, duration, sample_rate = options.chirp[:3]
         attrs["resolution_gates"] = sample_rate / max(abs(bandwidth), 1 / duration)
@@ -194,6 +218,26 @@ def _make_gates(
                 "have listened. They were left as they are."
             )
     return values
+
+
+def _describe_channels(plans: list[Plan], channels: np.ndarray) -> dict[str, Any]:
+    plan, options = plans[0], plans[0].known.options
+    count = sum(each.layout.length("channel") for each in plans)
+
+    def stored(name: str) -> FloatArray | None:
+        values = plan.contents.numbers(name)
+        return values[channels] if values.size == count and np.isfinite(values).all() else None
+
+    places = None
+    if isinstance(options.positions, tuple):
+        places = of_channels(padded(options.positions), channels, count, "--positions")
+    elif not options.spacing and stored("across") is not None:
+        columns = map(stored, PLACES)
+        places = np.stack([np.zeros(channels.size) if c is None else c for c in columns], axis=1)
+    delays = stored("time_offset")
+    if options.transmitters:
+        delays = turns(options.transmitters, count)[channels] if options.transmitters > 1 else None
+    return channel_coords(places, delays)
 
 
 def _describe_radar(
@@ -227,7 +271,11 @@ def _range_km(plan: Plan, gates: np.ndarray) -> FloatArray | None:
     """The range of each gate. A compressed gate has that of the sample at which it starts."""
     known = plan.known
     if known.options.range_fft:
-        return None
+        if not known.options.sweep:
+            return None
+        slope, sample_rate = known.options.sweep
+        beat = gates * sample_rate / plan.layout.length("range")
+        return beat / abs(slope) * SPEED_OF_LIGHT / 2e3
     if known.delay and known.sample_rate:
         rate = known.options.chirp[2] if known.options.chirp else known.sample_rate
         return (known.delay + gates / rate) * SPEED_OF_LIGHT / 2e3

@@ -1,20 +1,28 @@
 """The reading options. ``load_cube``, the command line and the page all derive from this class."""
 
+# ruff: noqa: RUF009
+
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from math import isfinite
+from os import PathLike
+from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
+import numpy as np
+
 from ..errors import InputError, unknown_name
-from ..limits import MAX_SAMPLES
+from ..limits import MAX_DIMENSION, MAX_SAMPLES
+from .geometry import Positions, as_positions
 from .selection import selection_text
 from .windows import WINDOWS
 
 AXIS_NAMES = ("channel", "pulse", "range", "frame", "iq")
 MAX_AXES = 16
+FILE_OPTIONS = ("positions", "config", "calibration")
 _WINDOW_SYNONYMS = {
     "hanning": "hann", "blackmanharris": "blackman-harris",
     "rect": "none", "rectangular": "none", "boxcar": "none",
@@ -83,6 +91,39 @@ def _window(value: Any) -> str:
     if name not in WINDOWS:
         raise unknown_name("window", name, WINDOWS)
     return name
+
+
+def _sweep(value: Any) -> tuple[float, float]:
+    slope, sample_rate = map(float, _items(value))
+    _positive(abs(slope))
+    return slope, _positive(sample_rate)
+
+
+def _file(value: Any) -> Path | str:
+    """A path stays one, and text stays a mere name: see ``ReadingOptions.with_files``."""
+    if isinstance(value, PathLike):
+        return Path(value)
+    if not isinstance(value, str) or "\0" in value:
+        raise ValueError(value)
+    return value.strip()
+
+
+def _positions(value: Any) -> Positions | Path | str:
+    if isinstance(value, PathLike):
+        return _file(value)
+    is_name = isinstance(value, str) and ";" not in value and re.search(r"[^-+\d\s.,eE]", value)
+    return _file(value) if is_name else as_positions(value)
+
+
+def _calibration(value: Any) -> tuple[complex, ...] | Path | str:
+    if isinstance(value, str) and re.fullmatch(r"[-+\d\s.eEij()]+(,[-+\d\s.eEij()]+)+", value):
+        value = [complex(re.sub(r"\s", "", gain).replace("i", "j")) for gain in value.split(",")]
+    if isinstance(value, str | PathLike):
+        return _file(value)
+    gains = np.asarray(value, complex)
+    if gains.ndim != 1 or not 0 < gains.size <= MAX_DIMENSION or not np.isfinite(gains).all():
+        raise ValueError(value)
+    return tuple(gains.tolist())
 
 
 def _option(convert: Callable[[Any], Any], form: str, text: str, default: Any = None) -> Any:
@@ -164,6 +205,41 @@ class ReadingOptions:
     prf: float | None = _option(
         _positive, "HZ", "The pulse repetition frequency in Hz. Without it: what the file says."
     )
+    positions: Positions | Path | str | None = _option(
+        _positions,
+        "A,U,F;...|FILE",
+        "Each channel's across, up and forward in wavelengths, such as 0,0;0.5,0;0,0.5, or a file "
+        "with one row a channel.",
+    )
+    transmitters: int | None = _option(
+        lambda value: _whole(value, 1, MAX_DIMENSION),
+        "N",
+        "So many transmitters take turns; the channel axis runs through the receivers of each.",
+    )
+    sweep: tuple[float, float] | None = _option(
+        _sweep,
+        "SLOPE,SAMPLE_RATE",
+        "The FMCW sweep in Hz/s and Hz, such as 30e12,5e6, which gives the range FFT's ranges. "
+        "A negative slope sweeps down.",
+    )
+    config: Path | str | None = _option(
+        _file, "FILE.cfg", "A TI mmWave profile, in place of the options that it implies."
+    )
+    board: str | None = _option(
+        str, "NAME", "The TI board, for its antennas and the layout of its samples."
+    )
+    calibration: tuple[complex, ...] | Path | str | None = _option(
+        _calibration,
+        "FILE",
+        "The channels' complex gains, which are divided out: a list with one a channel, or a "
+        "recording of one source at broadside.",
+    )
+    bits: int | None = _option(
+        lambda value: _whole(value, 2, 32),
+        "N",
+        "The values are signed counts of so many bits, such as 12 or 14, in a wider type.",
+    )
+    join: bool = _switch("The files follow each other in time, and are not one a channel.")
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -199,11 +275,31 @@ class ReadingOptions:
                 raise unknown_name("reading option", name, known)
         return cls(**keywords)
 
+    def with_files(self, files: Iterable[Path]) -> "ReadingOptions":
+        """With each file that an option names taken from ``files``, such as a user's uploads.
+
+        Only a ``Path`` is ever opened. Text, which may come from a link, is a name and no more.
+        """
+        given = {path.name: path for path in files}
+        found: dict[str, Any] = {k: given[name] for k, name in self._names() if name in given}
+        return replace(self, **found)
+
+    def with_paths(self) -> "ReadingOptions":
+        """With the names of files taken as paths, for a caller who may open any."""
+        found: dict[str, Any] = {option: Path(name) for option, name in self._names()}
+        return replace(self, **found)
+
+    def _names(self) -> list[tuple[str, str]]:
+        values = ((option, getattr(self, option)) for option in FILE_OPTIONS)
+        return [(option, value) for option, value in values if isinstance(value, str)]
+
     def query(self, start: "ReadingOptions") -> str:
         """The differences from ``start``, as the text of a link."""
         values = {option.name: getattr(self, option.name) for option in fields(self)}
         texts = {
-            name: "" if value is None or value is False else option_text(value)
+            name: ""
+            if value is None or value is False
+            else option_text(value.name if isinstance(value, Path) else value)
             for name, value in values.items()
             if value != getattr(start, name)
         }
@@ -238,7 +334,11 @@ def flag(name: str) -> str:
 def option_text(value: Any) -> str:
     """An option's value as an engineer would type it, with every digit kept: 500e3, 100e-6."""
     if isinstance(value, tuple):
+        if isinstance(value[0], tuple):
+            return ";".join(map(option_text, value))
         return ",".join(map(option_text, value))
+    if isinstance(value, complex):
+        return repr(value).strip("()")
     if not isinstance(value, float):
         return str(value)
     if value == 0 or 1e-3 <= abs(value) < 1e4:

@@ -41,7 +41,8 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def reading_options(args: argparse.Namespace) -> ReadingOptions:
-    return ReadingOptions(**{f.name: getattr(args, f.name) for f in fields(ReadingOptions)})
+    given = {option.name: getattr(args, option.name) for option in fields(ReadingOptions)}
+    return ReadingOptions(**given).with_paths()
 
 
 def paths(args: argparse.Namespace) -> list[Path]:

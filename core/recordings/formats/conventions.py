@@ -26,7 +26,9 @@ _LEAST_RUN = 12
 
 def is_wanted(name: str, of_variable: bool) -> bool:
     """Whether to keep an attribute of a variable, or of a group or file above it."""
-    about_radar = name in ("element_spacing", "recorded_chirp") or STATED.fullmatch(name)
+    about_radar = name in ("element_spacing", "recorded_chirp", "phase_sign") or STATED.fullmatch(
+        name
+    )
     return bool(about_radar) or (of_variable and name in _OWN)
 
 
