@@ -8,6 +8,8 @@ MAX_DRAWN_VALUES = 2**25
 MAX_TRIALS = 10**6
 MAX_UPLOAD_BYTES = 512 * 10**6
 MAX_ARRAY_BYTES = 4 * 2**30
+# An elevation file's rows times its columns.
+MAX_TERRAIN_POSTS = 2**26
 
 # The paper calls a covariance spiked while its rank is at most this share of p.
 SPIKED_RANK_FRACTION = 0.1

@@ -14,7 +14,7 @@ SOURCES = sorted(path for top in ("core", "dashboard") for path in (ROOT / top).
 # A module may import from its own layer's package, and from any earlier row.
 LAYERS = [
     ("core.units", "core.cache", "core.errors", "core.limits"),
-    ("core.typed_numbers", "core.linalg"),
+    ("core.typed_numbers", "core.linalg", "core.terrain"),
     ("core.theory", "core.aperture", "core.specs"),
     ("core.steering_sets", "core.scene"),
     ("core.estimators",),
