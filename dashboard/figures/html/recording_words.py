@@ -24,11 +24,20 @@ LABELS = {
     "frequency": "Carrier frequency",
     "prf": "PRF",
     "covariance": "A covariance matrix",
+    "positions": "Channel positions",
+    "transmitters": "Transmitters in turn",
+    "sweep": "Sweep",
+    "config": "TI profile",
+    "board": "TI board",
+    "calibration": "Channel calibration",
+    "bits": "Bits a count",
+    "join": "Join the files in time",
+    "frames": "Frames to search",
     "guard": "Guard cells",
     "train": "Training gates",
     "method": "Estimators",
 }
-_SWITCHES = ("range_fft", "as_int16", "drop_bad_gates")
+_SWITCHES = ("range_fft", "as_int16", "drop_bad_gates", "join")
 # What may follow a flag as its value, and not as the sentence's next word.
 _VALUE = (
     r"(?:[-:\dA-Z]|\w+,\w|[a-z]+\d|(?:iq|qi|iiqq|qqii|none|shrinkage|loading)\b)(?:[\w.,:+-]*\w)?"
