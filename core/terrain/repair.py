@@ -13,8 +13,9 @@ Mask = NDArray[np.bool_]
 # In metres. A value outside the first two is a void's mark that the file did not declare.
 DEEPEST_SEA, HIGHEST_LAND, LOWEST_LAND = -11_000, 9_000, -450
 USUAL_VOID_MARK = -9999
-# Some files leave the open sea void. Such a void reaches the edge, and has a low rim.
-SHORE_HEIGHT = 15.0
+# Some files leave the open sea void. Such a void reaches the edge, and has a low rim:
+# under this height, plus this slope over one step between posts.
+SHORE_HEIGHT, SHORE_SLOPE = 15.0, 0.05
 # With this share of its posts level at 0, a file draws the sea's surface and not its floor.
 LEVEL_SEA_SHARE = 0.005
 SWEEPS = 24
@@ -27,7 +28,8 @@ def repaired(posts: Posts, name: str) -> Tile:
     if void.all():
         raise InputError(f"{name} holds no heights: every post is a void. Choose another tile.")
     if void.any():
-        notes += _fill_voids(heights, void)
+        step = 111e3 * (posts.span.north - posts.span.south) / len(heights)
+        notes += _fill_voids(heights, void, SHORE_HEIGHT + SHORE_SLOPE * step)
     sea = _level_sea(heights)
     below = heights < 0
     if posts.may_hold_depths and below.any():
@@ -56,12 +58,12 @@ def _edge(grid: np.ndarray) -> np.ndarray:
     return np.concatenate([grid[0], grid[-1], grid[:, 0], grid[:, -1]])
 
 
-def _fill_voids(heights: NDArray[np.float32], void: Mask) -> list[str]:
+def _fill_voids(heights: NDArray[np.float32], void: Mask, shore: float) -> list[str]:
     """Fills them in place, and says what was done."""
     regions, count = ndimage.label(void)
     beside = ndimage.maximum_filter(regions, 3)[rim := ndimage.binary_dilation(void) & ~void]
     length = np.bincount(beside, minlength=count + 1)
-    low = np.bincount(beside, np.abs(heights[rim]) < SHORE_HEIGHT, count + 1)
+    low = np.bincount(beside, np.abs(heights[rim]) < shore, count + 1)
     level = np.bincount(beside, heights[rim] == 0, count + 1)
     at_edge = np.isin(np.arange(count + 1), _edge(regions))
     is_sea = (level == length) | (at_edge & (low > length / 2))
