@@ -14,6 +14,7 @@ from .studies import teaching as teaching
 from .studies.planning.plan import plan as plan
 from .studies.planning.prediction import predict_scnr as predict_scnr
 from .studies.recorded.estimates import fit_recording as fit_recording
+from .studies.recorded.frames import search_frames as search_frames
 from .studies.recorded.held_out import compare_held_out as compare_held_out
 from .studies.recorded.injection import inject_target as inject_target
 from .studies.recorded.model_check import check_model as check_model

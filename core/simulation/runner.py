@@ -80,6 +80,14 @@ def run_trials(
     return summarise(trials.stop)
 
 
+def workers_for(seconds: float) -> int:
+    """For work that takes one core so long, and holds the GIL, so that threads cannot share it."""
+    count = pool.core_count()
+    return (
+        count if seconds > (_BATCH_SECONDS if pool.is_started(count) else 2 * _START_SECONDS) else 1
+    )
+
+
 def _results(
     job: Callable[[int], Result], trials: range, workers: int | None, scheduler: str | None
 ) -> Generator[Result, None, None]:

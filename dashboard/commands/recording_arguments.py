@@ -53,13 +53,17 @@ def paths(args: argparse.Namespace) -> list[Path]:
     return found
 
 
-def read(args: argparse.Namespace) -> xr.DataArray:
-    """The recording that the arguments name, once it is clear that the output can be saved."""
+def check_output(args: argparse.Namespace) -> None:
     if args.output:
         export.check_destination(args.output, args.force)
         read_files = [*paths(args), *channel_files(paths(args))[0]] if args.output.exists() else []
         if any(path.exists() and args.output.samefile(path) for path in read_files):
             raise InputError(f"{args.output} is the recording itself. Choose another name.")
+
+
+def read(args: argparse.Namespace) -> xr.DataArray:
+    """The recording that the arguments name, once it is clear that the output can be saved."""
+    check_output(args)
     options = reading_options(args)
     return read_recording(open_recording(paths(args), options), options)
 

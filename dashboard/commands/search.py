@@ -10,10 +10,13 @@ from ...core.studies.recorded.recording import Recording
 from ...core.studies.recorded.search import study
 from ...core.units import to_db
 from . import recording_arguments as shared
+from . import search_frames
 from .method_arguments import DEFAULT, add_training_arguments, add_tuning_arguments, tuning
 
 # Each column's heading and format.
 _COLUMNS = {
+    "frame": ("frame", "d"),
+    "time": ("time (s)", ".3f"),
     "gate": ("gate", "d"),
     "range_km": ("range (km)", ".4f"),
     "angle": ("angle (deg)", "+.1f"),
@@ -39,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--inject", type=_test_target, metavar="GATE,SNR_DB,DEG,F", help="add a test target"
     )
+    search_frames.add_argument(parser)
     add_tuning_arguments(parser)
     shared.add_recording_arguments(parser)
 
@@ -54,6 +58,8 @@ def _test_target(text: str) -> dict[str, Any]:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.frames is not None:
+        return search_frames.run(args, _print_table)
     recording = Recording.of(shared.read(args))
     with shared.progress_bar("step") as progress:
         result = study.search(
@@ -95,7 +101,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _print_table(found: list[dict[str, Any]]) -> None:
-    known = {name: column for name, column in _COLUMNS.items() if found[0][name] is not None}
+    known = {name: column for name, column in _COLUMNS.items() if found[0].get(name) is not None}
     print("".join(f"{title:>{len(title) + 3}}" for title, _ in known.values()))
     for row in found:
         cells = (format(row[k], f).rjust(len(title) + 3) for k, (title, f) in known.items())
