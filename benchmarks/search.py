@@ -10,7 +10,7 @@ from .ratio import Ratio, interleaved, versus
 from .scan import ANGLE, DOPPLER, recording
 
 
-def _cube(gates: int) -> np.ndarray:
+def cube_of(gates: int) -> np.ndarray:
     rng = np.random.default_rng(0)
     white = rng.standard_normal((128, 2 * gates)).view(complex)
     directions = np.linalg.qr(rng.standard_normal((128, 2 * 20)).view(complex))[0]
@@ -22,7 +22,7 @@ def measure() -> list[Ratio]:
     one_look, whole = interleaved(
         lambda _: scan(cube, angle=ANGLE, doppler=DOPPLER), lambda _: search(cube), rounds=3
     )
-    small, large = _cube(2_000), _cube(20_000)
+    small, large = cube_of(2_000), cube_of(20_000)
     few, many = interleaved(lambda _: search(small), lambda _: search(large), rounds=2)
     tracemalloc.start()
     search(large)

@@ -4,10 +4,12 @@ Twenty Chromiums would measure the client's cores and not the server.
 """
 
 import asyncio
+import base64
 import json
 import re
 from contextlib import closing
 from itertools import count
+from pathlib import Path
 from time import perf_counter
 from typing import Any
 
@@ -28,6 +30,7 @@ class Student:
         self.plots, self.done = 0, False
         self.verdicts: dict[int, float] = {}  # When the Brief first showed each number of runs.
         self._sidebar: str | None = None
+        self._drop_zone, self._accepted = "", False
 
     async def open(self, url: str) -> "Student":
         with closing(AsyncHTTPClient(force_instance=True)) as client:  # A shared one takes ten.
@@ -53,6 +56,20 @@ class Student:
         data = {"name": name, "text": str(value), "final": final, "serial": next(self._serial)}
         self._event("data_event", {"model": {"id": self._sidebar}, "data": _map(data)})
 
+    async def drop(self, path: Path) -> None:
+        """Upload a recording, as assets/upload.js does."""
+        content, size = path.read_bytes(), 3 * 2**20
+        chunks = (content[start : start + size] for start in range(0, len(content), size))
+        for data in (
+            {"names": [path.name], "size": len(content)},
+            *({"file": 0, "chunk": base64.b64encode(chunk).decode()} for chunk in chunks),
+            {"done": True},
+        ):
+            self._accepted = False
+            self._event("data_event", {"model": {"id": self._drop_zone}, "data": _map(data)})
+            await self.until(lambda: self._accepted)
+        self.done = False
+
     async def timed_move(self, n: int) -> float:
         start = perf_counter()
         self.move("n", n)
@@ -70,7 +87,9 @@ class Student:
             if isinstance(message, bytes):
                 continue
             if message.startswith('{"doc"'):
-                self._sidebar = _find_sidebar(json.loads(message))
+                self._drop_zone = _find(json.loads(message), [["upload", "compact"]])
+                self._sidebar = _find(json.loads(message), _SIDEBARS)
+            self._accepted |= '["accepted",true]' in message
             for found in re.findall(r"(?:In this|One) draw of ([\d,]+) samples", message):
                 self.shown = int(found.replace(",", ""))
             if '"ERROR"' in message or '["kind","error"]' in message:
@@ -96,10 +115,11 @@ def _map(values: dict[str, Any]) -> dict[str, Any]:
     return {"type": "map", "entries": list(values.items())}
 
 
-def _find_sidebar(node: Any) -> str:
-    """The id of the form that holds the scenario's sliders."""
+def _find(node: Any, kinds: Any) -> str:
+    """The id of the first component whose CSS classes are among ``kinds``."""
     if isinstance(node, dict):
-        if node.get("attributes", {}).get("css_classes") in _SIDEBARS:
+        if node.get("attributes", {}).get("css_classes") in kinds:
             return node["id"]
         node = list(node.values())
-    return next(filter(None, map(_find_sidebar, node)), "") if isinstance(node, list) else ""
+    children = node if isinstance(node, list) else []
+    return next(filter(None, (_find(child, kinds) for child in children)), "")

@@ -14,6 +14,7 @@ from typing import Any
 import loky
 
 _BLAS_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+ONE_BLAS_THREAD = dict.fromkeys(_BLAS_VARIABLES, "1")
 _IDLE_SECONDS = 300
 
 # Not loky's reusable executor: that is one a thread, so each simulation would start new processes.
@@ -41,7 +42,7 @@ def submit(workers: int, function: Callable[..., Any], *args: Any) -> Future[Any
                 timeout=_IDLE_SECONDS,
                 initializer=become_worker,
                 initargs=(os.getpid(),),
-                env=dict.fromkeys(_BLAS_VARIABLES, "1"),
+                env=ONE_BLAS_THREAD,
             )
             return _pools[workers].submit(function, *args)
 

@@ -17,8 +17,9 @@ _REPORT_SECONDS = 0.5
 class LatestJob:
     """Runs one job at a time. Of those that arrive meanwhile only the last is kept, and it runs."""
 
-    def __init__(self, session: Session) -> None:
-        self._session = session
+    def __init__(self, session: Session, waits: bool = False) -> None:
+        """A job that only ``waits`` for a worker takes none of the threads that all tabs share."""
+        self._session, self._waits = session, waits
         self._running = False
         self._waiting: Callable[[], None] | None = None
 
@@ -42,7 +43,9 @@ class LatestJob:
     def _next(self) -> None:
         job, self._waiting = self._waiting, None
         self._running = job is not None
-        if job:
+        if job and self._waits:
+            Thread(target=job, daemon=True).start()
+        elif job:
             self._session.queue.submit(job)
 
     def _work(self, work: Callable[[], Any], show: Any, fail: Any) -> None:

@@ -59,7 +59,8 @@ class Dataflow:
     another screen, are kept, and the figures stay empty until they are mended.
     """
 
-    def __init__(self, session: Session, name: str) -> None:
+    def __init__(self, session: Session, name: str, waits: bool = False) -> None:
+        """``waits`` says that its studies run in a worker: see ``LatestJob``."""
         self.session, self.name = session, name
         self.simulations = Simulations(session, self.refresh)
         self._sources: dict[str, Source] = {}
@@ -69,7 +70,7 @@ class Dataflow:
         self._held: dict[str, tuple[Call, Any]] = {}
         self._outputs: list[_Output] = []
         self._memo: dict[tuple[str, bool], tuple[Call, list[Any], Any]] = {}
-        self._job = LatestJob(session)
+        self._job = LatestJob(session, waits)
         self._visible = False
         self._undo: Callable[[], None] | None = None
         self._mark_busy = partial(session.browser.mark_busy, name)

@@ -50,6 +50,7 @@ class Runs:
     """
 
     in_turn = True
+    bar_names = "progress", "run"
 
     def __init__(self, session: Session, on_news: Callable[[], None]) -> None:
         self.runs: dict[str, Run] = {}
@@ -89,10 +90,17 @@ class Runs:
             if run.active and self.in_turn:
                 break
         share = round(sum(run.done / max(run.total, 1) for run in runs) / max(len(runs), 1), 3)
-        bar = {"name": "progress", "kind": "progress", "label": self._status(), "share": share}
+        bar = {
+            "name": self.bar_names[0],
+            "kind": "progress",
+            "label": self._status(),
+            "share": share,
+        }
         finished = all(run.finished for run in runs)
         action = "Cancel" if self.running or finished else "Run again"
-        self.bar.controls = [bar, button("run", action, disabled=finished)] if runs else []
+        self.bar.controls = (
+            [bar, button(self.bar_names[1], action, disabled=finished)] if runs else []
+        )
         awaited = any(run.call.costly and run.active for run in runs)
         self._session.browser.mark_awaited(str(self.bar.name), still_computing() if awaited else "")
 
