@@ -42,7 +42,7 @@ class Worker:
     """One process, which starts at its first use, and again if it has ended."""
 
     def __init__(self) -> None:
-        self._tabs: WeakSet[Any] = WeakSet()
+        self.tabs: WeakSet[Any] = WeakSet()
         self._line: _Line | None = None
         self._lock = Lock()
 
@@ -50,9 +50,9 @@ class Worker:
     def of(cls, session: Any) -> "Worker":
         """The tab's own: at first, the one that has the fewest open tabs."""
         with _CHOOSING:
-            own = next((worker for worker in _WORKERS if session in worker._tabs), None)
-            own = own or min(_WORKERS, key=lambda w: sum(not s.closed.is_set() for s in w._tabs))
-            own._tabs.add(session)
+            own = next((worker for worker in _WORKERS if session in worker.tabs), None)
+            own = own or min(_WORKERS, key=lambda w: sum(not s.closed.is_set() for s in w.tabs))
+            own.tabs.add(session)
         return own
 
     def keep(self, function: Callable[..., Any], *args: Any, **keywords: Any) -> "Kept":
@@ -73,7 +73,7 @@ class Worker:
             line = self._line = self._line if self._line and self._line.is_open else _Line()
         return line.ask(request, progress)
 
-    def _forget(self, key: int) -> None:
+    def forget(self, key: int) -> None:
         if self._line:
             self._line.outbox.put(("forget", key, b""))
 
@@ -88,7 +88,7 @@ class Kept:
 
     def __init__(self, worker: Worker, *recipe: Any) -> None:
         self.worker, self._key, self._recipe = worker, next(_numbers), recipe
-        finalize(self, worker._forget, self._key)
+        finalize(self, worker.forget, self._key)
 
     def run(self, function: Callable[..., Any], *args: Any, **keywords: Any) -> Any:
         """``function(value, ...)`` in the worker."""
