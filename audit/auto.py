@@ -48,13 +48,15 @@ def _against_the_best(radar: Radar) -> Check:
 
 
 def _false_alarms(radar: Radar) -> Check:
+    """A note that only doubts the rate does not spare the test."""
     s = radar.s.replace(pfa=1e-4)
-    notes = core.monte_carlo(s, None, 8, ["auto"], detectors="amf", workers=1).attrs["notes"]
-    if mentions(notes, "amf on auto"):
+    notes = core.monte_carlo(s, None, 16, ["auto"], detectors="amf", workers=1).attrs["notes"]
+    if mentions(notes, "these fire .*amf on auto"):
         return Check("auto keeps its Pfa", False, notes, warned=True)
-    true = Radar(s).as_set("auto", 32)[1]
+    true = Radar(s).as_set("auto", 24)[1]
     holds = true.value - 2 * true.error < 2 * s.pfa and true.value + 4 * true.error > s.pfa / 2
-    return Check("auto keeps its Pfa", holds, f"{true.value / s.pfa:.2g} times the nominal rate")
+    detail = f"{true.value / s.pfa:.2g} times the nominal rate"
+    return Check("auto keeps its Pfa", holds, detail, mentions(notes, "amf on auto"))
 
 
 def _calibration(radar: Radar) -> Iterator[Check]:

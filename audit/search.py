@@ -153,6 +153,7 @@ def _false_alarms(
     count = found.sizes["detection"] - sum(_matches(found, radar, t).any() for t in targets)
     detail = f"{found.method}: {count} false alarms for {ASKED} asked. Listed: {_rows(found)}."
     warned = _warns(found, _FALSE_ALARM_WARNINGS) and bool(radar.s.heavy_tails)
+    warned |= _warns(found, ("and clutter listed",))
     yield Check(f"{claim} has false alarms as asked", count == 0, detail, warned, _CHANCE)
     yield Check(f"{claim} has no flood of false alarms", count <= _FLOOD, detail, warned)
 

@@ -30,6 +30,8 @@ _FAR_BEHIND = 4
 _LEAST_SHARE = 0.05
 # From so many samples, a filter that is this far behind at most looks is given up early.
 _LEAST_TO_JUDGE, _HOPELESS = 12, 6
+# A level that is measured scatters more from fit to fit than a model's, and must earn this in ln.
+_MEASURED = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +59,18 @@ class Blend(Fit):
         parts = (products([f.response(steering) for f in fits], held) for fits, held in self.tests)
         return sum(parts, np.zeros(())) / self.learnt_from.n
 
-    @cached_property
-    def survey(self) -> FloatArray:
-        """The same at looks that are spread evenly over angle and Doppler."""
+    @property
+    def _surveyed(self) -> SteeringList:
+        """Looks that are spread evenly over angle and Doppler."""
         training, k = self.learnt_from, np.arange(_SURVEY_LOOKS)
         sines, dopplers = 2 * ((0.618 * k + 0.3) % 1) - 1, (k + 0.5) / _SURVEY_LOOKS - 0.5
         angles = np.degrees(np.arcsin(sines))
-        return self.products(SteeringList.at(training.aperture, angles, dopplers, training.basis))
+        return SteeringList.at(training.aperture, angles, dopplers, training.basis)
+
+    @cached_property
+    def survey(self) -> FloatArray:
+        """The products at those looks."""
+        return self.products(self._surveyed)
 
     @cached_property
     def _typical(self) -> FloatArray:
@@ -130,17 +137,27 @@ class Blend(Fit):
     def fixed(self) -> "FixedBlend":
         """With the shares that do best over the survey, for all looks."""
         shares = self.shares(_over_the_best(self.survey).mean(axis=0, keepdims=True))[0]
-        used = np.flatnonzero(shares >= min(_LEAST_SHARE, shares.max())).tolist()
-        learn = partial(
-            _learnt_again,
-            self.families,
-            [self.numbers[k] for k in used],
-            shares[used] / shares[used].sum(),
-        )
-        members = [self.members[k] for k in used]
-        return FixedBlend(
-            members, shares[used] / shares[used].sum(), training=self.training, refit=learn
-        )
+        shares[shares < min(_LEAST_SHARE, shares.max())] = 0
+        shares /= shares.sum()
+        every = [member for family in self.families for member in family.members]
+        by_number = {self._gauge(every, shares @ self.survey @ shares): 0.0}
+        by_number |= {k: share for k, share in zip(self.numbers, shares, strict=True) if share}
+        numbers, shares = list(by_number), np.array(list(by_number.values()))
+        learn = partial(_learnt_again, self.families, numbers, shares)
+        return FixedBlend([every[k] for k in numbers], shares, training=self.training, refit=learn)
+
+    def _gauge(self, members: Sequence[Fit], unseen: FloatArray) -> int:
+        """The member whose level best foretells the survey's ``unseen`` outputs.
+
+        With fewer samples than the clutter has directions, some models expect almost nothing.
+        """
+        looks, misses = self._surveyed, list[float]()
+        for member in members:
+            miss = 0.0 if member.has_covariance else _MEASURED
+            if miss < min(misses, default=np.inf):
+                miss += np.abs(np.log(unseen / _level(member.plain_amf(looks)))).mean()
+            misses.append(miss)
+        return int(np.argmin(misses))
 
     def plain_amf(self, steering: SteeringSet) -> Statistic:
         return self.fixed.plain_amf(steering)
@@ -170,17 +187,16 @@ class FixedBlend(Fit):
         return self.plain_amf(steering).response
 
     def plain_amf(self, steering: SteeringSet) -> Statistic:
-        """Its level is the mean of those that the members expect, as far as they are alike.
+        """Its level is the one that the first member expects."""
+        first = self.members[0].plain_amf(steering)
+        parts = [first.response, *(member.response(steering) for member in self.members[1:])]
+        shares = np.tile(self.shares, (first.scale.size, 1))
+        return Statistic(blended(parts, shares), _level(first))
 
-        What one lets through far beyond the others is its own, and counts by its share squared.
-        """
-        parts = [member.plain_amf(steering) for member in self.members]
-        levels = np.array([part.scale / part.response.signal**2 for part in parts])
-        shares = np.tile(self.shares, (levels[0].size, 1))
-        response = blended([part.response for part in parts], shares)
-        alike = np.minimum(levels, _FAR_BEHIND * levels[self.shares.argmax()])
-        own = np.tensordot(self.shares**2, levels - alike, 1)
-        return Statistic(response, np.tensordot(self.shares, alike, 1) + own)
+
+def _level(statistic: Statistic) -> FloatArray:
+    """The output that it expects, at unit gain on the target."""
+    return statistic.scale / statistic.response.signal**2
 
 
 def _learnt_again(
@@ -189,12 +205,12 @@ def _learnt_again(
     shares: FloatArray,
     training: Training,
 ) -> Fit:
-    members, start = list[Fit](), 0
+    fits, start = dict[int, Fit](), 0
     for family in families:
-        if wanted := [k - start for k in numbers if 0 <= k - start < len(family.labels)]:
-            fits = family.refit(training)
-            members += [fits[k] for k in wanted]
+        if any(0 <= k - start < len(family.labels) for k in numbers):
+            fits.update(enumerate(family.refit(training), start))
         start += len(family.labels)
+    members = [fits[k] for k in numbers]
     learn = partial(_learnt_again, families, numbers, shares)
     return FixedBlend(members, shares, training=training, refit=learn)
 

@@ -82,7 +82,7 @@ def firing_too_often(
 ) -> list[str]:
     """Where the rates (detector, estimator, ...) pass twice the nominal ``pfa``, or may."""
     times, doubt = (
-        np.nan_to_num(each / pfa).reshape(len(detectors), len(methods), -1).max(axis=-1)
+        np.nan_to_num(each / pfa).reshape(len(detectors), len(methods), -1)
         for each in (achieved.value, achieved.value + achieved.above)
     )
 
@@ -91,14 +91,16 @@ def firing_too_often(
         return ", ".join(dict.fromkeys(f"{detector_for(m, d)} on {m}" for d, m in pairs))
 
     notes, measured = [], np.array([not described(name).has_spectrum for name in methods])
-    if names := named(times > 2):
+    often, seldom = (times > 2).any(-1), ((doubt > 0) & (doubt < 0.5)).any(-1) & measured
+    unsure = (doubt > 2).any(-1) | ((times > 0) & (times < 0.5)).any(-1) & measured
+    if names := named(often):
         notes.append(
             f"Set for a Pfa of {pfa:g}, these fire too often, by 2 times or more: {names}."
         )
-    if names := named((doubt > 0) & (doubt < 0.5) & measured):
+    if names := named(seldom):
         notes.append(
             f"Set for a Pfa of {pfa:g}, these fire under half as often, and miss more: {names}."
         )
-    if names := named((times <= 2) & (doubt > 2)):
+    if names := named(unsure & ~often & ~seldom):
         notes.append(f"Too few draws to tell whether these keep a Pfa of {pfa:g}: {names}.")
     return notes

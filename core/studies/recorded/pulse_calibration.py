@@ -6,13 +6,12 @@ import numpy as np
 import xarray as xr
 
 from ...errors import InputError
-from ...estimators.calibration import pulse_errors, why_no_calibration
+from ...estimators.calibration import PRIOR_SPREAD, pulse_errors, why_no_calibration
 from ...estimators.from_data import training_of
 from ...estimators.held_out import folds_of
-from ...estimators.training import Training
 from ...linalg.threads import one_thread
 from ...results.datasets import labelled
-from ...units import ComplexArray, power, to_db
+from ...units import ComplexArray, FloatArray, power, to_db
 from .recording import Recording
 
 _FOLDS = 8
@@ -55,10 +54,11 @@ def calibrate_pulses(cube: Any) -> xr.Dataset:
         found = pulse_errors(training)
         rests = [rest for rest, _ in folds_of(training, _FOLDS)]
         fitted = [found.gains, *(pulse_errors(rest, found.gains).gains for rest in rests)]
-        gains, *others = _levelled(np.array(fitted), [training, *rests])
+        (gains, *others), ramp_error = _levelled(np.array(fitted), recording)
         moved = np.log(others / gains)
     # The jackknife, and for the phases no less than the likelihood's own bound.
     gain_error, phase_error = np.sqrt(len(rests) - 1) * np.std([moved.real, moved.imag], axis=1)
+    gain_error = np.hypot(gain_error, ramp_error)
     phase_error = np.degrees(np.maximum(phase_error, found.phase_errors))
     doubt = float(np.median(phase_error))
     reliable = found.leverage >= _LEAST_LEVERAGE and doubt <= _MOST_ERROR_DEGREES
@@ -78,13 +78,24 @@ def calibrate_pulses(cube: Any) -> xr.Dataset:
     return xr.Dataset(variables, coords, attrs)
 
 
-def _levelled(gains: ComplexArray, trainings: list[Training]) -> ComplexArray:
-    """The gains (fit, pulse), less any ramp that the corrected pulses' powers clearly deny.
+def _levelled(gains: ComplexArray, recording: Recording) -> tuple[ComplexArray, FloatArray]:
+    """The gains (fit, pulse) with the ramp of the pulses' powers, and its error in each ln gain.
 
-    Clutter of one Doppler is as easy to predict under a ramp as without, so the fit cannot tell.
+    Clutter of few Dopplers is as easy to predict under a ramp as without, so the fit cannot tell.
+    The powers' ramp is noisy, and counts as far as its size or the other errors make it likely.
     """
     time = np.arange(gains.shape[1]) - (gains.shape[1] - 1) / 2
-    powers = [each.covariance().diagonal().real.reshape(-1, len(time)).sum(0) for each in trainings]
-    slopes = np.log(powers / power(gains)) @ time / (2 * time @ time)
-    error = np.sqrt(len(slopes) - 2) * slopes[1:].std()
-    return gains * np.exp(np.outer(slopes, time)) if abs(slopes[0]) > 4 * error else gains
+    slope_of = time / (time @ time)
+    gains = gains / np.exp(np.outer(np.log(np.abs(gains)) @ slope_of, time))
+    powers = power(recording.cube.values).sum(axis=0, dtype=float)
+    mean = powers.mean(axis=1)
+    slope = np.log(mean / power(gains[0])) @ slope_of / 2
+    by_gate = slope_of / mean @ powers / 2  # What each gate adds to the slope. Its mean is 0.
+    products = by_gate @ by_gate, 2 * max(by_gate[1:] @ by_gate[:-1], 0)
+    spread = max(sum(products), products[0] / recording.independent_share)
+    noise = spread / recording.count**2 + np.finfo(float).tiny
+    likely = np.sum(np.log(np.abs(gains[0])) ** 2) / (len(time) - 2) / (time @ time)
+    likely = max(likely, slope**2 - 4 * noise)
+    possible = max(likely, PRIOR_SPREAD**2 / (time @ time))
+    error = np.sqrt(noise * possible / (noise + possible))
+    return gains * np.exp(slope * likely / (likely + noise) * time), error * np.abs(time)

@@ -19,7 +19,6 @@ GUARD = Number("Guard cells", "Gates on each side that are not trained on.", 0, 
 TRAIN = Number("Training gates", "The nearest ones beyond the guards.", 2, MAX_SAMPLES, whole=True)
 DEFAULT_GUARD = 4
 _MOST_MEASURED = 2048
-_FEW_TO_CHOOSE = 48
 
 
 def wide_enough(
@@ -104,10 +103,4 @@ class Learner:
     @property
     def notes(self) -> list[str]:
         label = lookup(self._method).label
-        notes = [f"{label} uses {summary}." for summary, _ in self._summaries.most_common(1)]
-        if notes and self._stretch < _FEW_TO_CHOOSE:
-            notes.append(
-                f"With {self._stretch} training gates its choice is unsure, and a target can stand "
-                "out several dB less than with shrinkage-stationary. Compare the two."
-            )
-        return notes
+        return [f"{label} uses {summary}." for summary, _ in self._summaries.most_common(1)]

@@ -17,8 +17,10 @@ from clutterscope.core import (
     explore,
     load_cube,
     monte_carlo,
+    scan,
 )
 from clutterscope.core.estimators.blend import least_output
+from clutterscope.core.studies.recorded.scan import peak
 from clutterscope.core.units import to_db
 
 WARD = Scenario.preset("ward").replace(n=16)
@@ -85,6 +87,17 @@ def test_one_still_patch_of_clutter_gives_no_false_ramp(seed):
     assert calibrate_pulses(cube).gain_db.values == approx(gain_db - gain_db.mean(), abs=0.03)
 
 
+def test_a_ramp_that_three_pulses_hardly_show_is_within_the_error():
+    gain_db, misses = np.array([0.5, 0, -0.5]), []
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        found = calibrate_pulses(ground_echoes(rng, 10 ** (gain_db / 20), 16, gates=32))
+        misses += [
+            np.abs((found.gain_db - gain_db) / found.gain_db_error).max()
+        ] * found.reliable.item()
+    assert len(misses) > 6 and np.mean(np.array(misses) < 4) > 0.8
+
+
 def test_calibration_says_where_it_cannot_tell_or_run():
     weak = calibrate_pulses(ground_echoes(np.random.default_rng(0), np.ones(12), -5))
     assert not weak.reliable and "too weak" in weak.warnings
@@ -97,6 +110,15 @@ def test_mountain_tops_gains_repeat_every_third_pulse():
     found = calibrate_pulses(load_cube(MOUNTAIN_TOP))
     assert found.reliable
     assert sorted(np.argsort(found.gain_db.values)[:5]) == [2, 5, 8, 11, 14]
+
+
+@pytest.mark.skipif(not MOUNTAIN_TOP.exists(), reason="needs the measured recording")
+@pytest.mark.parametrize(("train", "least_db"), [(16, 18), (None, 22)])
+def test_mountain_tops_target_stands_clear_from_few_gates_and_from_all(train, least_db):
+    cube = load_cube(MOUNTAIN_TOP, chirp=(500e3, 100e-6, 1e6))
+    found = peak(scan(cube, angle=14, doppler=0.25, method="auto", train=train))
+    assert found["gate"] == 146
+    assert found["margin_db"] >= least_db
 
 
 def test_sixteen_samples_do_on_ward_with_a_real_transmitter():

@@ -146,7 +146,9 @@ def _holding(filters: Filters, warnings: list[str]) -> Filters:
             f"{failure}, as when the median eigenvalue is no noise. The search used {other}."
         )
         return replace(filters, method=other)
-    warnings.append(f"{failure}, so targets may be missed. Give --method {other}.")
+    warnings.append(
+        f"{failure}, so targets may be missed, and clutter listed. Give --method {other}."
+    )
     return filters
 
 
