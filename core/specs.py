@@ -158,6 +158,7 @@ class Record(Spec):
         if isinstance(value, Mapping):
             for key in value.keys() - self.columns.keys():
                 raise unknown_name(f"{self.label} key", key, self.columns)
+            value = {**self.kind._field_defaults, **value}
             value = [value[key] for key in self.columns if key in value]
         return self.kind(*(spec.check(key, part) for key, spec, part in self._pair(name, value)))
 

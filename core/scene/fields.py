@@ -24,6 +24,11 @@ PRESETS = {
     "textbook": "Textbook (exact spikes)",
     "noise-only": "Noise only",
 }
+SITE_PRESETS = {
+    "challenge": "Challenge (the paper's scene)",
+    "smooth-earth": "Smooth earth (Ward's radar)",
+    "nose": "Nose (looking ahead, at short range)",
+}
 
 _ANGLE = Number("Target angle", "Direction of the target, from broadside.", -90, 90, "°")
 _DOPPLER = Number(

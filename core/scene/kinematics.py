@@ -5,21 +5,21 @@ from math import ceil
 import numpy as np
 
 from ..units import FloatArray
-from .parameters import Parameters
+from .parameters import Parameters, RadarParameters
 
 SPEED_OF_LIGHT = 299_792_458.0
 
 
-def wavelength(s: Parameters) -> float:
+def wavelength(s: RadarParameters) -> float:
     return SPEED_OF_LIGHT / s.frequency
 
 
-def doppler_per_speed(s: Parameters) -> float:
+def doppler_per_speed(s: RadarParameters) -> float:
     """Cycles per pulse for each m/s of closing speed, 2/(λ·PRF)."""
     return 2 * s.frequency / (SPEED_OF_LIGHT * s.prf)
 
 
-def unambiguous_speed(s: Parameters) -> float:
+def unambiguous_speed(s: RadarParameters) -> float:
     """λ·PRF/4: a faster closing or opening speed folds back in Doppler."""
     return 0.5 / doppler_per_speed(s)
 
@@ -29,7 +29,7 @@ def ridge_doppler(s: Parameters, angle: FloatArray | float) -> FloatArray:
     return s.speed * doppler_per_speed(s) * np.sin(np.radians(np.add(angle, s.crab)))
 
 
-def ridge_slope(s: Parameters) -> float:
+def ridge_slope(s: RadarParameters) -> float:
     """β = 2v/(d·PRF), with d the element spacing in metres."""
     return s.speed * doppler_per_speed(s) / s.spacing
 

@@ -1,26 +1,21 @@
 """The validated values of a scenario's fields. ``fields.py`` gives their meaning and bounds."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from ..aperture import Aperture
 from ..errors import InputError
 from ..limits import MAX_DIMENSION
+from ..specs import Spec
 from .fields import FIELDS, GROUPS, Discrete, Jammer
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters:
-    """The defaults, a small radar in noise alone, belong to file format 1: files rely on them."""
+class RadarParameters:
+    """What a scenario and a site share. The defaults belong to format 1 of both their files."""
 
     title: str = ""
-    origin: str = "noise-only"
-
-    n: int = 256
-    noise_power: float = 1.0
-    doppler: float = -0.2
-    angle: float = 30.0
-    snr_db: float = 12.0
     pfa: float = 1e-4
     seed: int = 0
 
@@ -37,23 +32,9 @@ class Parameters:
     pulse_phase: float = 0.0
     pulse_gain_db: float = 0.0
 
-    terrain: bool = False
-    cnr_db: float = 30.0
-    scene_width: float = 180.0
-    patches: int = 181
-    point_patches: bool = False
-    texture_db: float = 0.0
     terrain_seed: int = 0
     clutter_motion: float = 0.0
     jammers: tuple[Jammer, ...] = ()
-    with_discretes: bool = False
-    discretes: tuple[Discrete, ...] = ()
-    spikes: tuple[float, ...] = ()
-    reference_noise: float = 1.0
-
-    heavy_tails: float = 0.0
-    tails_cover_noise: bool = False
-    gate_correlation: float = 0.0
 
     loss: str = "stein"
     forward_backward: bool = False
@@ -61,18 +42,13 @@ class Parameters:
     window: int = 0
     swerling: int = 0
 
-    def __post_init__(self) -> None:
-        for name, spec in FIELDS.items():
+    def _check(self, fields: Mapping[str, Spec]) -> None:
+        for name, spec in fields.items():
             object.__setattr__(self, name, spec.check(name, getattr(self, name)))
         if self.p > MAX_DIMENSION:
             raise InputError(
                 f"p = channels × pulses = {self.p} is above the limit of {MAX_DIMENSION}. "
                 "Use fewer channels or pulses."
-            )
-        if len(self.spikes) > self.p:
-            raise InputError(
-                f"{len(self.spikes)} spikes do not fit in p = {self.p} dimensions. "
-                "List fewer spikes, or use more channels or pulses."
             )
 
     @property
@@ -82,6 +58,42 @@ class Parameters:
     @property
     def aperture(self) -> Aperture:
         return Aperture.uniform(self.channels, self.pulses, self.spacing)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters(RadarParameters):
+    """The defaults, a small radar in noise alone, belong to file format 1: files rely on them."""
+
+    origin: str = "noise-only"
+
+    n: int = 256
+    noise_power: float = 1.0
+    doppler: float = -0.2
+    angle: float = 30.0
+    snr_db: float = 12.0
+
+    terrain: bool = False
+    cnr_db: float = 30.0
+    scene_width: float = 180.0
+    patches: int = 181
+    point_patches: bool = False
+    texture_db: float = 0.0
+    with_discretes: bool = False
+    discretes: tuple[Discrete, ...] = ()
+    spikes: tuple[float, ...] = ()
+    reference_noise: float = 1.0
+
+    heavy_tails: float = 0.0
+    tails_cover_noise: bool = False
+    gate_correlation: float = 0.0
+
+    def __post_init__(self) -> None:
+        self._check(FIELDS)
+        if len(self.spikes) > self.p:
+            raise InputError(
+                f"{len(self.spikes)} spikes do not fit in p = {self.p} dimensions. "
+                "List fewer spikes, or use more channels or pulses."
+            )
 
     @property
     def gamma(self) -> float:

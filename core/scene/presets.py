@@ -5,9 +5,13 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from . import toml_format
+from .toml_format import SCENARIO_FILE
 
 
 @cache
 def preset_values(name: str) -> Mapping[str, Any]:
-    return toml_format.read(files("clutterscope.sample_data").joinpath(f"{name}.toml").read_bytes())
+    return SCENARIO_FILE.read(preset_file(name))
+
+
+def preset_file(name: str) -> bytes:
+    return files("clutterscope.sample_data").joinpath(f"{name}.toml").read_bytes()

@@ -10,12 +10,12 @@ from ..errors import InputError, unknown_name
 from ..limits import MAX_DIMENSION
 from ..specs import Number
 from ..units import ComplexArray
-from . import toml_format
-from .fields import FIELDS, PRESETS
+from .fields import FIELDS
 from .interference import interference_of
 from .migration import unstated_point_patches
 from .parameters import Parameters
 from .presets import preset_values
+from .toml_format import SCENARIO_FILE, read_file, write_file
 
 GAMMA = Number(
     "Ratio γ = p/n", "Dimensions per sample. Moving it moves n.", 1e-6, MAX_DIMENSION / 2
@@ -45,9 +45,7 @@ class Scenario(Parameters):
         >>> Scenario.preset("ward").p
         324
         """
-        if not isinstance(name, str) or name not in PRESETS:
-            raise unknown_name("preset", name, PRESETS)
-        return _read_preset(name)
+        return _read_preset(SCENARIO_FILE.check_preset(name))
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with these fields changed. ``gamma`` is accepted too, and sets n.
@@ -97,7 +95,7 @@ class Scenario(Parameters):
         >>> "pulses = 16" in Scenario.preset("textbook").to_toml()
         True
         """
-        return toml_format.write(vars(self))
+        return SCENARIO_FILE.write(vars(self))
 
     @staticmethod
     def from_toml(content: str | bytes, source: str = "The scenario") -> "Scenario":
@@ -113,11 +111,8 @@ class Scenario(Parameters):
         18
         """
         try:
-            values = toml_format.read(content)
+            values = SCENARIO_FILE.read(content)
             start = Scenario.preset(values.pop("origin")) if "origin" in values else Scenario()
-            for name, value in values.items():
-                if isinstance(value, str) and isinstance(FIELDS[name], Number):  # "10 GHz"
-                    values[name] = FIELDS[name].parse(name, value)
             s = start.replace(**values)
             return (
                 s
@@ -138,10 +133,7 @@ class Scenario(Parameters):
         -------
         >>> Scenario.preset("textbook").save("mine.toml")
         """
-        try:
-            Path(path).write_text(self.to_toml(), encoding="utf-8")
-        except OSError as error:
-            raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+        write_file(path, self.to_toml())
 
     @staticmethod
     def load(path: str | PathLike[str]) -> "Scenario":
@@ -157,12 +149,7 @@ class Scenario(Parameters):
         >>> Scenario.load("mine.toml").p
         128
         """
-        try:
-            with open(path, "rb") as file:
-                content = file.read(toml_format.MAX_BYTES + 1)
-        except OSError as error:
-            raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-        return Scenario.from_toml(content, Path(path).name)
+        return Scenario.from_toml(read_file(path), Path(path).name)
 
 
 @cache

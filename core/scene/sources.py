@@ -8,17 +8,17 @@ import numpy as np
 from ..aperture import phasors, space_time
 from ..units import ComplexArray, FloatArray, from_db
 from .kinematics import doppler_per_speed
-from .parameters import Parameters
+from .parameters import Parameters, RadarParameters
 
 
-def motion_taper(s: Parameters) -> FloatArray:
+def motion_taper(s: RadarParameters) -> FloatArray:
     """Pulse-to-pulse correlation (p, p) of clutter whose speeds spread as a Gaussian."""
     pulse = np.tile(np.arange(s.pulses), s.channels)
     phase = 2 * np.pi * s.clutter_motion * doppler_per_speed(s) * (pulse[:, None] - pulse)
     return np.exp(-(phase**2) / 2)
 
 
-def pulse_gains(s: Parameters) -> ComplexArray:
+def pulse_gains(s: RadarParameters) -> ComplexArray:
     """The transmitter's complex gain for each row (p,), with just the RMS errors that are set.
 
     It multiplies every echo, and neither jamming nor noise.
@@ -30,7 +30,7 @@ def pulse_gains(s: Parameters) -> ComplexArray:
     return np.tile(gains, s.channels)
 
 
-def jammers(s: Parameters) -> ComplexArray:
+def jammers(s: RadarParameters) -> ComplexArray:
     """Barrage noise: one direction each, independent from pulse to pulse."""
     angles, decibels = np.reshape(s.jammers, (-1, 2)).T
     spatial = s.aperture.spatial(angles) * np.sqrt(from_db(decibels))

@@ -17,13 +17,14 @@ from ..linalg import lapack
 from ..linalg.eigensolvers import Banded, Dense
 from ..scene import wishart
 from ..scene.interference import Truth, interference_of, truth_of
+from ..scene.parameters import RadarParameters
 from ..scene.scenario import Scenario
 from ..steering_sets import SteeringList
 from ..units import ComplexArray
 from .steering import target_of
 
 
-def tuning_of(s: Scenario) -> Tuning:
+def tuning_of(s: RadarParameters) -> Tuning:
     return Tuning(s.loss, s.loading_db, s.window)
 
 
