@@ -8,6 +8,7 @@ from .estimators.user_methods import register_estimator as register_estimator
 from .recordings import load_cube as load_cube
 from .results.netcdf import load_result as load_result
 from .scene.scenario import Scenario as Scenario
+from .site.site import Site as Site
 from .studies import briefing as briefing
 from .studies import stress as stress
 from .studies import teaching as teaching

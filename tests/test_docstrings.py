@@ -19,7 +19,7 @@ MODULES = [thing for thing in TOP.values() if inspect.ismodule(thing)]
 NAMES = TOP | {name: getattr(module, name) for module in MODULES for name in module.__all__}
 METHODS = {
     f"{kind.__name__}.{name}": method
-    for kind in (core.Scenario, core.Tracker)
+    for kind in (core.Scenario, core.Site, core.Tracker)
     for name, method in inspect.getmembers(kind, inspect.isroutine)
     if not name.startswith("_")
 }

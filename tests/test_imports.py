@@ -17,7 +17,7 @@ LAYERS = [
     ("core.typed_numbers", "core.linalg", "core.terrain"),
     ("core.theory", "core.aperture", "core.specs"),
     ("core.steering_sets", "core.scene"),
-    ("core.estimators",),
+    ("core.estimators", "core.site"),
     ("core.metrics", "core.recordings"),
     ("core.results",),
     ("core.simulation",),

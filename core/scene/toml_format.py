@@ -139,10 +139,10 @@ def _document(content: str | bytes) -> dict[str, Any]:
 
 def _kind_of(document: Mapping[str, Any]) -> str | None:
     tables = [document, *(entry for entry in document.values() if isinstance(entry, dict))]
-    flat = {key: str(value) for table in tables for key, value in table.items()}
+    flat = {key: value for table in tables for key, value in table.items()}
     signs = (
         [kind for kind in _PRESETS if kind == flat.get("kind")],
-        [kind for kind, presets in _PRESETS.items() if flat.get("preset") in presets],
+        [kind for kind, presets in _PRESETS.items() if flat.get("preset") in list(presets)],
         [kind for kind, keys in _TELLING.items() if keys & flat.keys()],
     )
     return next((kinds[0] for kinds in signs if len(kinds) == 1), None)

@@ -24,7 +24,7 @@ from .relief import Rays, trace
 
 _NODES_A_CYCLE, _LEAST_NODES, _LEAST_WITH_MISMATCH = 2, 360, 1440
 _RAYS_IN_THE_BEAM, _DEGREES_IN_FRONT, _DEGREES_BEHIND = 96, 1.5, 6.0
-# Nodes are left out that together hold under this share of the clutter, and of one noise eigenvalue.
+# What is left out holds under this share of the clutter, and of one noise eigenvalue.
 _NEGLIGIBLE_SHARE, _NEGLIGIBLE_EIGENVALUE = 1e-5, 1e-2
 # The least cos(depression) for the even grid: a ring must span many of its nodes, and over terrain
 # the steering angle must follow from the azimuth with little help from the height.
@@ -125,7 +125,7 @@ class Clutter:
         own, first = np.divmod(1e3 * range_km, s.ambiguous_range)
         if (values := len(first) * count * len(rays.azimuths)) > _MOST_TABLE_VALUES:
             raise InputError(
-                f"These gates and their range ambiguities hold {values:,} cells of terrain, and the "
+                f"These gates and their ambiguities hold {values:,} cells of terrain, and the "
                 f"limit is {_MOST_TABLE_VALUES:,}. Ask for fewer ranges or training gates."
             )
         slant = np.maximum(first + s.ambiguous_range * np.arange(count)[:, None], 1e-3)

@@ -101,7 +101,7 @@ class Echoes:
 
     @cached_property
     def _wind(self) -> tuple[FloatArray, FloatArray]:
-        """Independent modes (mode, pulse) that add up to the wind's correlation, and their shares."""
+        """Independent modes (mode, pulse) of the wind's correlation, after their shares."""
         s = self.clutter.s
         if not s.clutter_motion:
             return np.ones(1), np.ones((1, s.pulses))

@@ -1,4 +1,4 @@
-"""The ground along rays from the aircraft: what it reflects at each slant range, and its shadows."""
+"""The ground along rays from the aircraft: its echo at each slant range, and its shadows."""
 
 from dataclasses import dataclass
 from math import ceil, log
@@ -24,7 +24,7 @@ HALF_POWER = 0.44
 
 
 class Cells(NamedTuple):
-    """(ray, range). ``area`` and ``sigma`` are in m² a radian of azimuth, and ``lit`` is a share."""
+    """(ray, range). ``area`` and ``sigma`` are in m² a radian of azimuth; ``lit`` is a share."""
 
     sigma: FloatArray
     height: FloatArray

@@ -119,7 +119,7 @@ class Site(SiteParameters):
 
         Returns
         -------
-        height, water, visible, lit (range, azimuth) : ``lit`` is the share of a cell that is in view.
+        height, water, visible, lit (range, azimuth) : ``lit`` is the share of a cell in view.
         cnr_db : the cell's clutter in one gate and element, over the noise. A shadow has −200.
         snr_db, area_km2 : the SNR of 1 m² there after integration, and the cell's area.
 
@@ -138,7 +138,7 @@ class Site(SiteParameters):
         Returns
         -------
         gate, range_km, azimuth, angle, doppler, own_doppler, snr_db, visible (target) : the gate is
-            −1 outside the swath. Also each one's latitude, longitude, rcs, and whether it is moving.
+            −1 outside the swath. Also each one's latitude, longitude, rcs and ``moving``.
 
         Example
         -------

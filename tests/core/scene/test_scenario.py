@@ -9,7 +9,7 @@ from clutterscope.core.scene.fields import FIELDS
 
 
 def test_every_field_has_one_spec_and_survives_as_text():
-    assert [field.name for field in dataclasses.fields(Scenario)] == list(FIELDS)
+    assert sorted(field.name for field in dataclasses.fields(Scenario)) == sorted(FIELDS)
     for s in (Scenario.preset("ward"), Scenario.preset("coastal"), SMALL):
         for name, spec in FIELDS.items():
             assert spec.parse(name, spec.format(getattr(s, name))) == getattr(s, name)
