@@ -24,7 +24,7 @@ from .training import Training
 _FOLDS, _MORE_FOLDS, _FEW_N, _SMALL_P = 4, 12, 64, 96
 _AMPLE = 64
 # Few samples say little of one look, so the verdict over many looks counts as this many more.
-_SURVEY_LOOKS, _SURVEY_WORTH = 12, 24
+_SURVEY_LOOKS, _SURVEY_WORTH, _CAUTION = 12, 24, 4
 # A filter that lets this many times more through than the best could only fit the noise.
 _FAR_BEHIND = 4
 _LEAST_SHARE = 0.05
@@ -32,6 +32,8 @@ _LEAST_SHARE = 0.05
 _LEAST_TO_JUDGE, _HOPELESS = 12, 6
 # A level that is measured scatters more from fit to fit than a model's, and must earn this in ln.
 _MEASURED = 2.5
+FEWEST_TO_BE_SURE = 10
+UNSURE = "The samples are too few for Auto to test its methods surely: one may be a few dB better."
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,17 +75,25 @@ class Blend(Fit):
         return self.products(self._surveyed)
 
     @cached_property
-    def _typical(self) -> FloatArray:
-        """The survey's geometric mean outputs and mean correlations, with 1 for the best."""
-        survey = _over_the_best(self.survey)
-        root = np.sqrt(np.einsum("lkk->lk", survey))
-        mean = np.exp(np.log(root).mean(axis=0))
-        return (survey / root[:, :, None] / root[:, None]).mean(axis=0) * np.outer(mean, mean)
+    def _typical(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Over the survey: each member's mean ln output, the share of its spread that is real and
+        not chance, and the members' mean correlations."""
+        survey, chance = _over_the_best(self.survey), self.learnt_from.output_variance
+        outputs = np.einsum("lkk->lk", survey)
+        logs, root = np.log(outputs), np.sqrt(outputs)
+        real = np.maximum(logs.var(axis=0) - chance, 0)
+        correlations = (survey / root[:, :, None] / root[:, None]).mean(axis=0)
+        return logs.mean(axis=0), real / (real + _CAUTION * chance), correlations
 
     def shares(self, gram: FloatArray) -> FloatArray:
-        """Each member's share (look, member), from those products."""
+        """Each member's share (look, member), from those products, steadied by the survey's.
+
+        The survey says little of one look for a member whose output differs much between looks.
+        """
+        own, (mean, real, correlations) = _over_the_best(gram), self._typical
+        root = np.exp((mean + real * (np.log(np.einsum("lkk->lk", own)) - mean)) / 2)
         worth = _SURVEY_WORTH * self.learnt_from.output_variance
-        steadied = _over_the_best(gram) + worth * self._typical
+        steadied = own + worth * correlations * root[:, :, None] * root[:, None]
         outputs = np.einsum("lkk->lk", steadied)
         return least_output(steadied, outputs < _FAR_BEHIND * outputs.min(axis=1, keepdims=True))
 
@@ -121,6 +131,10 @@ class Blend(Fit):
         if share > 0.5:
             return f"mostly {first}" if share < 0.99 else first
         return f"a blend, led by {first}{',' * (',' in first)} and {others[0][0]}"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:  # type: ignore[override]
+        return (UNSURE,) * (self.learnt_from.output_variance > 1 / FEWEST_TO_BE_SURE)
 
     @property
     def nbytes(self) -> int:
@@ -171,7 +185,8 @@ class Blend(Fit):
         shares = self.shares(gram)
         response = self._blended(steering, shares)
         fitted = (np.count_nonzero(shares, axis=1) - 1) * training.output_variance
-        fitted /= 1 + _SURVEY_WORTH * training.output_variance
+        steadied = 1 - (self._typical[1] * (shares > 0)).max(axis=1)
+        fitted /= 1 + _SURVEY_WORTH * training.output_variance * steadied
         unseen = (output_of(shares, gram) * (1 + fitted)).reshape(response.signal.shape)
         return from_refits(response, training, unseen, self.folds)
 

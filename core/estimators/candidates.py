@@ -14,13 +14,13 @@ import numpy as np
 from ..errors import LostInRounding
 from . import processors
 from .calibration import CLEAR, pulse_errors, why_no_calibration
-from .classical import loading
+from .classical import fml, loading
 from .covariance_estimate import CovarianceEstimate, WithGains
 from .fitted import Fit
 from .ledoit_wolf import ledoit_wolf
-from .result import Tuning
+from .result import Estimate, Tuning
 from .shrinkage import floor_fit, shrunk
-from .spectrum import above_rounding
+from .spectrum import Spectrum, above_rounding
 from .stationary import at_windows, shrinkage_stationary, why_uneven
 from .training import Training
 
@@ -29,6 +29,7 @@ CALIBRATED = f"{STATIONARY}, with the pulses calibrated"
 # Errors with less evidence than this are not worth a calibration.
 _WORTH_TRYING = 2
 _SMALL_RUN = 64
+_FEW_TO_FIND_THE_FLOOR, _BELOW_THE_LAST = 128, 30
 
 
 class Family(NamedTuple):
@@ -76,7 +77,8 @@ def runs_of_pulses(training: Training, tuning: Tuning) -> Family:
     )
 
     def fitted(part: Training) -> list[Fit]:
-        members: list[Fit] = [*at_windows(part, plain, tuning)]
+        members: list[Fit] = [first] if part is likelier else []
+        members += at_windows(part, plain[len(members) :], tuning)
         if gains is not None:
             own = gains if part is training else pulse_errors(part, gains).gains
             rows = np.tile(own, aperture.channels)
@@ -92,20 +94,30 @@ def runs_of_pulses(training: Training, tuning: Tuning) -> Family:
 
 def eigenvalue_methods(training: Training, tuning: Tuning) -> Family:
     """They assume nothing of the pulses."""
-    count = 3 if training.n > 1.5 * training.p else 2
+    methods: dict[str, Callable[[Spectrum, Tuning], Fit]] = {
+        "shrinkage": lambda spectrum, _: shrunk(spectrum, *floor_fit(spectrum), tuning.loss),
+        "diagonal loading": loading,
+    }
+    if training.n > 1.5 * training.p:
+        methods["Ledoit–Wolf shrinkage"] = ledoit_wolf
+    elif training.n < _FEW_TO_FIND_THE_FLOOR:
+        methods["fast maximum likelihood"] = fml
+    if training.n < min(training.p, _FEW_TO_FIND_THE_FLOOR):
+        methods["a null on every sample"] = _nulling
 
     def fitted(part: Training) -> list[Fit]:
         # A recording whose mean was taken out has its shared spectrum in fewer dimensions.
         whole = part if part.spectrum.p == part.p else part.subset(np.arange(part.n))
         spectrum = above_rounding(whole.spectrum)
-        members: list[Fit] = [
-            shrunk(spectrum, *floor_fit(spectrum), tuning.loss),
-            loading(spectrum, tuning),
-        ]
-        return members + ([ledoit_wolf(spectrum, tuning)] if count == 3 else [])
+        return [method(spectrum, tuning) for method in methods.values()]
 
-    labels = ["shrinkage", "diagonal loading", "Ledoit–Wolf shrinkage"]
-    return Family(labels[:count], fitted(training), fitted)
+    return Family(list(methods), fitted(training), fitted)
+
+
+def _nulling(spectrum: Spectrum, tuning: Tuning) -> Estimate:
+    """For fewer samples than the clutter has directions, where the noise lies below them all."""
+    floor = spectrum.nonzero[-1] / _BELOW_THE_LAST
+    return Estimate(spectrum, np.maximum(spectrum.values, floor), len(spectrum.nonzero), floor)
 
 
 def reduced(training: Training, tuning: Tuning) -> Family:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ..estimators.auto import FEWEST_TO_BE_SURE, UNSURE
 from ..estimators.registry import RECOMMENDED, described
 from ..metrics.detectors import detector_for
 from ..metrics.scnr import optimum
@@ -33,13 +34,14 @@ def notes_on(s: Scenario, methods: Sequence[str]) -> list[str]:
             f"{names} can hardly see the noise here. A load may be too high, "
             "and more samples can hurt."
         )
-    if s.n * (1 - s.gate_correlation) < 1.5 * rank and s.pulses <= _FEW_PULSES:
-        if RECOMMENDED in methods:
-            notes.append(
-                "These samples and pulses are too few for Auto to test its methods surely."
-            )
-        if names := ", ".join(each.label for each in map(described, methods) if each.pulses_alike):
-            notes.append(f"{names} has too few runs of pulses here, and more samples can hurt.")
+    apart = s.n * (1 - s.gate_correlation)
+    few_runs = apart < 1.5 * rank and s.pulses <= _FEW_PULSES
+    # With heavy tails a few samples hold most of the power.
+    if RECOMMENDED in methods and (few_runs or apart < FEWEST_TO_BE_SURE * (1 + s.heavy_tails / 8)):
+        notes.append(UNSURE)
+    names = ", ".join(each.label for each in map(described, methods) if each.pulses_alike)
+    if few_runs and names:
+        notes.append(f"{names} has too few runs of pulses here, and more samples can hurt.")
     if s.heavy_tails and s.tails_cover_noise and (names := _listed(methods, "lowest")):
         notes.append(f"Tails on the noise blur its floor, so {names} may take it for too low.")
     if s.heavy_tails and s.tails_cover_noise and RECOMMENDED in methods:
