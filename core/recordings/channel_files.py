@@ -1,5 +1,6 @@
 """Which files make up a recording that was saved as one file a channel."""
 
+import os
 import re
 from collections.abc import Iterable
 from os import PathLike
@@ -17,26 +18,36 @@ _NOT_SAMPLES = (
 )  # fmt: skip
 
 
-def channel_files(given: Paths) -> tuple[list[Path], list[str]]:
-    """The files to read, in the order of their channels, and notes on those left out.
-
-    Parameters
-    ----------
-    given : a file, a folder, a SigMF collection or several files.
-
-    Returns
-    -------
-    The paths, in natural order (rx2 before rx10) or as a collection lists them, and the notes.
-    """
+def as_paths(given: Paths) -> list[Path]:
     try:
         paths = [Path(given)] if isinstance(given, str | PathLike) else [Path(p) for p in given]
     except TypeError:
         raise InputError("A recording is a file's path, a folder's, or a list of paths.") from None
     if not paths:
         raise InputError("No file was given. Name a file, a folder or one file a channel.")
+    return paths
+
+
+def channel_files(given: Paths, others: Iterable[Path] = ()) -> tuple[list[Path], list[str]]:
+    """The files to read, in the order of their channels, and notes on those left out.
+
+    Parameters
+    ----------
+    given : a file, a folder, a SigMF collection or several files. A TI profile is no channel.
+    others : files that options name, which are no channels either.
+
+    Returns
+    -------
+    The paths, in natural order (rx2 before rx10) or as a collection lists them, and the notes.
+    """
+    paths, named = as_paths(given), {os.path.abspath(path) for path in others}
+    paths = [path for path in paths if path.suffix.lower() != ".cfg"]
+    if not paths:
+        raise InputError("A .cfg profile holds no samples. Give its capture with it.")
+    paths = [path for path in paths if os.path.abspath(path) not in named] or paths
     notes: list[str] = []
     if len(paths) == 1 and paths[0].is_dir():
-        paths, notes = _in_folder(paths[0])
+        paths, notes = _in_folder(paths[0], named)
     if len(set(paths)) < len(paths):
         raise InputError("One file is given twice. Name each channel's file once.")
     paths = sigmf_files.recordings_among(sorted(paths, key=_natural))
@@ -50,9 +61,10 @@ def _natural(path: Path) -> list[str | int]:
     return [int(part) if k % 2 else part for k, part in enumerate(parts)]
 
 
-def _in_folder(folder: Path) -> tuple[list[Path], list[str]]:
+def _in_folder(folder: Path, named: set[str]) -> tuple[list[Path], list[str]]:
     """Its SigMF recordings, or else the files of the kind that takes the most room."""
     files = [path for path in folder.iterdir() if path.is_file() and path.name[0] != "."]
+    files = [path for path in files if os.path.abspath(path) not in named]
     if described := [path for path in files if sigmf_files.is_description(path)]:
         return described, []
     kinds: dict[str, list[Path]] = {}

@@ -62,6 +62,8 @@ def _joined(real: Variable, imag: Variable) -> Variable:
         lambda: join_parts(real.values(), imag.values()),
         real.dims,
         real.attrs,
+        read_at=(lambda at: join_parts(real.at(at), imag.at(at))) if real.read_at else None,
+        inherited=real.inherited,
     )
 
 

@@ -93,3 +93,14 @@ def range_fft(
     )
     transform = fft.ihfft if sweeps_down else fft.rfft
     return np.ascontiguousarray(transform(cube.real, norm="ortho")[..., :gates]), notes
+
+
+def is_mirrored(gates: ComplexArray, samples: int) -> bool:
+    """Whether the last eighth of a complex range FFT far outweighs its first half.
+
+    The gates next to zero range, at both ends, hold the transmitter's leakage.
+    """
+    if gates.shape[-1] < max(samples, 32):
+        return False
+    level = sum(power(channel).sum(axis=0) for channel in gates)
+    return bool(level[-samples // 8 : -2].max() > 10 * level[2 : samples // 2].max())  # type: ignore[index]

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
 from math import prod
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,9 @@ class Variable:
     attrs : what the file says about this array.
     read_span : returns the values from a start to a stop, counted in C order, where the format
         can read a part alone.
+    read_at : returns the values at one index of each of some axes, which keep a length of 1.
+    inherited : for each of ``attrs`` that is a group's, how many levels above its own that is.
+    warnings : what looks wrong with it.
     """
 
     name: str
@@ -41,6 +45,9 @@ class Variable:
     dims: tuple[str, ...] = ()
     attrs: dict[str, Any] = field(default_factory=dict)
     read_span: Callable[[int, int], np.ndarray] | None = None
+    read_at: Callable[[dict[int, int]], np.ndarray] | None = None
+    inherited: dict[str, int] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
 
     @property
     def size(self) -> int:
@@ -84,6 +91,12 @@ class Variable:
         with damage_explained(self.name):
             return _native(self.read_span(start, stop))
 
+    def at(self, indices: dict[int, int]) -> np.ndarray:
+        """The values at these indices by axis, without reading the rest."""
+        assert self.read_at is not None
+        with damage_explained(self.name):
+            return _native(self.read_at(indices))
+
     def __str__(self) -> str:
         return f"{self.name[:80]} ({shape_text(self.shape)})"
 
@@ -93,7 +106,8 @@ class Contents:
     """The variables of the file called ``name``, and what was assumed in listing them.
 
     Of a recording with one file a channel, ``members`` are the files, and the variables are those
-    of the first.
+    of the first. So they are where other files are ``following`` it in time. ``profile`` is a TI
+    profile that came with the files.
     """
 
     name: str
@@ -101,6 +115,8 @@ class Contents:
     variables: tuple[Variable, ...]
     notes: tuple[str, ...] = ()
     members: tuple["Contents", ...] = ()
+    following: tuple["Contents", ...] = ()
+    profile: Path | None = None
 
     def find(self, name: str) -> Variable | None:
         return next((variable for variable in self.variables if variable.name == name), None)
@@ -111,6 +127,14 @@ class Contents:
         if not variable or not variable.read or variable.is_complex or variable.size > 10**6:
             return np.empty(0)
         return variable.values().astype(float).ravel()
+
+
+def slices_at(indices: dict[int, int]) -> tuple[slice, ...]:
+    """The NumPy index that ``Variable.read_at`` stands for."""
+    return tuple(
+        slice(indices[axis], indices[axis] + 1) if axis in indices else slice(None)
+        for axis in range(max(indices) + 1)
+    )
 
 
 def shape_text(shape: tuple[int, ...]) -> str:

@@ -11,6 +11,7 @@ _WHOLE = re.compile(r"(u?)int(\d+)$")
 _MOST_LOOKED_AT = 2**18
 # Whole numbers of any type are taken for counts only from this many values and 8 bits up.
 _LEAST_VALUES, _LEAST_MIDDLE = 64, 128
+_NARROW = (10, 12, 14)
 
 
 def _are_counts(values: np.ndarray, least: int, span: int = _SPAN) -> bool:
@@ -31,6 +32,35 @@ def restore_sign(cube: np.ndarray) -> None:
         part[part >= _SPAN // 2] -= _SPAN
 
 
+def extend_sign(cube: np.ndarray, bits: int) -> None:
+    """Turn the upper half of counts of so many bits into negative numbers, in place."""
+    span = 2**bits
+    if not _are_counts(cube, -span // 2, span):
+        raise InputError(
+            f"These values are not whole counts of {bits} bits ({-span // 2} to {span - 1}). "
+            "Change or leave out --bits, or check adcCfg in the profile."
+        )
+    for part in (cube.real, cube.imag):
+        part[part >= span // 2] -= span
+
+
+def _narrow_bits(counts: np.ndarray) -> int | None:
+    """The width of signed counts whose upper bits were left zero.
+
+    Such counts cross from the top of their range to the bottom, and keep away from its middle.
+    """
+    bits = int(counts.max()).bit_length()
+    if counts.min() < 0 or bits not in _NARROW or counts.size < 4 * _LEAST_VALUES:
+        return None
+    place = counts / (2**bits - 1)
+    low, high, middle = (np.mean(abs(place - at) < 1 / 32) for at in (0, 1, 0.5))
+    is_clipped = np.mean((place == 0) | (place == 1)) > 0.6 * (low + high) and (
+        np.mean(abs(place - 0.5) < 0.45) > 0.01
+    )
+    crosses = min(low, high) > 0.005 and middle < (low + high) / 20 and not is_clipped
+    return bits if crosses or is_wrapped(counts, 0, 2**bits) else None
+
+
 def is_wrapped(values: np.ndarray, least: int, span: int) -> bool:
     """Whether counts crowd both ends of their range, as they do under the wrong signedness.
 
@@ -44,7 +74,7 @@ def is_wrapped(values: np.ndarray, least: int, span: int) -> bool:
 
 
 def centre(cube: np.ndarray, kind: str, format_name: str) -> tuple[list[str], list[str]]:
-    """Take the zero of unsigned counts off ``cube``, in place.
+    """Take the zero of unsigned counts off ``cube``, or give narrow ones their sign, in place.
 
     Parameters
     ----------
@@ -64,6 +94,12 @@ def centre(cube: np.ndarray, kind: str, format_name: str) -> tuple[list[str], li
     match = _WHOLE.search(kind)
     unsigned, bits = (bool(match[1]), int(match[2])) if match else (False, 0)
     remedy = "give --dtype" if format_name == "raw I/Q" else "save them as"
+    if format_name != "SigMF" and (narrow := _narrow_bits(some)):
+        found = f"signed {narrow}-bit counts whose upper bits are zero"
+        if unsigned or not bits or not _are_counts(cube, 0, 2**narrow):
+            return [], [f"The values look like {found}. If so, give --bits {narrow}."]
+        extend_sign(cube, narrow)
+        return [f"Took the values as {found}, as --bits {narrow} does."], []
     if format_name != "SigMF" and (doubt := _doubt(some, unsigned, bits, remedy)):
         return [], [doubt]
     zero = _zero(some, unsigned, bits)

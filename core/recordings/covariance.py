@@ -21,6 +21,12 @@ _CUBE_ONLY = (
     "range_fft",
     "as_int16",
     "iq_order",
+    "positions",
+    "transmitters",
+    "sweep",
+    "calibration",
+    "bits",
+    "join",
 )
 
 

@@ -12,6 +12,7 @@ _DEAD = 1e-15
 _DUPLICATE = 1e-12
 # Powers of such samples, summed and squared, must stay inside the range of a double.
 _LARGEST = 1e60
+_LEAST_LOST, _FEW_ZEROS = 16, 0.25
 
 
 def sound_gates(cube: xr.DataArray, drop: bool) -> tuple[xr.DataArray, list[str]]:
@@ -44,6 +45,25 @@ def sound_gates(cube: xr.DataArray, drop: bool) -> tuple[xr.DataArray, list[str]
             f"Left out {which}, which held missing data, NaN, infinity or only zeros."
         ]
     return cube, [f"{which} hold only zeros, and bias the noise power: give --drop-bad-gates."]
+
+
+def lost_packets(values: ComplexArray) -> np.ndarray:
+    """Where a capture card wrote zeros for what it did not get, by (channel, pulse).
+
+    A run of zeros that every pulse has is padding or blanking, and a dead channel is no loss.
+    """
+    found = np.zeros(values.shape[:2], bool)
+    run = min(_LEAST_LOST, values.shape[2])
+    zeros = stray = 0
+    for rows, lost in zip(values, found, strict=True):
+        if (is_zero := rows == 0).any():
+            is_zero &= ~is_zero.all(axis=0)
+            count = np.pad(np.cumsum(is_zero, axis=1), ((0, 0), (1, 0)))
+            lost[:] = (count[:, run:] - count[:, :-run] == run).any(axis=1)
+            zeros += is_zero[~lost].sum()
+        stray += (~lost).sum() * values.shape[2]
+    # Among counts that are often zero, such a run is chance.
+    return found & (run > 4 and zeros < _FEW_ZEROS * stray)
 
 
 def check_samples(cube: xr.DataArray) -> None:

@@ -1,8 +1,7 @@
 """Files whose layout is known, so that they need no options."""
 
 import re
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,36 +10,16 @@ from ..scene.kinematics import SPEED_OF_LIGHT
 from .contents import Contents
 from .options import ReadingOptions, option_text
 from .radar import Radar
+from .recognised import Recognised
+from .ti_capture import recognise_capture
 
 MOUNTAIN_TOP_SAMPLE_RATE = 1e6
 MOUNTAIN_TOP_BANDWIDTH = 500e3
 
 
-@dataclass(frozen=True)
-class Recognised:
-    """The user's options with the gaps filled in, and what the file says about the radar.
-
-    Attributes
-    ----------
-    spacing : the element spacing in wavelengths.
-    delay, sample_rate : of the first gate in s, and of the gates in Hz.
-    chirp : the pulse with which the recording has yet to be compressed.
-    radar : in the place of what the usual names would give.
-    attrs : for a covariance matrix, how much its snapshots held.
-    """
-
-    options: ReadingOptions
-    notes: list[str] = field(default_factory=list)
-    spacing: float | None = None
-    delay: float | None = None
-    sample_rate: float | None = None
-    chirp: tuple[float, float, float] | None = None
-    radar: Radar | None = None
-    attrs: dict[str, Any] = field(default_factory=dict)
-
-
 def recognise(contents: Contents, options: ReadingOptions) -> Recognised:
-    found = (layout(contents, options) for layout in (_mountain_top, _export, _ipix))
+    layouts = recognise_capture, _mountain_top, _export, _ipix
+    found = (layout(contents, options) for layout in layouts)
     return next(filter(None, found), Recognised(options))
 
 

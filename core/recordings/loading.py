@@ -1,6 +1,8 @@
 """From a file and reading options to a labelled cube."""
 
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,21 +15,24 @@ from ..estimators.sample_space import spanned_space
 from ..limits import MAX_DIMENSION
 from ..scene.kinematics import SPEED_OF_LIGHT
 from ..units import ComplexArray, FloatArray
+from .calibration import calibrate
 from .channel_files import Paths
-from .compression import compress, range_fft
+from .channels import describe_channels
+from .compression import compress, is_mirrored, range_fft
 from .contents import Contents, Variable
 from .covariance import read_covariance
 from .echoes import shows_echoes
 from .faults import sound_gates
-from .geometry import PLACES, channel_coords, of_channels, padded, turns
 from .known_layouts import recognise
 from .listing import open_recording
 from .options import MAX_AXES, ReadingOptions, option_text
-from .radar import is_even, stated_radar
+from .radar import frame_times, is_even, passed_over, stated_radar, stated_ranges
 from .samples import Plan, choose, plan_files, read_samples
 from .selection import selected_indices
 from .shaping import plan_layout, unpacked_shape
 from .windows import DEFAULT_WINDOW, correlation_of, taper
+
+_UNPACKING: tuple[Any, ...] = ("variable", "dtype", "offset", "shape", "order", "axes", "iq_order")
 
 
 def load_cube(path: Paths, **options: Any) -> xr.DataArray:
@@ -70,7 +75,8 @@ def load_cube(path: Paths, **options: Any) -> xr.DataArray:
     element_spacing : in wavelengths.
     frequency, prf : in Hz, where known. Doppler counts in cycles per pulse of the file.
     phase_sign : 1 where a closing target has a positive Doppler, and −1 in an FMCW beat signal.
-    frames, frame_period : how many frames the file has, if several, and their period in s.
+    frames : how many the file has, if several.
+    frame_time, frame_period : in s, where known: from frame 0 to this one, and between frames.
     uneven_pulses : 1 where the pulses kept are not evenly spaced, and otherwise 0.
     window, gate_correlation : after a range FFT, its taper, and the correlation that this brings
         between gates 1, 2, … apart.
@@ -102,11 +108,7 @@ def read_recording(contents: Contents, options: ReadingOptions) -> xr.DataArray:
     What ``load_cube`` returns.
     """
     warnings: list[str] = []
-    for name in ("config", "board", "calibration", "bits", "join"):
-        if getattr(options, name):
-            raise InputError(f"--{name} cannot be read yet.")
-    if not isinstance(options.positions, tuple | None):
-        raise InputError("--positions cannot be read from a file yet.")
+    options = replace(options, config=options.config or contents.profile)
     if recognise(contents, options).options.covariance:
         if contents.members:
             raise InputError(
@@ -118,13 +120,15 @@ def read_recording(contents: Contents, options: ReadingOptions) -> xr.DataArray:
     else:
         plans = plan_files(contents, options)
         variable = plans[0].variable
-        recording, notes, warnings = _read_cube(plans)
-    recording.attrs |= {
+        recording, notes, warnings = _read_cube(plans, options)
+    texts = {
         "source": contents.name,
         "variable": variable.name,
         "notes": "\n".join([*contents.notes, *notes]),
         "warnings": "\n".join(warnings),
     }
+    # A file's name need not be UTF-8, and results must be saved and shown all the same.
+    recording.attrs |= {key: text.encode(errors="replace").decode() for key, text in texts.items()}
     return recording
 
 
@@ -148,12 +152,12 @@ def remarks(labelled: xr.DataArray | xr.Dataset, kind: str) -> list[str]:
     return str(labelled.attrs.get(kind, "")).splitlines()
 
 
-def _read_cube(plans: list[Plan]) -> tuple[xr.DataArray, list[str], list[str]]:
+def _read_cube(
+    plans: list[Plan], given: ReadingOptions
+) -> tuple[xr.DataArray, list[str], list[str]]:
     plan, samples = plans[0], read_samples(plans)
     options, variable = plan.known.options, plan.variable
     (channels, pulses, gates), notes, warnings = samples.indices, samples.notes, samples.warnings
-    values = samples.values
-    del samples
 
     (in_file,) = _stated(variable, "element_spacing", 1) or (None,)
     spacing = options.spacing or plan.known.spacing or in_file or HALF_WAVE
@@ -163,25 +167,54 @@ def _read_cube(plans: list[Plan]) -> tuple[xr.DataArray, list[str], list[str]]:
     if swapped := plan.layout.swapped:
         attrs |= {"assumed_axes": ",".join(plan.layout.axes), "swapped_axes": ",".join(swapped)}
 
+    is_beat = options.range_fft or _stated(variable, "phase_sign", 1) == (-1,)
+    attrs["phase_sign"] = -1 if is_beat else 1
+    times = _describe_radar(plan, pulses, attrs, notes, warnings)
+    attrs |= _describe_frames(plan)
+    of_channels = describe_channels(plans, samples, attrs)
+    values = samples.values
+    del samples
+
     values = _make_gates(values, plan, attrs, notes, warnings)
     if options.chirp or options.range_fft:
         gates = selected_indices(options.gates, values.shape[-1], "gates")
         if gates.size < values.shape[-1]:
             values = values.take(gates, axis=-1)
     coords: dict[str, Any] = dict(zip(CUBE_AXES, (channels, pulses, gates), strict=True))
-    coords |= _describe_channels(plans, channels)
-    if (frames := plan.layout.length("frame")) > 1:
-        attrs["frames"] = frames
+    coords |= of_channels
     if (range_km := _range_km(plan, gates)) is not None:
         coords["range_km"] = ("range", range_km, {"long_name": "Range", "units": "km"})
-    if (times := _describe_radar(plan, pulses, attrs, warnings)) is not None:
+    if times is not None:
         coords["pulse_time"] = ("pulse", times, {"long_name": "Time of the pulse", "units": "s"})
     cube = xr.DataArray(values, coords, CUBE_AXES, "cube", attrs)
     cube, dropped = sound_gates(cube, options.drop_bad_gates)
+    if options.calibration:
+        count = sum(each.layout.length("channel") for each in plans)
+        # The two recordings are read alike, whatever the order of I and Q was chosen from.
+        given = replace(given, iq_order=options.iq_order) if given.config else given
+        said, noticed = calibrate(cube, count, given, _read_reference)
+        notes, warnings = notes + said, warnings + noticed
     if channels.size * pulses.size <= MAX_DIMENSION and (space := spanned_space(cube.values)):
         cube.attrs["lost_dimensions"] = space.lost
         notes.append(space.note)
     return cube, notes, warnings + dropped
+
+
+def _read_reference(path: Path, options: ReadingOptions) -> xr.DataArray:
+    """A calibration recording: saved like the recording itself, or in a form that needs no help."""
+    bare = ReadingOptions(pulses=options.pulses, gates=options.gates)
+    with suppress(InputError):
+        contents = open_recording(path, bare)
+        if any("phase_sign" in variable.attrs for variable in contents.variables):
+            return read_recording(contents, bare)
+    try:
+        return read_recording(open_recording(path, options), options)
+    except InputError as error:
+        plain = replace(options, **dict.fromkeys(_UNPACKING))
+        try:
+            return read_recording(open_recording(path, plain), plain)
+        except InputError:
+            raise error from None
 
 
 def _make_gates(
@@ -189,14 +222,18 @@ def _make_gates(
 ) -> ComplexArray:
     """The samples as range gates. What there is to say goes into the last three arguments."""
     options = plan.known.options
-    is_beat = options.range_fft or _stated(plan.variable, "phase_sign", 1) == (-1,)
-    attrs["phase_sign"] = -1 if is_beat else 1
     if options.range_fft:
         attrs["window"] = window = options.window or DEFAULT_WINDOW
         if window != "none":
             attrs["gate_correlation"] = correlation_of(taper(window, values.shape[-1]))
         values, said = range_fft(values, window, bool(options.sweep and options.sweep[0] < 0))
         notes += said
+        if options.sweep and is_mirrored(values, plan.layout.length("range")):
+            order = (options.iq_order or "iq")[::-1]
+            warnings.append(
+                "The strongest echoes lie in the last gates, as near ones do when I and Q are "
+                f"swapped. If so, range, speed and angle are mirrored: give --iq-order {order}."
+            )
         return values
     if options.window not in (None, "none"):
         warnings.append("No window was applied, because --window is for --range-fft.")
@@ -220,28 +257,20 @@ def _make_gates(
     return values
 
 
-def _describe_channels(plans: list[Plan], channels: np.ndarray) -> dict[str, Any]:
-    plan, options = plans[0], plans[0].known.options
-    count = sum(each.layout.length("channel") for each in plans)
-
-    def stored(name: str) -> FloatArray | None:
-        values = plan.contents.numbers(name)
-        return values[channels] if values.size == count and np.isfinite(values).all() else None
-
-    places = None
-    if isinstance(options.positions, tuple):
-        places = of_channels(padded(options.positions), channels, count, "--positions")
-    elif not options.spacing and stored("across") is not None:
-        columns = map(stored, PLACES)
-        places = np.stack([np.zeros(channels.size) if c is None else c for c in columns], axis=1)
-    delays = stored("time_offset")
-    if options.transmitters:
-        delays = turns(options.transmitters, count)[channels] if options.transmitters > 1 else None
-    return channel_coords(places, delays)
+def _describe_frames(plan: Plan) -> dict[str, Any]:
+    frames, period = plan.layout.length("frame"), plan.known.frame_period
+    if frames == 1:
+        return {}
+    times = np.arange(frames) * period if period else None
+    times = frame_times(plan.contents, plan.variable, frames) if times is None else times
+    if times is None:
+        return {"frames": frames}
+    attrs = {"frames": frames, "frame_time": float(times[plan.known.options.frame or 0])}
+    return attrs | ({"frame_period": times[-1] / (frames - 1)} if is_even(np.diff(times)) else {})
 
 
 def _describe_radar(
-    plan: Plan, pulses: np.ndarray, attrs: dict[str, Any], warnings: list[str]
+    plan: Plan, pulses: np.ndarray, attrs: dict[str, Any], notes: list[str], warnings: list[str]
 ) -> FloatArray | None:
     """Put the carrier, the PRF and the pulses' evenness into ``attrs``; return their times."""
     known = plan.known
@@ -249,6 +278,8 @@ def _describe_radar(
     for name in ("frequency", "prf"):
         if value := getattr(known.options, name) or getattr(stated, name):
             attrs[name] = value
+        else:
+            notes += passed_over(plan.contents, plan.variable, name)
     times = None if stated.pulse_times is None else stated.pulse_times[pulses]
     steps = np.diff(pulses if times is None else times)
     attrs["uneven_pulses"] = int(steps.size > 1 and not is_even(steps))
@@ -279,6 +310,5 @@ def _range_km(plan: Plan, gates: np.ndarray) -> FloatArray | None:
     if known.delay and known.sample_rate:
         rate = known.options.chirp[2] if known.options.chirp else known.sample_rate
         return (known.delay + gates / rate) * SPEED_OF_LIGHT / 2e3
-    stored = plan.contents.numbers("range_km")
-    is_sound = stored.size == plan.layout.length("range") and np.isfinite(stored).all()
-    return stored[gates] if is_sound else None
+    stored = stated_ranges(plan.contents, plan.variable, plan.layout.length("range"))
+    return None if stored is None else stored[gates]

@@ -16,6 +16,7 @@ import numpy as np
 
 from ..errors import InputError, unknown_name
 from ..limits import MAX_DIMENSION, MAX_SAMPLES
+from .boards import BOARDS, board_name
 from .geometry import Positions, as_positions
 from .selection import selection_text
 from .windows import WINDOWS
@@ -226,7 +227,7 @@ class ReadingOptions:
         _file, "FILE.cfg", "A TI mmWave profile, in place of the options that it implies."
     )
     board: str | None = _option(
-        str, "NAME", "The TI board, for its antennas and the layout of its samples."
+        board_name, "NAME", f"The TI board, for its antennas and its samples: {', '.join(BOARDS)}."
     )
     calibration: tuple[complex, ...] | Path | str | None = _option(
         _calibration,
@@ -288,6 +289,11 @@ class ReadingOptions:
         """With the names of files taken as paths, for a caller who may open any."""
         found: dict[str, Any] = {option: Path(name) for option, name in self._names()}
         return replace(self, **found)
+
+    def files(self) -> list[Path]:
+        """The files that options name, and that may be opened."""
+        values = (getattr(self, option) for option in FILE_OPTIONS)
+        return [value for value in values if isinstance(value, Path)]
 
     def _names(self) -> list[tuple[str, str]]:
         values = ((option, getattr(self, option)) for option in FILE_OPTIONS)

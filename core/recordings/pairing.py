@@ -52,4 +52,5 @@ def paired(variable: Variable, options: ReadingOptions) -> Variable:
         kind=variable.kind if variable.is_complex else f"complex {variable.kind}",
         read=lambda: pair(variable.values()),
         read_span=read_span if variable.read_span and axis == longer[-1] else None,
+        read_at=(lambda at: pair(variable.at(at))) if variable.read_at else None,
     )

@@ -12,12 +12,17 @@ from ..limits import MAX_ARRAY_BYTES, MAX_DIMENSION, MAX_SAMPLES
 from ..units import ComplexArray
 from .choice import choose_variable
 from .contents import Contents, Variable, check_size
-from .counts import centre, restore_sign
-from .formats.text_columns import is_clock
-from .known_layouts import Recognised, recognise
+from .counts import centre, extend_sign, restore_sign
+from .faults import lost_packets
+from .formats import RAW
+from .formats.text_columns import are_clocks
+from .joining import in_sequence
+from .known_layouts import recognise
+from .one_frame import can_read_frame, read_frame
 from .options import ReadingOptions
 from .pairing import paired
-from .selection import selected_indices
+from .recognised import Recognised
+from .selection import describe_indices, selected_indices
 from .shaping import Layout, arrange, plan_layout
 
 _OPTION_OF = {"channel": "channels", "pulse": "pulses", "range": "gates"}
@@ -52,6 +57,9 @@ def choose(contents: Contents, options: ReadingOptions) -> tuple[Recognised, Var
     known = recognise(contents, options)
     variable, assumed = choose_variable(contents, known.options)
     variable.check_numeric()
+    if contents.following:
+        others = [choose_variable(each, known.options)[0] for each in contents.following]
+        variable = in_sequence([variable, *others], known.options)
     if known.options.iq_order and not known.options.covariance:
         if _has_iq_axis(variable, known.options):
             if len(known.options.iq_order) > 2:
@@ -96,6 +104,7 @@ def read_samples(plans: list[Plan]) -> Samples:
     options = plans[0].known.options
     notes = list(dict.fromkeys(note for plan in plans for note in plan.notes))
     lengths, warnings = _common_lengths(plans)
+    warnings += dict.fromkeys(w for p in plans for w in (*p.known.warnings, *p.variable.warnings))
     makes_gates = bool(options.chirp or options.range_fft)
     texts = (options.channels, options.pulses, None if makes_gates else options.gates)
     if any(n > _LONGEST and not text for n, text in zip(lengths, texts, strict=True)):
@@ -106,12 +115,14 @@ def read_samples(plans: list[Plan]) -> Samples:
     )
     _check_size(plans[0], [channels.size, pulses.size, samples.size], makes_gates)
 
-    values, first = None, 0
+    values, first, offsets = None, 0, []
     for plan in plans:
         count = plan.layout.length("channel")
         rows = np.flatnonzero((first <= channels) & (channels < first + count))
         if rows.size:
             wanted = dict(zip(CUBE_AXES, (channels[rows] - first, pulses, samples), strict=True))
+            if stated := plan.variable.attrs.get("phase_offsets"):
+                offsets += _offsets_of(plan, stated, rows, wanted["channel"], warnings)
             stored, wanted = _read(plan, wanted)
             if values is None:
                 values = np.empty((channels.size, pulses.size, samples.size), complex)
@@ -122,18 +133,61 @@ def read_samples(plans: list[Plan]) -> Samples:
         first += count
     assert values is not None
 
-    if pulses.size == 1 and not options.channels:
-        clocks = np.array([is_clock(row) for row in values[:, 0]])
+    if pulses.size == 1 and not (options.channels or offsets):
+        clocks = np.array([are_clocks(channel)[0] for channel in values])
         if clocks.any() and not clocks.all():
             notes.append(f"Left out channel {channels[clocks][0]}: it only rises, as times do.")
             values, channels = values[~clocks], channels[~clocks]
     variable = plans[0].variable
+    is_capture = plans[0].contents.format == RAW and "int" in variable.kind
+    if (is_capture or options.range_fft) and (lost := lost_packets(values)).any():
+        kept = ~lost.any(axis=0)
+        warnings.append(_loss_warning(plans[0], lost, channels, pulses))
+        values, pulses = (values[:, kept], pulses[kept]) if kept.any() else (values, pulses)
     if options.as_int16:
         restore_sign(values)
-    elif not {"scale_factor", "add_offset"} & set(variable.attrs):
+    if options.bits:
+        extend_sign(values, options.bits)
+    elif not (options.as_int16 or {"scale_factor", "add_offset"} & set(variable.attrs)):
         said, noticed = centre(values, variable.kind, plans[0].contents.format)
         notes, warnings = notes + said, warnings + noticed
+    if offsets:
+        pulse = (options.frame or 0) * lengths[1] + pulses[:, None]
+        for row, (starts, degrees) in offsets:
+            capture = np.searchsorted(starts, pulse * lengths[2] + samples, "right") - 1
+            values[row] *= np.exp(-1j * np.radians(degrees))[capture]
+        notes.append("Took out the phase offsets that the file states.")
     return Samples(values, (channels, pulses, samples), notes, warnings)
+
+
+def _offsets_of(
+    plan: Plan, stated: list[Any], rows: np.ndarray, channels: np.ndarray, warnings: list[str]
+) -> list[tuple[int, Any]]:
+    """Each of the cube's ``rows`` with the phase offsets of its channel in this file."""
+    if len(stated) != plan.layout.length("channel") or not plan.variable.is_complex:
+        warnings.append(
+            f"The phase offsets in {plan.contents.name} were not applied, because its samples are "
+            "real, or were unpacked to other channels. Give them with --calibration."
+        )
+        return []
+    return [(row, stated[k]) for row, k in zip(rows, channels, strict=True) if stated[k]]
+
+
+def _loss_warning(plan: Plan, lost: np.ndarray, channels: np.ndarray, pulses: np.ndarray) -> str:
+    options, spoiled = plan.known.options, lost.any(axis=0)
+    turns = options.transmitters or 1
+    rows, columns = np.nonzero(lost)
+    chirps = pulses[columns] * turns + channels[rows] * turns // plan.layout.length("channel")
+    where = f"chirp {describe_indices(chirps, most_runs=6)}"
+    where += f" (pulse {describe_indices(pulses[spoiled], most_runs=6)})" * (turns > 1)
+    where += f" of frame {options.frame or 0}" * (plan.layout.length("frame") > 1)
+    cause = f"The capture lost packets in {where}, and holds zeros there."
+    if spoiled.all():
+        return f"{cause} No pulse is whole, so expect ghosts. Choose another --frame."
+    return (
+        f"{cause} Left out {spoiled.sum()} pulse(s), as "
+        f"--pulses {describe_indices(pulses[~spoiled])} does."
+    )
 
 
 def _common_lengths(plans: list[Plan]) -> tuple[list[int], list[str]]:
@@ -182,7 +236,7 @@ def _slowest(plan: Plan) -> tuple[int, str] | None:
     if not (plan.variable.read_span and is_in_order and longer) or layout.pair_first:
         return None
     name = layout.axes[longer[0]]
-    is_whole = name != "iq" and layout.length(name) == layout.shape[longer[0]]
+    is_whole = name in CUBE_AXES and layout.length(name) == layout.shape[longer[0]]
     return (longer[0], name) if is_whole else None
 
 
@@ -190,8 +244,8 @@ def _check_size(plan: Plan, kept: list[int], makes_gates: bool) -> None:
     """Refuse what is past the limit, and name the selection that gets under it."""
     slowest, size, remedy = _slowest(plan), 16 * prod(kept), ""
     can_read_all = not plan.variable.is_too_large
-    names = [slowest[1]] if slowest and slowest[1] != "frame" else []
-    if can_read_all or (slowest and slowest[1] == "frame"):
+    names = [slowest[1]] if slowest else []
+    if can_read_all or can_read_frame(plan.variable, plan.layout, plan.known.options):
         names = ["pulse", "range", "channel"]
     for name in names:
         most = MAX_ARRAY_BYTES * kept[CUBE_AXES.index(name)] // size
@@ -209,20 +263,22 @@ def _read(plan: Plan, wanted: dict[str, np.ndarray]) -> tuple[np.ndarray, dict[s
     """The file as (channel, pulse, range), or the stretch of it that holds the wanted indices,
     with those indices counted from its start."""
     variable, layout, options = plan.variable, plan.layout, plan.known.options
+    if (frame := read_frame(variable, layout, options)) is not None:
+        alone = replace(layout, shape=frame.shape, pair_first=False)
+        return arrange(frame, alone, replace(options, frame=None)), wanted
     if slowest := _slowest(plan):
         axis, name = slowest
-        indices = np.array([options.frame or 0]) if name == "frame" else wanted[name]
+        indices = wanted[name]
         start, stop = int(indices[0]), int(indices[-1]) + 1
         if stop - start < layout.shape[axis]:
             row = prod(layout.shape[axis + 1 :])
-            remedy = f"Choose --{_OPTION_OF[name]} closer together." if name != "frame" else ""
             size = 16 * (stop - start) * row // layout.length("iq")
-            check_size(f"That part of {variable}", size, remedy)
+            check_size(
+                f"That part of {variable}", size, f"Choose --{_OPTION_OF[name]} closer together."
+            )
             shape = (*layout.shape[:axis], stop - start, *layout.shape[axis + 1 :])
             values = variable.span(start * row, stop * row)
-            part = replace(options, order="C", frame=None if name == "frame" else options.frame)
-            return arrange(values, replace(layout, shape=shape), part), wanted | {
-                name: indices - start
-            }
+            part = arrange(values, replace(layout, shape=shape), replace(options, order="C"))
+            return part, wanted | {name: indices - start}
     check_size(str(variable), 16 * prod(layout.shape) // layout.length("iq"))
     return arrange(variable.values(), layout, options), wanted

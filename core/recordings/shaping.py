@@ -54,7 +54,8 @@ def plan_layout(variable: Variable, options: ReadingOptions, one_channel: bool =
         what = "sample" if axes[slowest] == "range" else axes[slowest]
         notes.append(
             f"Read {shape[slowest]:,} whole {what}(s), and left out the last {rest:,} values, "
-            "which do not fill another. If the capture was not cut, --shape is wrong."
+            "which do not fill another. If the capture was not cut, "
+            + ("the profile is not its own." if options.config else "--shape is wrong.")
         )
     if pair_first:
         notes.append("Took the real values in pairs, as I and Q.")

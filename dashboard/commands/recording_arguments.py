@@ -56,8 +56,11 @@ def paths(args: argparse.Namespace) -> list[Path]:
 def check_output(args: argparse.Namespace) -> None:
     if args.output:
         export.check_destination(args.output, args.force)
-        read_files = [*paths(args), *channel_files(paths(args))[0]] if args.output.exists() else []
-        if any(path.exists() and args.output.samefile(path) for path in read_files):
+        read_files = [*paths(args), *reading_options(args).files()]
+        read_files += channel_files(paths(args))[0] if args.output.exists() else []
+        if args.output.exists() and any(
+            path.exists() and args.output.samefile(path) for path in read_files
+        ):
             raise InputError(f"{args.output} is the recording itself. Choose another name.")
 
 

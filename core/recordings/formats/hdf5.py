@@ -14,7 +14,15 @@ import h5py
 import numpy as np
 
 from ...errors import InputError
-from ..contents import MAX_NESTING, Variable, check_count, check_size, counted, numeric_kind
+from ..contents import (
+    MAX_NESTING,
+    Variable,
+    check_count,
+    check_size,
+    counted,
+    numeric_kind,
+    slices_at,
+)
 from ..options import ReadingOptions
 from .conventions import is_wanted, stated_type, unpack
 
@@ -63,7 +71,7 @@ def open_file(path: Path) -> h5py.File:
 
 def list_variables(path: Path, options: ReadingOptions) -> tuple[list[Variable], list[str]]:
     with open_file(path) as file:
-        return counted(_walk(path, file, "", {}, {file.id})), []
+        return counted(_walk(path, file, "", [], {file.id})), []
 
 
 def members(group: h5py.Group) -> Iterator[tuple[str, Any]]:
@@ -93,31 +101,41 @@ def read_dataset(dataset: h5py.Dataset, rows: Any = ()) -> np.ndarray:
 
 
 def _walk(
-    path: Path, group: h5py.Group, prefix: str, inherited: dict[str, Any], seen: set[Any]
+    path: Path, group: h5py.Group, prefix: str, above: list[dict[str, Any]], seen: set[Any]
 ) -> Iterator[Variable]:
-    attrs = inherited | _attributes(group)
+    """``above`` has the attributes of each group that holds this one, from the top."""
+    groups = [*above, _attributes(group)]
+    attrs = {key: value for each in groups for key, value in each.items()}
+    levels = {key: len(above) - k for k, each in enumerate(groups) for key in each}
     for name, member in members(group):
         if member is None:
             yield Variable(prefix + name, (), OUTSIDE)
         elif isinstance(member, h5py.Group):
             if member.id not in seen and member.name.count("/") < MAX_NESTING:
                 seen.add(member.id)
-                yield from _walk(path, member, f"{prefix}{name}.", attrs, seen)
+                yield from _walk(path, member, f"{prefix}{name}.", groups, seen)
         elif isinstance(member, h5py.Dataset) and not _is_bare_dimension(member):
-            kind = numeric_kind(member.dtype) if member.shape is not None else None
+            # An array type, such as a pair of floats, adds its own axes to the dataset's.
+            dtype, inner = member.dtype.base, member.dtype.shape
+            kind = numeric_kind(dtype) if member.shape is not None else None
             if kind is None:
                 other = "text" if h5py.check_string_dtype(member.dtype) else "other data"
                 yield Variable(prefix + name, member.shape or (), other)
                 continue
-            own = attrs | _attributes(member)
+            stated, dims, shape = _attributes(member), _dimensions(member), member.shape + inner
+            own = attrs | stated
             yield Variable(
                 prefix + name,
-                member.shape,
-                numeric_kind(stated_type(member.dtype, own)) or kind,
+                shape,
+                numeric_kind(stated_type(dtype, own)) or kind,
                 partial(_read, path, member.name, own),
-                _dimensions(member),
+                dims and dims + ("",) * len(inner),
                 own,
-                partial(_read_span, path, member.name, own, prod(member.shape[1:])),
+                partial(_read_span, path, member.name, own, prod(shape[1:]))
+                if member.ndim
+                else None,
+                partial(_read_at, path, member.name, own) if member.ndim else None,
+                {key: level for key, level in levels.items() if key not in stated},
             )
 
 
@@ -148,6 +166,10 @@ def _read(path: Path, location: str, attrs: dict[str, Any], rows: Any = ()) -> n
         dataset = file[location]
         fill = dataset.fillvalue if dataset.dtype.kind in "iuf" else None
         return unpack(read_dataset(dataset, rows), attrs, fill)
+
+
+def _read_at(path: Path, location: str, attrs: dict[str, Any], at: dict[int, int]) -> np.ndarray:
+    return _read(path, location, attrs, slices_at(at))
 
 
 def _read_span(

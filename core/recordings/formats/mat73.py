@@ -8,7 +8,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from ..contents import MAX_NESTING, Variable, check_count, counted, numeric_kind
+from ..contents import MAX_NESTING, Variable, check_count, counted, numeric_kind, slices_at
 from ..options import ReadingOptions
 from . import hdf5
 
@@ -52,7 +52,8 @@ def _walk(path: Path, node: Any, name: str, depth: int) -> Iterator[Variable]:
     else:
         holds, kind, shape = _matlab_class(node), numeric_kind(node.dtype), node.shape[::-1]
         if kind and (not holds or holds.startswith(_NUMERIC_CLASSES)):
-            yield Variable(name, shape, kind, partial(read_reversed, path, node.name))
+            read = partial(read_reversed, path, node.name)
+            yield Variable(name, shape, kind, read, read_at=read)
         else:
             yield Variable(name, shape, {"char": "text", "logical": holds}.get(holds, "object"))
 
@@ -68,6 +69,8 @@ def _referenced(dataset: h5py.Dataset) -> Iterator[tuple[int, Any]]:
         yield k, hdf5.inside(dataset.file[reference])
 
 
-def read_reversed(path: Path, location: str) -> np.ndarray:
+def read_reversed(path: Path, location: str, at: dict[int, int] | None = None) -> np.ndarray:
     with hdf5.open_file(path) as file:
-        return hdf5.read_dataset(file[location]).T
+        dataset = file[location]
+        rows = slices_at({dataset.ndim - 1 - axis: k for axis, k in at.items()}) if at else ()
+        return hdf5.read_dataset(dataset, rows).T

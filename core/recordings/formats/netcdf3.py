@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ..contents import Variable, check_count, numeric_kind
+from ..contents import Variable, check_count, numeric_kind, slices_at
 from ..counts import is_wrapped
 from ..options import ReadingOptions
 from .conventions import DEFAULT_FILLS, is_wanted, stated_type, unpack
@@ -60,10 +60,13 @@ def _describe(path: Path, file: Any, name: str) -> Variable:
             attrs["_Unsigned"] = _SEEN_UNSIGNED
     read = partial(_read, path, name, attrs)
     kind = stated_type(stored.data.dtype, attrs).name
-    return Variable(name, stored.shape, kind, read, stored.dimensions, attrs)
+    inherited = {key: 0 for key in attrs if key not in vars(stored)}
+    return Variable(name, stored.shape, kind, read, stored.dimensions, attrs, None, read, inherited)
 
 
-def _read(path: Path, name: str, attrs: dict[str, Any]) -> np.ndarray:
+def _read(
+    path: Path, name: str, attrs: dict[str, Any], at: dict[int, int] | None = None
+) -> np.ndarray:
     with _open(path) as file:
-        values = np.array(file.variables[name].data)
+        values = np.array(file.variables[name].data[slices_at(at) if at else ...])
     return unpack(values, attrs, DEFAULT_FILLS.get(values.dtype.name))

@@ -11,7 +11,7 @@ from numpy.lib import format as npy_format
 
 from ..contents import Variable, numeric_kind
 from ..options import ReadingOptions
-from .binary import check_length, read_span
+from .binary import check_length, gather, read_span
 
 
 def has_signature(head: bytes) -> bool:
@@ -48,5 +48,13 @@ def describe(
         other = "text" if dtype.kind in "SU" else dtype.name
         return Variable(name, shape, "pickled objects (never loaded)" if dtype.hasobject else other)
     span = partial(read_span, path, start, dtype) if path and not is_fortran else None
-    variable = Variable(name, shape, kind, read, read_span=span)
+
+    def read_at(indices: dict[int, int]) -> np.ndarray:
+        """In Fortran order, which is C order with the axes reversed."""
+        assert path is not None
+        reversed_at = {len(shape) - 1 - axis: index for axis, index in indices.items()}
+        return gather(partial(read_span, path, start, dtype), shape[::-1], reversed_at).T
+
+    at = read_at if path and is_fortran else None
+    variable = Variable(name, shape, kind, read, read_span=span, read_at=at)
     return variable

@@ -14,9 +14,12 @@ from . import sigmf_files as files
 from .binary import check_length
 from .raw import count_samples, sample_type
 from .sigmf_files import COLLECTION, DATA, META, Part
+from .sigmf_spatial import spatial_attrs, unread_extensions
 
 # Captures that differ by less than this share of their length are pulses with a jittered end.
 _NEARLY_EQUAL = 0.05
+# A clock that stamps captures is this far off the count of samples, as a share of it.
+_CLOCK_ERROR = 0.02
 
 
 class _Capture(NamedTuple):
@@ -30,13 +33,15 @@ def list_variables(path: Path, options: ReadingOptions) -> tuple[list[Variable],
         return _list_archive(path, options)
     meta = files.on_disk(files.beside(path, path.stem + META)).json()
     data = files.on_disk(files.beside(path, files.data_name(meta, path.stem)))
-    variable, notes = _describe(path.stem, meta, data, options)
+    variable, notes = _describe(path.stem, meta, data, options, files.collection_of(path))
     return [variable], notes
 
 
 def _list_archive(path: Path, options: ReadingOptions) -> tuple[list[Variable], list[str]]:
     parts = files.archived(path)
     found, notes = {}, []
+    collections = [part.json() for name, part in parts.items() if name.endswith(COLLECTION)]
+    collection = collections[0] if len(collections) == 1 else None
     for part in parts.values():
         place = PurePosixPath(part.name)
         if place.suffix.lower() == META and not place.name.startswith("._"):
@@ -44,16 +49,15 @@ def _list_archive(path: Path, options: ReadingOptions) -> tuple[list[Variable], 
             name = place.parent / files.data_name(meta, place.stem)
             data = parts.get(str(name).lower()) or parts.get(part.name.lower()[: -len(META)] + DATA)
             if data:
-                found[place.stem], said = _describe(place.stem, meta, data, options)
+                found[place.stem], said = _describe(place.stem, meta, data, options, collection)
                 notes += said
     if not found:
         raise InputError(
             f"{path.name} holds no {META} file with its {DATA}. "
             "It is truncated, or not a SigMF archive: copy or save it again."
         )
-    collections = [part for name, part in parts.items() if name.endswith(COLLECTION)]
-    if len(collections) == 1 and options.variable not in found:
-        names = [PurePosixPath(name).name for name in files.stream_names(collections[0].json())]
+    if collection and options.variable not in found:
+        names = [PurePosixPath(name).name for name in files.stream_names(collection)]
         streams = [found[name] for name in names if name in found]
         if len(streams) < len(names) or len({(v.shape, v.kind) for v in streams}) > 1:
             raise InputError(
@@ -66,18 +70,28 @@ def _list_archive(path: Path, options: ReadingOptions) -> tuple[list[Variable], 
 
 
 def _side_by_side(name: str, streams: list[Variable]) -> Variable:
-    first = streams[0]
+    first, attrs = streams[0], dict(streams[0].attrs)
+    if any("places_m" in stream.attrs for stream in streams):
+        unknown = np.full((first.shape[-1], 3), np.nan)
+        attrs["places_m"] = np.concatenate(
+            [each.attrs.get("places_m", unknown) for each in streams]
+        )
+    if any("phase_offsets" in stream.attrs for stream in streams):
+        aligned = [None] * first.shape[-1]
+        attrs["phase_offsets"] = [k for s in streams for k in s.attrs.get("phase_offsets", aligned)]
     return replace(
         first,
         name=name,
         shape=(*first.shape[:-1], first.shape[-1] * len(streams)),
         read=lambda: np.concatenate([stream.values() for stream in streams], axis=-1),
+        attrs=attrs,
         read_span=None,
+        warnings=tuple(warning for stream in streams for warning in stream.warnings),
     )
 
 
 def _describe(
-    name: str, meta: Any, data: Part, options: ReadingOptions
+    name: str, meta: Any, data: Part, options: ReadingOptions, collection: Any
 ) -> tuple[Variable, list[str]]:
     about = meta["global"]
     channels = about.get("core:num_channels", 1)
@@ -88,10 +102,16 @@ def _describe(
         )
     dtype = sample_type(about["core:datatype"])
     captures, notes = _captures(meta, data, channels * dtype.itemsize)
+    signals = [capture for capture in captures if "spatial:calibration" not in capture.about]
+    if 0 < len(signals) < len(captures):
+        notes.append(f"Left out {len(captures) - len(signals)} capture(s) made for calibration.")
+        captures = signals
     # A shape or two axis names describe the samples as one run.
     is_told = bool(options.shape) or len(options.axes or ()) == 2
     is_equal = len({capture.samples for capture in captures}) == 1
     pulses, said = ([], []) if is_told and not is_equal else _as_pulses(captures)
+    if not (options.shape or options.axes) and (stream := _as_stream(about, captures)):
+        pulses, said = [], stream
     notes += said
     if pulses:
         captures = pulses
@@ -115,6 +135,8 @@ def _describe(
         return values
 
     attrs = _stated(about, captures, bool(pulses))
+    spatial, said = spatial_attrs(about, [(c.samples, c.about) for c in captures], collection)
+    attrs, notes = attrs | spatial, notes + said
     if len(np.unique(attrs.get("frequency_hz", ()))) > 1:
         notes.append("The captures were tuned to different frequencies, so they may not cohere.")
     variable = Variable(
@@ -125,6 +147,7 @@ def _describe(
         ("pulse", "range", "channel")[-len(shape) :],
         attrs,
         read_span,
+        warnings=unread_extensions(name + META, about),
     )
     return variable, notes
 
@@ -152,6 +175,28 @@ def _captures(meta: Any, data: Part, bytes_each: int) -> tuple[list[_Capture], l
     if empty := len(listed) - len(captures):
         notes.append(f"Left out {empty} capture(s) with no samples in the data file.")
     return captures, notes
+
+
+def _as_stream(about: Any, captures: list[_Capture]) -> list[str]:
+    """Notes, where each capture only stamps the time anew, and follows the last with no gap."""
+    stated = _stated(
+        about | {"core:sample_rate": about.get("core:sample_rate") or 1}, captures, True
+    )
+    if len(captures) < 2 or "pulse_time_s" not in stated or "sample_rate" not in stated:
+        return []
+    lengths = np.array([capture.samples for capture in captures[:-1]])
+    gaps = np.diff(stated["pulse_time_s"]) * stated["sample_rate"] - lengths
+    is_counted = all("core:global_index" in capture.about for capture in captures)
+    broken = np.abs(gaps) > 0.5 + (0 if is_counted else _CLOCK_ERROR * lengths)
+    if not is_counted and abs(gaps.sum()) <= _CLOCK_ERROR * lengths.sum():
+        broken[:] = False
+    if broken.mean() > 0.5:
+        return []
+    where = f"but for {broken.sum()} gap(s)" if broken.any() else "with no gap"
+    return [
+        f"The {len(captures)} captures follow each other {where}, so they were read as one stream. "
+        "If each is a pulse, give --axes pulse,range,channel."
+    ]
 
 
 def _as_pulses(captures: list[_Capture]) -> tuple[list[_Capture], list[str]]:

@@ -4,7 +4,7 @@ import json
 import re
 import tarfile
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -64,6 +64,17 @@ def stream_names(collection: Any) -> list[str]:
         raise InputError("The SigMF collection has no core:streams. Open its recordings instead.")
     names = [str(entry["name"] if isinstance(entry, dict) else entry[0]) for entry in streams]
     return [name.removesuffix(META) for name in names]
+
+
+def collection_of(path: Path) -> Any:
+    """The collection beside a recording that lists it, or ``None``."""
+    for other in sorted(path.parent.iterdir()):
+        if other.suffix.lower() == COLLECTION and other.is_file():
+            with suppress(ValueError, KeyError, TypeError, AttributeError):
+                collection = on_disk(other).json()
+                if path.stem.lower() in map(str.lower, stream_names(collection)):
+                    return collection
+    return None
 
 
 def recordings_among(paths: list[Path]) -> list[Path]:

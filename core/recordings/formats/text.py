@@ -2,7 +2,9 @@
 
 import codecs
 import re
+from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +25,31 @@ _COMMENT = re.compile(r"[ \"]*(#(?!N/A|DIV/0|VALUE!|REF!|NUM!|NAME\?|NULL!)|%|//
 _MOST_HEADERS = 4
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
+# An object, or lists within lists that are not a table with one row a line.
+_JSON = re.compile(r'\A[\s\ufeff]*(\{\s*"|\[\s*\{|\[\s*\[(\s*\[|[ \t\r]*\n|[^\n]*?\] *, *\[))')
+# The start of a line shows its separator, however long it is.
+_SNIFFED = 2000
+
 Line = tuple[int, str]
+
+
+class Sheet(NamedTuple):
+    """A text's numbers as (row, column), with NaN for a cell that is none.
+
+    Attributes
+    ----------
+    headers : the lines above the numbers that have a cell for each column.
+    faults : for each column with such a cell, the line and the message for its first.
+    """
+
+    table: np.ndarray
+    headers: list[list[str]]
+    notes: list[str]
+    faults: dict[int, tuple[int, str]]
+
+    def check_cells(self, used: Iterable[int]) -> None:
+        if faults := [self.faults[column] for column in used if column in self.faults]:
+            raise InputError(min(faults, key=lambda fault: fault[0])[1])
 
 
 def decode(data: bytes) -> str:
@@ -57,7 +83,23 @@ def list_variables(path: Path, options: ReadingOptions) -> tuple[list[Variable],
 
 
 def parse_table(text: str, name: str) -> tuple[np.ndarray, list[str]]:
-    """The (row, column) numbers of a text, real where none is complex, and what was assumed."""
+    """The (row, column) samples of a text, real where none is complex, and what was assumed."""
+    sheet = read_sheet(text, name)
+    real, imag, said = interpret_columns(sheet.table, sheet.headers, name)
+    sheet.check_cells(real + imag)
+    table = sheet.table[:, real]
+    if imag:
+        table.imag = sheet.table.real[:, imag]
+    return (table if table.imag.any() else table.real.copy()), sheet.notes + said
+
+
+def read_sheet(text: str, name: str, numbers_columns: bool = True) -> Sheet:
+    """With ``numbers_columns``, a first row of 0, 1, 2, ... may be a header."""
+    if name.lower().endswith((".json", ".jsonl", ".ndjson")) or _JSON.match(text):
+        raise InputError(
+            f"JSON is not read, and {name} holds it. Load it in the program that wrote it, and "
+            "save the numbers as .npy, .mat or a CSV table."
+        )
     lines = [
         (number, line)
         for number, line in enumerate(map(tidy, re.split(r"\r\n|\r|\n", text)), 1)
@@ -65,18 +107,18 @@ def parse_table(text: str, name: str) -> tuple[np.ndarray, list[str]]:
     ]
     body = [line for line in lines if not _COMMENT.match(line[1])]
     separator = _find_separator(body, name)
-    body = body[_count_titles(body, separator) :]
+    body = body[_count_titles(body, separator, numbers_columns) :]
     titles = [line for line in lines if line[0] < body[0][0]]
     columns = _numeric_columns(body, separator)
     if not columns:
         raise _no_table(name)
-    table = _parse_rows(body, columns, separator, name)
+    table, faults = _parse_rows(body, columns, separator, name)
 
     notes = [f"Skipped {len(titles)} title or header line(s)."] if titles else []
     if _has_decimal_commas(body, columns, separator, name):
         notes.append("Read commas as decimal marks.")
-    first = split_cells(body[0][1], separator)
-    if words := [cell for k, cell in enumerate(first) if cell and k not in columns]:
+    first, numeric = split_cells(body[0][1], separator), set(columns)
+    if words := [cell for k, cell in enumerate(first) if cell and k not in numeric]:
         notes.append(f"Left out {len(words)} column(s) with no numbers, as '{words[0][:40]}'.")
     headers = []
     for _, line in titles[-_MOST_HEADERS:]:
@@ -85,8 +127,7 @@ def parse_table(text: str, name: str) -> tuple[np.ndarray, list[str]]:
         cells = ["", *cells] if len(cells) == columns[-1] > 1 else cells
         if len(cells) > columns[-1] and all(cells[column] for column in columns[1:]):
             headers.append([cells[column] for column in columns])
-    table, said = interpret_columns(table, headers, name)
-    return (table if table.imag.any() else table.real.copy()), notes + said
+    return Sheet(table, headers, notes, faults)
 
 
 def _values(line: str, separator: str) -> list[complex | None]:
@@ -98,14 +139,25 @@ def _find_separator(lines: list[Line], name: str) -> str:
     sample = _spread(lines)
 
     def score(separator: str) -> tuple[int, int]:
-        rows = [_values(line, separator) for line in sample if separator in line + " "]
-        whole = sum(None not in row for row in rows)
+        starts = (_start(line, separator) for line in sample)
+        rows = [_values(start, separator) for start in starts if separator in start + " "]
+        whole = sum(None not in row for row in rows if row)
         return whole, 0 if whole else sum(len(row) - row.count(None) for row in rows)
 
     best = max(SEPARATORS, key=score)
     if score(best) == (0, 0):
         raise _no_table(name)
     return best
+
+
+def _start(line: str, separator: str) -> str:
+    """A long line's first cells. It is cut before a value, and not inside one such as (1, 2)."""
+    if len(line) <= _SNIFFED:
+        return line
+    start = line[:_SNIFFED].rpartition(separator)[0]
+    for opening, is_open in ('"', start.count('"') % 2), ("(", start.rfind("(") > start.rfind(")")):
+        start = start.rpartition(opening)[0] if is_open else start
+    return start.rstrip(" +-")
 
 
 def _spread(lines: list[Line]) -> list[str]:
@@ -119,15 +171,17 @@ def _no_table(name: str) -> InputError:
     )
 
 
-def _count_titles(lines: list[Line], separator: str) -> int:
+def _count_titles(lines: list[Line], separator: str, numbers_columns: bool) -> int:
     """How many lines come before the data. A data row with a slip in it is not a title."""
+    if len(lines) == 1:
+        return 0
     typical = _values(lines[len(lines) * 3 // 4][1], separator)
     numbers = len(typical) - typical.count(None)
     for count, (_, line) in enumerate(lines[:-1]):
         values, cells = _values(line, separator), split_cells(line, separator)
         labels = [cell for cell in cells if cell]
-        numbered = labels in ([str(k + first) for k in range(len(labels))] for first in (0, 1))
-        if numbered and len(labels) > 1:
+        numbered = any(all(x == str(k) for k, x in enumerate(labels, first)) for first in (0, 1))
+        if numbers_columns and numbered and len(labels) > 1:
             # Spreadsheets and pandas number the columns. Only among whole numbers is that data.
             following = split_cells(lines[count + 1][1], separator)
             if not all(cell.lstrip("+-").isdigit() for cell in following if cell):
@@ -140,34 +194,44 @@ def _count_titles(lines: list[Line], separator: str) -> int:
 
 def _numeric_columns(lines: list[Line], separator: str) -> list[int]:
     """The columns that hold a number in some sampled line. Others are margins or remarks."""
-    rows = (split_cells(line, separator) for line in _spread(lines))
-    return sorted(
-        {k for row in rows for k, cell in enumerate(row) if parse_number(cell) is not None}
-    )
+    found: set[int] = set()
+    for line in _spread(lines):
+        cells = enumerate(split_cells(line, separator))
+        found.update([k for k, cell in cells if k not in found and parse_number(cell) is not None])
+    return sorted(found)
 
 
-def _parse_rows(lines: list[Line], columns: list[int], separator: str, name: str) -> np.ndarray:
+def _parse_rows(
+    lines: list[Line], columns: list[int], separator: str, name: str
+) -> tuple[np.ndarray, dict[int, tuple[int, str]]]:
     check_size(name, 16 * len(lines) * len(columns))
     table = np.empty((len(lines), len(columns)), complex)
+    faults: dict[int, tuple[int, str]] = {}
+    sampled = (enumerate(split_cells(line, separator)) for line in _spread(lines))
+    # A remark may happen to be a number. Only a number in a column of nothing is a value too many.
+    known = {k for cells in sampled for k, cell in cells if cell} | set(columns)
     for row, (number, line) in zip(table, lines, strict=True):
         cells = split_cells(line, separator)
-        values = list(map(parse_number, cells))
-        kept = [values[column] for column in columns if column < len(values)]
-        if None in kept:
-            column = columns[kept.index(None)]
-            found = f"'{cells[column][:40]}' is not a number" if cells[column] else "it is empty"
-            raise InputError(
-                f"{name}, line {number}, column {column + 1}: {found}. "
-                "Write values such as 1.5 or 1+2i, with no thousands marks, or NaN if missing."
-            )
-        if (count := len(values) - values.count(None)) != len(columns) or len(kept) != count:
+        kept = [parse_number(cells[column]) for column in columns if column < len(cells)]
+        count = len(kept)
+        if len(cells) > count:
+            count += sum(parse_number(c) is not None for k, c in enumerate(cells) if k not in known)
+        if count != len(columns) or len(kept) != count:
             raise InputError(
                 f"{name}, line {number} has {count} values separated by {SEPARATORS[separator]}, "
                 f"where other lines have {len(columns)}. The file is truncated or its rows are "
                 "uneven: mend or remove that line."
             )
+        for k in [k for k, value in enumerate(kept) if value is None] if None in kept else ():
+            cell, kept[k] = cells[columns[k]], np.nan
+            found = f"'{cell[:40]}' is not a number" if cell else "it is empty"
+            message = (
+                f"{name}, line {number}, column {columns[k] + 1}: {found}. "
+                "Write values such as 1.5 or 1+2i, with no thousands marks, or NaN if missing."
+            )
+            faults.setdefault(k, (number, message))
         row[:] = kept
-    return table
+    return table, faults
 
 
 def _has_decimal_commas(lines: list[Line], columns: list[int], separator: str, name: str) -> bool:

@@ -5,29 +5,27 @@ import re
 import numpy as np
 
 from ...errors import InputError
-from ..contents import PART_NAMES, join_parts
+from ..contents import PART_NAMES
 
 _COUNTERS = ("", "index", "idx", "n", "no", "row", "gate", "range", "sample", "time", "t")
 _CLOCKS = {"time", "timestamp", "datetime", "date", "epoch", "utc", "seconds", "elapsed"}
 # Noise runs one way over so many rows less than once in 10⁸ tables.
 _LEAST_RISING = 12
-_UNIT = re.compile(r"\s*[(\[](?!re|im)[^\d)\]]*[)\]]$")
+_UNIT = re.compile(r"[(\[](?!re|im)[^\d)\]]{0,40}[)\]]$")
 
 Words = tuple[str, ...]
 
 
 def interpret_columns(
     table: np.ndarray, headers: list[list[str]], name: str
-) -> tuple[np.ndarray, list[str]]:
-    """The samples in ``table``, and what was assumed.
+) -> tuple[list[int], list[int], list[str]]:
+    """The columns that hold samples, those of their imaginary parts if any, and what was assumed.
 
     ``headers`` are the lines above it that have a cell for each column: names, units and so on.
     """
-    lines = [[_words(cell) for cell in header] for header in headers]
-    if not lines:
-        return _without_clocks(table, [()] * table.shape[1])[::2]
+    lines = [[_words(cell) for cell in header] for header in headers] or [[()] * table.shape[1]]
     names = next((line for line in lines if _part_columns(line)), lines[0])
-    notes = []
+    notes, partners = [], []
     if not table.imag.any() and (parts := _part_columns(names)):
         real, imag = parts
         if set(real) != set(imag):
@@ -39,42 +37,44 @@ def interpret_columns(
         if others := len(names) - 2 * len(real):
             notes.append(f"Left out {others} column(s) that are neither I nor Q.")
         names = list(real)
-        table = join_parts(*(table.real[:, [part[n] for n in names]] for part in parts))
+        kept, partners = ([part[each] for each in names] for part in parts)
     else:
-        if len(names) > 1 and (*names[0], "")[0] in _COUNTERS and _counts_up(table[:, 0]):
-            table, names = table[:, 1:], names[1:]
+        kept = list(range(len(names)))
+        is_counter = headers and len(names) > 1 and (*names[0], "")[0] in _COUNTERS
+        if is_counter and _counts_up(table[:, 0]):
+            del kept[0]
             notes.append("The first column counts the rows, so it was left out.")
-        table, names, said = _without_clocks(table, names)
-        notes += said
+        kept, said = _without_clocks(table, names, kept)
+        names, notes = [names[k] for k in kept], notes + said
     order = _numbered_order(names)
     if order != sorted(order):
-        table = table[:, order]
+        kept, partners = [kept[k] for k in order], partners and [partners[k] for k in order]
         notes.append("Sorted the columns by the numbers in their names.")
-    return table, notes
+    return kept, partners, notes
 
 
-def is_clock(values: np.ndarray) -> bool:
-    """Whether a run of values only ever rises, as times and counters do and no signal does."""
-    if len(values) < _LEAST_RISING or values.imag.any():
-        return False
-    steps = np.diff(values.real)
-    return bool(np.all(steps >= 0) and np.count_nonzero(steps) >= _LEAST_RISING - 1)
+def are_clocks(rows: np.ndarray) -> np.ndarray:
+    """Which rows only ever rise, as times and counters do and no signal does. NaN is skipped."""
+    if rows.shape[1] < _LEAST_RISING:
+        return np.zeros(len(rows), bool)
+    highest = np.fmax.accumulate(rows.real, axis=1)
+    rises = np.count_nonzero(highest[:, 1:] > highest[:, :-1], axis=1)
+    return (
+        (rises >= _LEAST_RISING - 1) & ~(rows.real < highest).any(axis=1) & ~rows.imag.any(axis=1)
+    )
 
 
 def _without_clocks(
-    table: np.ndarray, names: list[Words]
-) -> tuple[np.ndarray, list[Words], list[str]]:
+    table: np.ndarray, names: list[Words], columns: list[int]
+) -> tuple[list[int], list[str]]:
     """Without the columns that tell the time, by their names or by their values."""
-    clocks = [
-        k
-        for k, (words, column) in enumerate(zip(names, table.T, strict=True))
-        if is_clock(column) or (_CLOCKS & set(words) and not column.imag.any())
-    ]
-    if len(clocks) in (0, len(names)):
-        return table, names, []
-    kept = [k for k in range(len(names)) if k not in clocks]
-    note = f"Left out {len(clocks)} column(s) of times or row numbers, which are no channels."
-    return table[:, kept], [names[k] for k in kept], [note]
+    is_named = np.array([not _CLOCKS.isdisjoint(words) for words in names])
+    is_clock = are_clocks(table.T) | (is_named & ~table.imag.any(axis=0))
+    kept = [k for k in columns if not is_clock[k]]
+    if len(kept) in (0, len(columns)):
+        return columns, []
+    count = len(columns) - len(kept)
+    return kept, [f"Left out {count} column(s) of times or row numbers, which are no channels."]
 
 
 def _words(cell: str) -> Words:
@@ -83,7 +83,7 @@ def _words(cell: str) -> Words:
 
 
 def _counts_up(column: np.ndarray) -> bool:
-    return not column.imag.any() and bool(np.all(np.diff(column.real) > 0))
+    return not column.imag.any() and bool(np.all(np.diff(column.real[~np.isnan(column)]) > 0))
 
 
 def _part_columns(names: list[Words]) -> tuple[dict[Words, int], dict[Words, int]] | None:

@@ -1,5 +1,6 @@
 """WAV and RF64: whole or floating-point samples, with the channels in turn."""
 
+import re
 import struct
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from .binary import read_block
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 # What a recorder leaves in the place of a length that it does not know yet.
 _UNKNOWN_LENGTHS = (0, 0x7FFFFFFF, 0xFFFFFFFF)
+_MOST_PADDING = 4096
 
 
 def has_signature(head: bytes) -> bool:
@@ -29,9 +31,18 @@ def list_variables(path: Path, options: ReadingOptions) -> tuple[list[Variable],
         raise InputError(f"{path.name} is a compressed WAV file. Save it as PCM or floating point.")
     present = path.stat().st_size - start
     is_known = promised not in _UNKNOWN_LENGTHS
-    samples = (min(promised, present) if is_known else present) // block
+    is_stale = not is_known or (
+        present - promised >= block and not _is_trailer(path, order, start + promised)
+    )
+    samples = (present if is_stale else min(promised, present)) // block
     notes = []
-    if is_known and present < promised:
+    if is_stale:
+        stated = f"only {promised // block:,} samples" if is_known else "no length"
+        notes.append(
+            f"The header states {stated}, as where a recorder is stopped before it can finish. "
+            f"Read all {samples:,} samples."
+        )
+    elif present < promised:
         notes.append(f"The file is truncated: read {samples:,} of {promised // block:,} samples.")
     if channels == 2 and not (options.iq_order or options.axes):
         notes.append(
@@ -61,6 +72,24 @@ def list_variables(path: Path, options: ReadingOptions) -> tuple[list[Variable],
         read_span,
     )
     return [variable], notes
+
+
+def _is_trailer(path: Path, order: str, at: int) -> bool:
+    """Whether what follows the stated samples is a chunk, a tag or padding, and no more samples."""
+    with path.open("rb") as file:
+        file.seek(at)
+        head = file.read(_MOST_PADDING + 1)
+    left = path.stat().st_size - at
+    if left <= _MOST_PADDING and not any(head):
+        return True
+    for tail in (head, head[1:]) if at % 2 else (head,):
+        if re.match(rb"ID3[\2-\4]\0|APETAGEX", tail) or (tail.startswith(b"TAG") and left < 130):
+            return True
+        if re.fullmatch(rb"[A-Za-z_][\w ]{3}.{4}", tail[:8], re.DOTALL):
+            (size,) = struct.unpack_from(order + "I", tail, 4)
+            if size <= left - 8 or tail.startswith(b"LIST"):
+                return True
+    return False
 
 
 def _header(path: Path) -> tuple[str, bytes, int, int]:

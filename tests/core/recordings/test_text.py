@@ -1,5 +1,7 @@
 """However a table is spelt, it gives its numbers or a message; never other numbers."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -100,3 +102,38 @@ def test_the_labels_that_pandas_adds_are_not_samples(index):
 def test_a_slip_is_reported_with_its_line(text, message):
     with pytest.raises(InputError, match=message):
         parse_table(text, "x.csv")
+
+
+@pytest.mark.parametrize("header", ["", "time,a,b\n", "t,I,Q\n"])
+@pytest.mark.parametrize("cell", ["", "#VALUE!", "12:00:07"])
+def test_a_bad_cell_matters_only_in_a_column_that_is_used(tmp_path, header, cell):
+    rows = [[str(k / 10), f"{(-1) ** k * k}.5", f"{k % 7}.25"] for k in range(40)]
+    (path := tmp_path / "x.csv").write_text(header + "\n".join(map(",".join, rows)))
+    clean = load_cube(path)
+    rows[7][0] = cell
+    path.write_text(header + "\n".join(map(",".join, rows)))
+    np.testing.assert_array_equal(load_cube(path), clean)
+    rows[9][2] = cell
+    path.write_text(header + "\n".join(map(",".join, rows)))
+    with pytest.raises(InputError, match=f"line {10 + bool(header)}, column 3"):
+        load_cube(path)
+
+
+@pytest.mark.parametrize("name", ["x.json", "x.txt", "x.dat"])
+@pytest.mark.parametrize("indent", [None, 1])
+@pytest.mark.parametrize("value", [{"chirps": [[1, 2], [3, 5]]}, [[1.5, 2, 4], [3, 5, 1]]])
+def test_json_is_refused_by_name(tmp_path, name, indent, value):
+    (path := tmp_path / name).write_text(json.dumps(value, indent=indent))
+    with pytest.raises(InputError, match="JSON is not read"):
+        load_cube(path)
+
+
+@pytest.mark.parametrize(
+    ("cell", "separator"),
+    [("{:.3f} + {:.3f}i", ", "), ("({:.3f}, {:.3f})", " "), ('"{:.3f}+{:.3f}j"', ";")],
+)
+def test_a_long_row_is_read_like_a_short_one(tmp_path, cell, separator):
+    table = np.random.default_rng(0).random((3, 9000, 2)).round(3)
+    lines = (separator.join(cell.format(*pair) for pair in row) for row in table)
+    (path := tmp_path / "x.txt").write_text("\n".join(lines))
+    np.testing.assert_array_equal(load_cube(path)[:, 0], table.view(complex)[..., 0])
