@@ -72,7 +72,8 @@ class Sensor:
             f"channelCfg {self.receiving} {sending} 0\n"
             f"adcCfg {self.bits // 2 - 6} {1 - self.is_real}\n"
             f"adcbufCfg -1 {self.is_real:d} {self.q_first:d} 1 1\n"
-            f"profileCfg 0 {self.start / 1e9} 20 6 40 0 0 {self.slope} 1 {self.samples} 5000 0 0 30\n"
+            f"profileCfg 0 {self.start / 1e9} 20 6 40 0 0 {self.slope} 1 "
+            f"{self.samples} 5000 0 0 30\n"
             f"{''.join(chirps)}frameCfg 0 {len(self.masks) - 1} {self.loops} {self.frames} 50 1 0\n"
             "sensorStart\n"
         )

@@ -33,7 +33,8 @@ def calibrate(
 
     ``count`` is the number of channels in the file, and ``read`` loads another recording.
     """
-    given, channels, warnings = options.calibration, cube["channel"].values, []
+    given, channels = options.calibration, cube["channel"].values
+    warnings: list[str] = []
     assert given is not None
     if isinstance(given, tuple):
         gains, source = of_channels(np.array(given), channels, count, "--calibration"), "the list"

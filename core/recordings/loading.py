@@ -32,7 +32,9 @@ from .selection import selected_indices
 from .shaping import plan_layout, unpacked_shape
 from .windows import DEFAULT_WINDOW, correlation_of, taper
 
-_UNPACKING: tuple[Any, ...] = ("variable", "dtype", "offset", "shape", "order", "axes", "iq_order")
+_AS_STORED: dict[str, Any] = dict.fromkeys(
+    ("variable", "dtype", "offset", "shape", "order", "axes", "iq_order", "as_int16", "bits")
+)
 
 
 def load_cube(path: Paths, **options: Any) -> xr.DataArray:
@@ -210,7 +212,7 @@ def _read_reference(path: Path, options: ReadingOptions) -> xr.DataArray:
     try:
         return read_recording(open_recording(path, options), options)
     except InputError as error:
-        plain = replace(options, **dict.fromkeys(_UNPACKING))
+        plain = replace(options, **_AS_STORED)
         try:
             return read_recording(open_recording(path, plain), plain)
         except InputError:

@@ -153,9 +153,9 @@ def read_samples(plans: list[Plan]) -> Samples:
         notes, warnings = notes + said, warnings + noticed
     if offsets:
         pulse = (options.frame or 0) * lengths[1] + pulses[:, None]
-        for row, (starts, degrees) in offsets:
+        for k, (starts, degrees) in offsets:
             capture = np.searchsorted(starts, pulse * lengths[2] + samples, "right") - 1
-            values[row] *= np.exp(-1j * np.radians(degrees))[capture]
+            values[k] *= np.exp(-1j * np.radians(degrees))[capture]
         notes.append("Took out the phase offsets that the file states.")
     return Samples(values, (channels, pulses, samples), notes, warnings)
 

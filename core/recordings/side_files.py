@@ -1,5 +1,6 @@
 """The small files that options name: a profile, positions or gains."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,10 @@ from .formats.text_cells import tidy
 from .options import ReadingOptions, flag
 
 _MOST_BYTES = 2**20
+# A counter with no name is told from the words of a title by the name that follows it.
+_COUNTER = re.compile(
+    r"(?:n|no|index|channel|ch|element|antenna|rx) |#? (?:across|up|x|re|real|im|imag|i|gain)\b"
+)
 
 
 class Table(NamedTuple):
@@ -88,7 +93,8 @@ def _only_array(contents: Contents, most: int) -> np.ndarray | None:
 def _without_counter(table: Table) -> Table:
     """A first column that its header calls a channel's number gives the order, and no more."""
     values, names = table
-    counters = ("", "#", "n", "no", "index", "channel", "ch", "element", "antenna", "rx")
-    if len(names) < 2 or names[0] not in counters:
+    if len(names) < 2 or not _COUNTER.match(" ".join(names)):
+        return table
+    if np.any(np.sort(values[:, 0]) - values[:, 0].real.min() != np.arange(len(values))):
         return table
     return Table(values[np.argsort(values[:, 0].real, kind="stable"), 1:], names[1:])

@@ -11,6 +11,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
+from zipfile import ZipFile
 
 import numpy as np
 import xarray as xr
@@ -29,13 +30,20 @@ def encode(result: xr.Dataset, suffix: str) -> bytes:
 
     MAT and NumPy files have no attributes, so there each one is a variable of its own.
     """
+    # The name of a file, which the attributes may hold, need not be UTF-8.
+    texts = {name: text for name, text in result.attrs.items() if isinstance(text, str)}
+    result = result.assign_attrs({k: v.encode(errors="replace").decode() for k, v in texts.items()})
     if suffix == ".nc":
         return bytes(result.to_netcdf(engine="h5netcdf"))
     arrays = {name: np.asarray(value) for name, value in result.attrs.items()}
     arrays |= {name: variable.values for name, variable in result.variables.items()}
     buffer = io.BytesIO()
     if suffix == ".npz":
-        np.savez(buffer, allow_pickle=False, **arrays)
+        # Not savez, whose own keywords differ between NumPy's versions, and could be arrays' names.
+        with ZipFile(buffer, "w") as archive:
+            for name, values in arrays.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    np.lib.format.write_array(member, values, allow_pickle=False)
     else:
         from scipy.io import savemat  # Slow to import, and few runs need it.
 
@@ -56,7 +64,7 @@ def encode_table(rows: Table, columns: Iterable[str]) -> bytes:
             for cell in row
         )
     content = text.getvalue()
-    return content.encode("ascii" if content.isascii() else "utf-8-sig")
+    return content.encode("ascii" if content.isascii() else "utf-8-sig", "replace")
 
 
 def as_table(result: xr.Dataset, variables: Sequence[str]) -> tuple[Table, list[str]]:

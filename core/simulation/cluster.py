@@ -1,5 +1,6 @@
 """A connection to a Dask cluster, with a clear error where there is none to be had."""
 
+import logging
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -10,6 +11,40 @@ from ..errors import InputError
 
 _CONNECT_SECONDS = 3
 _WORKER_SECONDS = 10
+_POLL_SECONDS = 2
+_log = logging.getLogger(__name__)
+
+
+class _Task:
+    """A task on the cluster. Dask itself would wait for ever once the last worker has left."""
+
+    def __init__(self, client: Any, address: str, *call: Any) -> None:
+        self._client, self._address = client, address
+        self._future = client.submit(*call, pure=False)
+
+    def cancel(self) -> None:
+        self._future.cancel()
+
+    def result(self) -> Any:
+        while True:
+            try:
+                return self._future.result(timeout=_POLL_SECONDS)
+            except TimeoutError:
+                if self._future.status == "error":
+                    raise
+            if not self._client.nthreads():
+                self._wait_for_a_worker()
+
+    def _wait_for_a_worker(self) -> None:
+        seconds, address = 2 * _WORKER_SECONDS, self._address
+        _log.warning("The last worker has left %s. Waiting %g s for another.", address, seconds)
+        try:
+            self._client.wait_for_workers(1, timeout=seconds)
+        except TimeoutError:
+            raise InputError(
+                f"The last worker has left the scheduler at {address}, which has no workers now. "
+                f"Start one with 'dask worker {address}', and run again."
+            ) from None
 
 
 @contextmanager
@@ -39,7 +74,7 @@ def cluster(address: str) -> Iterator[tuple[Callable[..., Any], int]]:
                 f"Start one with 'dask worker {address}'."
             ) from None
         try:
-            yield partial(client.submit, pure=False), max(sum(client.nthreads().values()), 1)
+            yield partial(_Task, client, address), max(sum(client.nthreads().values()), 1)
         except (KilledWorker, ImportError):
             raise InputError(
                 f"The workers at {address} cannot run the trials. Check that each has this "

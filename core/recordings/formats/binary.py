@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import InputError
 
 # Where frames alternate within a file, so many values are read at a time.
-_BLOCK = 2**16
+_BLOCK = 2**15
 
 
 def check_length(name: str, needed: int, present: int) -> None:

@@ -186,9 +186,10 @@ def write_groups(path, tree):
                 (group.attrs if name[0] == "@" else group)[name.lstrip("@")] = value
 
     if path.suffix == ".mat":
-        return savemat(path, as_structs(tree))
-    with h5py.File(path, "w") as file:
-        fill(file, tree)
+        savemat(path, as_structs(tree))
+    else:
+        with h5py.File(path, "w") as file:
+            fill(file, tree)
 
 
 def as_structs(tree):

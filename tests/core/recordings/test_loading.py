@@ -1,10 +1,12 @@
 """Choosing, shaping and selecting: what is assumed is said, and what is unclear is asked."""
 
+import os
 from dataclasses import fields
 
 import numpy as np
 import pytest
 import xarray as xr
+from recording_commands import run
 from recording_files import FMCW, MOUNTAIN_TOP, counts, measured, white, write_mat4
 
 from clutterscope.core import InputError, load_cube
@@ -196,3 +198,16 @@ def test_a_time_column_is_no_channel(load, tmp_path, header):
     np.savetxt(tmp_path / "x.csv", table, delimiter=",", header=header, comments="")
     for cube in (load_cube(tmp_path / "x.csv"), load(table), load(table.T)):
         np.testing.assert_array_equal(cube[:, 0], samples)
+
+
+@pytest.mark.parametrize("suffix", [".nc", ".mat", ".npz", ".csv"])
+def test_a_result_is_saved_whatever_the_recordings_name(tmp_path, capsys, suffix):
+    try:
+        np.save(path := tmp_path / os.fsdecode(b"m\xe4rz.npy"), white(3, 4, 64))
+    except (OSError, UnicodeError):
+        pytest.skip("This file system holds only Unicode names.")
+    status, _, err = run(capsys, "estimate", path, "-o", saved := tmp_path / f"out{suffix}")
+    assert status == 0, err
+    if suffix == ".npz":
+        with np.load(saved) as arrays:
+            assert arrays["source"] == "m?rz.npy" and "allow_pickle" not in arrays

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from recording_files import white
 
-from clutterscope.core import InputError
+from clutterscope.core import InputError, load_cube
 from clutterscope.core.recordings.formats.text import decode, parse_table
 
 seeded = settings(derandomize=True, max_examples=200, deadline=None, database=None)
@@ -109,10 +109,10 @@ def test_a_slip_is_reported_with_its_line(text, message):
 def test_a_bad_cell_matters_only_in_a_column_that_is_used(tmp_path, header, cell):
     rows = [[str(k / 10), f"{(-1) ** k * k}.5", f"{k % 7}.25"] for k in range(40)]
     (path := tmp_path / "x.csv").write_text(header + "\n".join(map(",".join, rows)))
-    clean = load_cube(path)
+    clean = load_cube(path, axes="range,channel")
     rows[7][0] = cell
     path.write_text(header + "\n".join(map(",".join, rows)))
-    np.testing.assert_array_equal(load_cube(path), clean)
+    np.testing.assert_array_equal(load_cube(path, axes="range,channel"), clean)
     rows[9][2] = cell
     path.write_text(header + "\n".join(map(",".join, rows)))
     with pytest.raises(InputError, match=f"line {10 + bool(header)}, column 3"):

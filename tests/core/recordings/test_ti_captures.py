@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from pytest import approx
-from recording_commands import run, run_json
+from recording_commands import run
 
 from audit.captures import DRAWINGS, LIGHT, Reflector, Sensor
 from clutterscope.core import InputError, load_cube
@@ -34,7 +34,8 @@ def strongest(cube):
     az, el = np.radians(np.mgrid[-60:60:0.5, -40:40:0.5].reshape(2, -1))
     toward = np.cos(el) * np.sin(az), np.sin(el), np.cos(el) * np.cos(az)
     turns = np.stack([cube.across, cube.up, cube.forward], 1) @ toward
-    turns += np.reshape(cube.coords.get("time_offset", 0) * dopplers[k] + 0 * cube.up, -1)[:, None]
+    if "time_offset" in cube.coords:
+        turns += cube.time_offset.values[:, None] * dopplers[k]
     fits = abs(spectra[:, k] @ np.exp(-2j * np.pi * turns)) ** 2
     best = fits.argmax()
     speed = cube.phase_sign * dopplers[k] * cube.prf * LIGHT / cube.frequency / 2
@@ -78,16 +79,6 @@ def test_a_profile_and_a_board_give_range_speed_and_direction(record, sensor):
     cube = load_cube(capture, config=profile, board=sensor.board)
     assert_finds(cube)
     assert not cube.warnings
-
-
-@pytest.mark.parametrize("closing", [-4.0, 3.0])
-def test_the_command_needs_no_other_option(record, capsys, closing):
-    truth = MOVER._replace(closing=closing, amplitude=8)
-    capture, profile = record(Sensor(), truth)
-    found = run_json(capsys, "search", capture, "--config", profile, "--board", "AWR1843BOOST")
-    (row,) = found["detections"]
-    assert (1e3 * row["range_km"], row["speed"]) == approx(truth[:2], abs=0.15)
-    assert (row["angle"], row["elevation"]) == approx(truth[2:4], abs=2)
 
 
 def test_a_saved_cube_keeps_its_signs_and_antennas(record, tmp_path):

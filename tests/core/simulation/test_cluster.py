@@ -69,3 +69,11 @@ def test_a_users_own_method_reaches_the_cluster(tmp_path):
         }
         result = monte_carlo(SMALL, scheduler=cluster.address, **options)
         xr.testing.assert_identical(result, monte_carlo(SMALL, workers=1, **options))
+
+
+def test_a_run_whose_last_worker_has_left_says_so(tmp_path, monkeypatch, caplog):
+    with dask_cluster(tmp_path, workers=1) as cluster:
+        monkeypatch.setattr("clutterscope.core.simulation.cluster._WORKER_SECONDS", 1)
+        with pytest.raises(InputError, match="last worker has left"):
+            monte_carlo(SMALL, scheduler=cluster.address, progress=kill_at(2, cluster.workers[0]))
+    assert "Waiting" in caplog.text
