@@ -25,6 +25,11 @@ from .studies.single_draw.cuts import beam_pattern as beam_pattern
 from .studies.single_draw.cuts import scnr_cut as scnr_cut
 from .studies.single_draw.explore import explore as explore
 from .studies.single_draw.spectrum_details import spectrum_details as spectrum_details
+from .studies.site.best_training import best_training as best_training
+from .studies.site.coverage import coverage as coverage
+from .studies.site.pictures import gate_spectrum as gate_spectrum
+from .studies.site.pictures import range_doppler as range_doppler
+from .studies.site.simulate import simulate as simulate
 from .studies.timing import timing as timing
 from .studies.trials.leaderboard import leaderboard as leaderboard
 from .studies.trials.maps import false_alarm_map as false_alarm_map

@@ -108,14 +108,14 @@ class Clutter:
     ----------
     density : (gate, ring, ray), the power a radian, but for the patterns in azimuth. The rings
         are the gate's own range, and all that fold into it. One ray stands for the smooth earth.
-    level : the same shape, cos(depression).
+    sine : the same shape, sin(depression).
     own : (gate,), the ring of each gate's own range.
     """
 
     s: SiteParameters
     azimuths: FloatArray
     density: FloatArray
-    level: FloatArray
+    sine: FloatArray
     own: np.ndarray
 
     @classmethod
@@ -133,23 +133,31 @@ class Clutter:
         sine = geometry.depression_sine(s, slant.ravel(), height)
         density = sigma * unit_echo(s, slant.ravel()) * columns(s, sine)
         density[:, slant.ravel() > s.reach] = 0
-        tables = (x.reshape(-1, *slant.shape).T.copy() for x in (density, geometry.cosine(sine)))
+        tables = (x.reshape(-1, *slant.shape).T.copy() for x in (density, sine))
         bare = replace(s, terrain="smooth", tile=None) if s.tile else s
         return cls(bare, rays.azimuths, next(tables), next(tables), own.astype(int))
 
+    def own_sine(self, gate: int, azimuth: FloatArray | float) -> FloatArray:
+        """sin(depression) of the gate's own ground."""
+        return np.interp(azimuth, self.azimuths, self.sine[gate, self.own[gate]])
+
     def own_level(self, gate: int, azimuth: FloatArray | float) -> FloatArray:
-        """cos(depression) of the gate's own ground."""
-        return np.interp(azimuth, self.azimuths, self.level[gate, self.own[gate]])
+        """cos(depression) of the same."""
+        return geometry.cosine(self.own_sine(gate, azimuth))
+
+    def on_the_cone(self, gate: int, angle: float) -> tuple[float, float]:
+        """cos(depression) and azimuth of the gate's own ground at a steering angle, or nearest it."""
+        sine = np.sin(np.radians(angle)) / max(float(self.own_level(gate, angle)), 1e-9)
+        azimuth = degrees(np.arcsin(np.clip(sine, -1, 1)))
+        return float(self.own_level(gate, azimuth)), azimuth
 
     def ridge(self, gate: int, angle: float) -> float:
-        """The Doppler of the gate's own ground at this steering angle, not yet wrapped."""
-        sine = np.sin(np.radians(angle)) / max(float(self.own_level(gate, angle)), 1e-9)
-        level = self.own_level(gate, degrees(np.arcsin(np.clip(sine, -1, 1))))
-        return float(geometry.ridge_doppler(self.s, level, angle))
+        """The Doppler of that ground, not yet wrapped."""
+        return float(geometry.ridge_doppler(self.s, self.on_the_cone(gate, angle)[0], angle))
 
     def nodes(self, gate: int) -> Nodes:
         lit = self.density[gate].any(axis=-1)
-        density, level = self.density[gate, lit], self.level[gate, lit]
+        density, level = self.density[gate, lit], geometry.cosine(self.sine[gate, lit])
         least = _FLAT_ENOUGH if len(self.azimuths) == 1 else _FLAT_ENOUGH_ON_TERRAIN
         shared = not (self.s.crab or self.s.mismatch) and level.min(initial=1) > least
         nodes = self._on_the_grid(density, level) if shared else self._around(density, level)
