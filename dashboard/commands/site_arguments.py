@@ -1,0 +1,50 @@
+"""What the commands on a site share: the site, changes to its fields, and the file to write."""
+
+import argparse
+from collections.abc import Collection
+from pathlib import Path
+
+from ...core.errors import InputError, unknown_name
+from ...core.results.export import check_place
+from ...core.scene.fields import PRESETS as SCENARIOS
+from ...core.site.fields import FIELDS, PRESETS
+from ...core.site.site import Site
+
+
+def add_site_arguments(parser: argparse.ArgumentParser, output: str) -> None:
+    add = parser.add_argument
+    add("site", metavar="PRESET|FILE", help=f"{', '.join(PRESETS)}, or a site file")
+    add("-o", "--output", type=Path, required=True, metavar=output, help="the file to write")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="FIELD=VALUE",
+        help="change a field, as in channels=32 or terrain=N32W118.hgt; may be repeated",
+    )
+    add("--force", action="store_true", help="overwrite an existing file")
+
+
+def read_site(args: argparse.Namespace) -> Site:
+    """A preset by its name, or else a site file, with the changes of ``--set``."""
+    name, changes = args.site, {}
+    for change in args.set:
+        field, equals, text = (part.strip() for part in change.partition("="))
+        if not equals:
+            raise InputError(f"--set takes FIELD=VALUE, as in channels=32, not {change[:40]!r}.")
+        if field not in FIELDS:
+            raise unknown_name("site field", field, FIELDS)
+        changes[field] = FIELDS[field].parse(field, text)
+    if name in PRESETS or (name in SCENARIOS and not Path(name).exists()):
+        return Site.preset(name).replace(**changes)
+    if Path(name).stem == name and not Path(name).exists():
+        raise unknown_name("preset or file", name, PRESETS)
+    return Site.load(name).replace(**changes)
+
+
+def checked_output(args: argparse.Namespace, suffixes: Collection[str]) -> str:
+    """Its suffix. It fails now, and not after the work."""
+    if (suffix := args.output.suffix.lower()) not in suffixes:
+        raise InputError(f"End the name {args.output.name} with {' or '.join(suffixes)}.")
+    check_place(args.output, args.force)
+    return suffix
