@@ -19,6 +19,8 @@ COMMANDS = {
     "search": "find the targets in a recording",
     "scan": "scan a recording over range, at one angle and Doppler",
     "sweep": "run a long Monte Carlo study into a file",
+    "simulate": "simulate a site's data cube into a file",
+    "coverage": "find where a site's radar sees a target",
     "reproduce": "make the paper's figures and check its claims",
     "report": "write a scenario's brief as one HTML file",
 }

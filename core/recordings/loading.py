@@ -30,6 +30,7 @@ from .radar import frame_times, is_even, passed_over, stated_radar, stated_range
 from .samples import Plan, choose, plan_files, read_samples
 from .selection import selected_indices
 from .shaping import plan_layout, unpacked_shape
+from .true_targets import carried_over
 from .windows import DEFAULT_WINDOW, correlation_of, taper
 
 _AS_STORED: dict[str, Any] = dict.fromkeys(
@@ -188,6 +189,7 @@ def _read_cube(
         coords["range_km"] = ("range", range_km, {"long_name": "Range", "units": "km"})
     if times is not None:
         coords["pulse_time"] = ("pulse", times, {"long_name": "Time of the pulse", "units": "s"})
+    attrs |= carried_over(variable.attrs, notes)
     cube = xr.DataArray(values, coords, CUBE_AXES, "cube", attrs)
     cube, dropped = sound_gates(cube, options.drop_bad_gates)
     if options.calibration:

@@ -10,13 +10,14 @@ import xarray as xr
 
 PREFIX = "true_target_"
 COLUMNS = ("gate", "range_km", "angle", "doppler", "snr_db", "moving")
+OF_A_SIMULATION = ("site", "simulated_p", "notes", *(PREFIX + name for name in COLUMNS))
 _MOST_TARGETS, _MOST_NOTES, _LONGEST_TEXT = 64, 16, 2**16
 
 
-def simulation_attrs(site: str, targets: xr.Dataset) -> dict[str, Any]:
-    """From a site as TOML, and its ``true_targets``."""
+def simulation_attrs(site: str, p: int, targets: xr.Dataset) -> dict[str, Any]:
+    """From a site as TOML, its p, and its ``true_targets``."""
     columns = {PREFIX + name: targets[name].values * 1 for name in COLUMNS}
-    return {"site": site} | (columns if targets.sizes["target"] else {})
+    return {"site": site, "simulated_p": p} | (columns if targets.sizes["target"] else {})
 
 
 def true_targets(attrs: Mapping[str, Any]) -> dict[str, np.ndarray]:
@@ -35,4 +36,8 @@ def carried_over(stored: Mapping[str, Any], notes: list[str]) -> dict[str, Any]:
         return {}
     if isinstance(said, str) and len(said) < _LONGEST_TEXT:
         notes += [line for line in said.splitlines()[:_MOST_NOTES] if line not in notes]
-    return {"site": site} | {PREFIX + name: x for name, x in true_targets(stored).items()}
+    attrs: dict[str, Any] = {PREFIX + name: x for name, x in true_targets(stored).items()}
+    p = np.ravel(stored.get("simulated_p", 0))
+    if p.size == 1 and p.dtype.kind in "iu" and p[0] > 0:
+        attrs["simulated_p"] = int(p[0])
+    return attrs | {"site": site}

@@ -146,7 +146,7 @@ class Clutter:
         return geometry.cosine(self.own_sine(gate, azimuth))
 
     def on_the_cone(self, gate: int, angle: float) -> tuple[float, float]:
-        """cos(depression) and azimuth of the gate's own ground at a steering angle, or nearest it."""
+        """cos(depression) and azimuth of the gate's own ground nearest to a steering angle."""
         sine = np.sin(np.radians(angle)) / max(float(self.own_level(gate, angle)), 1e-9)
         azimuth = degrees(np.arcsin(np.clip(sine, -1, 1)))
         return float(self.own_level(gate, azimuth)), azimuth

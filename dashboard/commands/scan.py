@@ -9,10 +9,12 @@ from ...core.recordings import remarks
 from ...core.studies.recorded import scan as study
 from ...core.studies.recorded.injection import inject_target
 from ...core.studies.recorded.recording import Recording
+from ...core.studies.recorded.true_targets import true_target_rows
 from ...core.units import to_db
 from ..figures.html.recording_tables import place_of
 from . import recording_arguments as shared
 from .method_arguments import add_training_arguments, add_tuning_arguments, tuning
+from .true_targets import print_true_targets
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -82,6 +84,8 @@ def run(args: argparse.Namespace) -> int:
         "warnings": remarks(result, "warnings"),
         "notes": remarks(result, "notes"),
     }
+    if true := true_target_rows(result):
+        summary["true_targets"] = true
     if args.json:
         print(json.dumps(summary))
         return 0
@@ -93,6 +97,7 @@ def run(args: argparse.Namespace) -> int:
     for row in summary["detections"]:
         print(f"  {place_of(row)}: {row['statistic_db']:.1f} dB")
     print()
+    print_true_targets(true)
     shared.print_remarks(result)
     return 0
 

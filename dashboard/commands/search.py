@@ -8,10 +8,12 @@ from ...core.recordings import remarks
 from ...core.studies.recorded.injection import inject_target
 from ...core.studies.recorded.recording import Recording
 from ...core.studies.recorded.search import study
+from ...core.studies.recorded.true_targets import true_target_rows
 from ...core.units import to_db
 from . import recording_arguments as shared
 from . import search_frames
 from .method_arguments import DEFAULT, add_training_arguments, add_tuning_arguments, tuning
+from .true_targets import print_true_targets
 
 # Each column's heading and format.
 _COLUMNS = {
@@ -86,6 +88,8 @@ def run(args: argparse.Namespace) -> int:
         "warnings": remarks(result, "warnings"),
         "notes": remarks(result, "notes"),
     }
+    if true := true_target_rows(result):
+        summary["true_targets"] = true
     if args.json:
         print(json.dumps(summary))
         return 0
@@ -96,6 +100,7 @@ def run(args: argparse.Namespace) -> int:
         _print_table(found)
     for angle in summary["bearings"]:
         print(f"Steady source at a bearing of {angle:+.1f} degrees")
+    print_true_targets(true)
     shared.print_remarks(result)
     return 0
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..contents import join_parts, part_fields
 from ..radar import STATED
+from ..true_targets import OF_A_SIMULATION
 
 _MISSING = ("_FillValue", "missing_value")
 # These describe one variable. On a group or on the file they mean nothing.
@@ -29,7 +30,7 @@ def is_wanted(name: str, of_variable: bool) -> bool:
     about_radar = name in ("element_spacing", "recorded_chirp", "phase_sign") or STATED.fullmatch(
         name
     )
-    return bool(about_radar) or (of_variable and name in _OWN)
+    return bool(about_radar) or (of_variable and name in (*_OWN, *OF_A_SIMULATION))
 
 
 def stated_type(dtype: np.dtype, attrs: dict[str, Any]) -> np.dtype:

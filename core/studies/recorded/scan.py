@@ -33,6 +33,7 @@ from .recording import OnCount, Recording
 from .sliding import by_updates
 from .threshold import THEORY_MEDIAN, PeakLaw, Threshold, set_threshold
 from .training import DEFAULT_GUARD, TRAIN, Learner, left_out, training_gates, usable, wide_enough
+from .true_targets import marked_scan
 
 PFA = Number("False-alarm rate", "The rate a gate that the threshold aims at.", 1e-12, 0.5)
 DEFAULT_PFA, DEFAULT_DETECTOR = 1e-4, "amf"
@@ -142,6 +143,7 @@ def scan(
         | settings
         | {"detector": detector},
     )
+    result = marked_scan(result, recording)
     return result.isel(estimator=0) if isinstance(method, str) else result
 
 

@@ -61,7 +61,7 @@ def coverage(
     warp : shift each training gate in Doppler, so that its ridge meets the tested gate's.
     rcs, target_speed : the target, in m², and its closing speed over the ground for the map.
     range_km : where to test, each at its nearest gate. By default at ``ranges`` over the swath.
-    workers, scheduler, progress : as for ``monte_carlo``. A partial result is NaN at ranges to come.
+    workers, scheduler, progress : as for ``monte_carlo``. Ranges to come are NaN till then.
 
     Returns
     -------

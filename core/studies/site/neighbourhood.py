@@ -1,4 +1,4 @@
-"""The gates that really neighbour a tested one, and the truth that a filter from them then meets."""
+"""The gates that really neighbour a tested one, and the truth that their filter meets."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -74,9 +74,10 @@ def on_false_alarms(
     notes = []
     for name, by_range in zip(methods, rates.mean(axis=-1), strict=True):
         if by_range.size and by_range.mean() > 2 * pfa:
+            worst = f"{by_range.max():.1g} at {range_km[by_range.argmax()]:.1f} km"
             notes.append(
-                f"Set for a Pfa of {pfa:g}, {described(name).label} achieves {by_range.mean():.1g}, "
-                f"and {by_range.max():.1g} at {range_km[by_range.argmax()]:.1f} km."
+                f"Set for a Pfa of {pfa:g}, {described(name).label} achieves "
+                f"{by_range.mean():.1g} on average, and {worst}."
             )
     cause = (
         "A threshold from the training gates fires too often where they are unlike the tested one. "

@@ -21,7 +21,7 @@ _GATES_A_BLOCK = 256
 
 
 def simulate(site: Site, *, progress: Callable[[int, int], None] | None = None) -> xr.DataArray:
-    """One processing interval of the site's radar, after pulse compression, with a noise power of 1.
+    """One processing interval of the radar, after pulse compression, with a noise power of 1.
 
     Parameters
     ----------
@@ -63,10 +63,11 @@ def simulate(site: Site, *, progress: Callable[[int, int], None] | None = None) 
         "frequency": s.frequency,
         "prf": s.prf,
         "uneven_pulses": 0,
+        "phase_sign": 1,
         "source": s.title or "site",
         "variable": "cube",
         "notes": "\n".join(notes),
         "warnings": "",
     }
-    attrs |= simulation_attrs(s.to_toml(), s.true_targets())
+    attrs |= simulation_attrs(s.to_toml(), s.p, s.true_targets())
     return xr.DataArray(values, coords, CUBE_AXES, "cube", attrs)

@@ -19,6 +19,7 @@ from ..censoring import standing_out
 from ..model_check import check_model
 from ..recording import OnCount, Recording
 from ..training import DEFAULT_GUARD, TRAIN, usable, wide_enough
+from ..true_targets import marked_search
 from .cells import Cells
 from .detection import detect, unadapted_map
 from .filters import Filters, spare_gates
@@ -132,7 +133,8 @@ def search(
         "search", warnings + [threshold.words] * threshold.from_data, filters.learner.notes
     )
     settings = {"guard": guard, "train": train or 0, "false_alarms": aim}
-    return xr.Dataset(variables, coords, attrs | {"method": str(filters.method)} | settings)
+    result = xr.Dataset(variables, coords, attrs | {"method": str(filters.method)} | settings)
+    return marked_search(result, recording)
 
 
 def _holding(filters: Filters, warnings: list[str]) -> Filters:
