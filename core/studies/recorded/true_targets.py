@@ -70,7 +70,7 @@ def _alike(recording: Recording, true: dict[str, Any], angle: Any, doppler: Any)
 
 
 def _status(
-    recording: Recording, true: dict[str, Any], found: np.ndarray, ahead: Any = True
+    recording: Recording, true: dict[str, Any], found: Any, ahead: Any = True
 ) -> np.ndarray:
     outside, hidden = ~np.isin(true["gate"], recording.gates), true["snr_db"] <= FLOOR_DB
     cases = np.broadcast_arrays(outside, hidden, np.logical_not(ahead), found)

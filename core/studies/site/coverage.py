@@ -100,8 +100,8 @@ def coverage(
         tally.aim(Neighbourhood.of(s, tested, 0, guard, warp))
         few = s.range_km[gates[:: -(-len(gates) // _TUNING_RANGES)]]
         waiting = Progress(0, len(gates), partial(tally.dataset, 0))
-        running["progress"] = progress and (lambda _: progress(waiting))
-        best = best_training(s, asked, None, warp, few, _TUNING_TRIALS, guard=guard, **running)
+        tuning = running | {"guard": guard, "progress": progress and (lambda _: progress(waiting))}
+        best = best_training(s, asked, None, warp, few, _TUNING_TRIALS, **tuning)
         tally.plan = list(zip(check_names(asked), best.best_train.values.tolist(), strict=True))
     else:
         count = settings.checked_train(s, train, guard)
@@ -117,7 +117,8 @@ def coverage(
         schedule.jobs,
         record=lambda job, result: tally.add(schedule[job][0], *result),
         summarise=tally.dataset,
-        **running | {"progress": progress},
+        progress=progress,
+        **running,
     )
 
 
@@ -157,7 +158,7 @@ class _Tally:
         split, gate, s = len(self.dopplers) + 1, int(self.gates[row]), self.s
         ahead, mapped = outcome.at(slice(split)), outcome.at(slice(split, None))
         rates = [ahead.pd(s, self.snr[row], as_set) for as_set in (True, False)]
-        for trial in np.moveaxis([ahead.gain, *rates, ahead.false_alarms(s)], -1, 0):
+        for trial in np.moveaxis(np.array([ahead.gain, *rates, ahead.false_alarms(s)]), -1, 0):
             self._means[row].add(trial)
         parts = zip(self._mapped.get(gate, [x[..., :0] for x in mapped]), mapped, strict=True)
         self._mapped[gate] = Outcome(*(np.concatenate(x, -1)[..., :MOST_TRIALS] for x in parts))

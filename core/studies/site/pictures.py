@@ -58,7 +58,9 @@ def gate_spectrum(
     with one_thread():
         truth = around.covariance(gate)
         values = np.maximum(np.linalg.eigvalsh(truth)[::-1], 1)
-        best = SteeringGrid(s.aperture, ANGLES, dopplers).quadratic(np.linalg.inv(truth))
+        best = SteeringGrid(s.aperture, ANGLES, dopplers).quadratic(
+            np.linalg.inv(truth).astype(complex)
+        )
         training = around.training(around.draw(gates.tolist(), gate, [0])[0], gates, train)
     clutter, row = around.echoes.clutter, around.echoes.row(gate)
     level = np.array([clutter.on_the_cone(row, angle)[0] for angle in ANGLES])
