@@ -13,7 +13,7 @@ from clutterscope.core import Scenario
 from clutterscope.dashboard.state import link
 from clutterscope.dashboard.state.screen import State
 
-from . import auto, brief, methods, samples, search, simulations
+from . import arrays, auto, brief, captures, methods, samples, search, simulations
 from .auto import SINGLE
 from .checks import Check
 from .truth import Radar
@@ -52,6 +52,7 @@ PARTS: dict[str, Callable[[Radar], Iterable[Check]]] = {
     "methods": _of_methods,
     "auto": auto.checks,
     "search": lambda radar: search.checks(radar.s),
+    "captures": lambda radar: [*captures.checks(radar.rng), *arrays.checks(radar.s.seed)],
 }
 
 

@@ -5,16 +5,39 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import isfinite
 from numbers import Integral, Real
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
 from .limits import MAX_DIMENSION
 from .units import ComplexArray, FloatArray
 
 HALF_WAVE = 0.5
+# Channels that lie within so many wavelengths of a line or a plane are taken to lie on it.
+FLAT = 0.002
+_MOST_FOLDS, _SPARSEST_LATTICE = 16, 8
+_DIRECTION = np.dtype([("cosines", float, 3)])
+
+# Azimuths in degrees at no elevation, or what ``directions`` gives.
+Angles = NDArray[Any]
+
+
+def cosines_of(azimuths: ArrayLike, elevations: ArrayLike = 0) -> FloatArray:
+    """The unit vectors (..., 3) across, up and forward, for directions in degrees."""
+    azimuth, elevation = np.broadcast_arrays(np.radians(azimuths), np.radians(elevations))
+    level = np.cos(elevation)
+    return np.stack([level * np.sin(azimuth), np.sin(elevation), level * np.cos(azimuth)], -1)
+
+
+def directions(cosines: FloatArray) -> Angles:
+    """Vectors (..., 3) as one record each, so that they go wherever an array of angles does."""
+    return np.ascontiguousarray(cosines, float).view(_DIRECTION)[..., 0]
+
+
+def _cosines(angles: Angles, elevations: ArrayLike = 0) -> FloatArray:
+    return angles["cosines"] if angles.dtype == _DIRECTION else cosines_of(angles, elevations)
 
 
 @dataclass(frozen=True)
@@ -47,6 +70,17 @@ class Aperture:
     def uniform(cls, channels: int, pulses: int, spacing: float = HALF_WAVE) -> "Aperture":
         return cls.line(range(channels), range(pulses), spacing)
 
+    @classmethod
+    def at(
+        cls, positions: FloatArray, times: Iterable[int], offsets: Iterable[float] = ()
+    ) -> "Aperture":
+        """From positions (channels, 3). A line on a lattice is recognised, whatever its pitch."""
+        places = tuple((x, y, z) for x, y, z in positions.tolist())
+        steps, pitch = np.diff(positions[:, 0]), HALF_WAVE
+        if steps.size and steps.min() > max(FLAT, steps.mean() / _SPARSEST_LATTICE):
+            pitch = float(steps.min())
+        return cls(places, tuple(times), tuple(offsets), pitch)
+
     @property
     def channels(self) -> int:
         return len(self.positions)
@@ -61,10 +95,37 @@ class Aperture:
 
     @cached_property
     def is_lattice(self) -> bool:
-        """The channels are sampled at once, and lie in order on a line, whole spacings apart."""
+        """The channels lie in order on a line across, whole spacings apart."""
         steps = np.diff(self._places, axis=0) / self.spacing
         whole = np.maximum(np.round(steps), 1) * [1, 0, 0]
-        return np.allclose(steps, whole, rtol=0, atol=1e-9) and len(set(self.offsets)) <= 1
+        return np.allclose(steps, whole, rtol=0, atol=1e-9)
+
+    @property
+    def takes_turns(self) -> bool:
+        return len(set(self.offsets)) > 1
+
+    @cached_property
+    def doppler_period(self) -> float:
+        """After how many cycles a pulse the steering vectors repeat: 1, unless pulses are left out
+        or transmitters take turns."""
+        period = 1 / max(int(np.gcd.reduce(self.times)), 1)
+        late = np.subtract(self.offsets or [0], min(self.offsets, default=0))
+        turns = np.outer(np.arange(1, _MOST_FOLDS + 1), late * period)
+        return period * (int((np.abs(turns - turns.round()) < 1e-3).all(axis=1).argmax()) + 1)
+
+    @property
+    def has_height(self) -> bool:
+        return bool(self._places[:, 1].std() > FLAT)
+
+    @cached_property
+    def sees_behind(self) -> bool:
+        """It has depth, so a direction behind it need not have a twin in front."""
+        return bool(self._places[:, 2].std() > FLAT)
+
+    def check_look(self, angle: float, doppler: float, elevation: float = 0.0) -> None:
+        check_direction(angle, doppler, widest=180 if self.sees_behind else 90)
+        if not (isinstance(elevation, Real) and abs(elevation) <= 90):
+            raise InputError(f"elevation is in degrees, from -90 to 90, not {elevation!r}.")
 
     @cached_property
     def elements(self) -> tuple[int, ...]:
@@ -91,7 +152,7 @@ class Aperture:
 
     def spatial_frequency(self, angles: ArrayLike) -> FloatArray:
         """Cycles an element of the lattice, for angles in degrees from broadside."""
-        return self.spacing * np.sin(np.radians(angles))
+        return self.spacing * _cosines(np.asarray(angles))[..., 0]
 
     def spatial(
         self, angles: ArrayLike, dopplers: ArrayLike = 0, elevations: ArrayLike = 0
@@ -100,15 +161,12 @@ class Aperture:
 
         That is exp(+j2π(across·cos el·sin az + up·sin el + forward·cos el·cos az + offset·f)).
         """
-        azimuth, doppler, elevation = map(
-            np.ravel, np.broadcast_arrays(np.radians(angles), dopplers, np.radians(elevations))
-        )
-        level = np.cos(elevation)
-        toward = np.array([level * np.sin(azimuth), np.sin(elevation), level * np.cos(azimuth)])
+        angle, doppler, elevation = map(np.ravel, np.broadcast_arrays(angles, dopplers, elevations))
+        toward = _cosines(angle, elevation).T
         late = np.outer(self.offsets, doppler) if self.offsets else 0
         return np.exp(2j * np.pi * (self._places @ toward + late))
 
-    def beams(self, angles: FloatArray, dopplers: FloatArray) -> ComplexArray:
+    def beams(self, angles: Angles, dopplers: FloatArray) -> ComplexArray:
         """``spatial`` (B, channels, A), for Dopplers (B,) and angles (B, A) or (1, A)."""
         vectors = self.spatial(angles).reshape(-1, *angles.shape).swapaxes(0, 1)
         if self.offsets:
@@ -176,12 +234,16 @@ def steering(
     return Aperture.uniform(channels, pulses, spacing).steering(angle, doppler)[:, 0]
 
 
-def check_direction(angle: float, doppler: float, spacing: float = HALF_WAVE) -> None:
+def check_direction(
+    angle: float, doppler: float, spacing: float = HALF_WAVE, widest: int = 90
+) -> None:
     for name, value in (("angle", angle), ("doppler", doppler), ("spacing", spacing)):
         if not (isinstance(value, Real) and isfinite(value)):
             raise InputError(f"{name} must be a finite number, not {value!r}.")
-    if abs(angle) > 90:
-        raise InputError(f"angle is in degrees from broadside, from -90 to 90, not {angle}.")
+    if abs(angle) > widest:
+        raise InputError(
+            f"angle is in degrees from broadside, from -{widest} to {widest}, not {angle}."
+        )
 
 
 def phasors(positions: ArrayLike, frequencies: ArrayLike) -> ComplexArray:

@@ -7,7 +7,7 @@ from math import prod
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .aperture import PHYSICAL, Aperture, Basis, phasors
+from .aperture import PHYSICAL, Angles, Aperture, Basis, cosines_of, directions, phasors
 from .units import ComplexArray, FloatArray, power
 
 _VALUES_A_BLOCK = 2**18
@@ -18,7 +18,7 @@ class SteeringList:
     """Steering ``vectors`` (p, m) of equal length, in the coordinates of the training data."""
 
     vectors: ComplexArray
-    angles: FloatArray | None = None
+    angles: Angles | None = None
     dopplers: FloatArray | None = None
 
     paired = True
@@ -30,11 +30,18 @@ class SteeringList:
 
     @classmethod
     def at(
-        cls, aperture: Aperture, angles: ArrayLike, dopplers: ArrayLike, basis: Basis = PHYSICAL
+        cls,
+        aperture: Aperture,
+        angles: ArrayLike,
+        dopplers: ArrayLike,
+        basis: Basis = PHYSICAL,
+        elevation: float = 0.0,
     ) -> "SteeringList":
         """For pairs of angle and Doppler, which broadcast."""
-        pairs = np.array(np.broadcast_arrays(np.atleast_1d(angles), dopplers), float)
-        return cls(basis.to_scene(aperture.steering(*pairs)), *pairs)
+        toward = np.atleast_1d(directions(cosines_of(angles, elevation)) if elevation else angles)
+        toward = toward if toward.dtype.names else toward.astype(float)
+        pairs = [np.array(x) for x in np.broadcast_arrays(toward, np.asarray(dopplers, float))]
+        return cls(basis.to_scene(aperture.steering(*pairs)), pairs[0], pairs[1])
 
     @cached_property
     def norm(self) -> float:
@@ -56,7 +63,7 @@ class SteeringGrid:
 
     A quadratic form aᴴQa is a trigonometric polynomial in the lags between elements and between
     pulses. On a lattice its 4p coefficients come from FFTs, and give any grid at almost no further
-    cost. Any other array takes the direct sums.
+    cost. Any other array, or one whose transmitters take turns, takes the direct sums.
 
     Attributes
     ----------
@@ -64,7 +71,7 @@ class SteeringGrid:
     """
 
     aperture: Aperture
-    angles: FloatArray
+    angles: Angles
     dopplers: FloatArray
     basis: Basis = PHYSICAL
     paired: bool = False
@@ -79,7 +86,7 @@ class SteeringGrid:
 
     def physical_energy(self, vectors: ComplexArray, weights: FloatArray) -> FloatArray:
         """The same for vectors over channels and pulses."""
-        if not self.aperture.is_lattice:
+        if not self._by_lags:
             return self._summed_energy(vectors, weights)
         aperture, shape = self.aperture, self._lag_shape
         total = np.zeros((*weights.shape[:-1], shape[0] * shape[1]))
@@ -123,9 +130,8 @@ class SteeringGrid:
 
     def quadratic(self, matrix: ComplexArray) -> FloatArray:
         """aᴴQa for a Hermitian Q (p, p) over channels and pulses."""
-        if not self.aperture.is_lattice:
-            values, vectors = np.linalg.eigh(matrix)
-            return self._summed_energy(vectors, values)
+        if not self._by_lags:
+            return self._summed_quadratic(matrix)
         (rows, columns), aperture = self._lag_shape, self.aperture
         elements, times = (np.subtract.outer(x, x) for x in (aperture.elements, aperture.times))
         lags = (elements[:, None, :, None] % rows * columns + times[:, None] % columns).ravel()
@@ -133,6 +139,24 @@ class SteeringGrid:
             np.bincount(lags, part.ravel(), rows * columns) for part in (matrix.real, matrix.imag)
         )
         return self._evaluate((real + 1j * imaginary).reshape(rows, columns))
+
+    def _summed_quadratic(self, matrix: ComplexArray) -> FloatArray:
+        aperture = self.aperture
+        if self.paired:
+            vectors = aperture.steering(self.angles, self.dopplers)
+            return np.vecdot(vectors.T, (matrix @ vectors).T).real
+        (spatial, temporal), channels = self._adjoints, aperture.channels
+        late = phasors(self.dopplers, aperture.offsets or np.zeros(channels))
+        rows, forms = matrix.reshape(-1, aperture.pulses), []
+        for pulses, turn in zip(temporal, late, strict=True):
+            small = pulses @ (rows @ pulses.conj()).reshape(channels, -1, channels)
+            beams = spatial * turn.conj()
+            forms.append(np.vecdot(beams, beams @ small).real)
+        return np.transpose(forms)
+
+    @property
+    def _by_lags(self) -> bool:
+        return self.aperture.is_lattice and not self.aperture.takes_turns
 
     @property
     def _lag_shape(self) -> tuple[int, int]:

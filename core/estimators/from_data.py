@@ -14,7 +14,7 @@ import xarray as xr
 from ..aperture import HALF_WAVE, PHYSICAL, Aperture, with_mirror_image
 from ..errors import InputError
 from ..limits import MAX_DIMENSION, MAX_SAMPLES
-from ..units import ComplexArray
+from ..units import ComplexArray, FloatArray
 from .fitted import Fit
 from .registry import all_spectral, fit, fit_spectrum, select
 from .result import Tuning
@@ -23,6 +23,7 @@ from .spectrum import Spectrum
 from .training import Training
 
 CUBE_AXES = ("channel", "pulse", "range")
+_PLACE = ("across", "up", "forward")
 
 
 def estimate(
@@ -57,7 +58,8 @@ def estimate(
     -------
     An estimate with ``eigenvalues`` (p,), ``rank``, ``noise_power``, ``warnings``, ``matrix()``
     and ``solve(b)``. What a method cannot give is None, and one that forms no covariance refuses
-    the last two. Given a cube or ``channels``, each has ``weights(angle, doppler)``.
+    the last two. Given a cube or ``channels``, each has
+    ``weights(angle, doppler, elevation=0)``.
 
     Example
     -------
@@ -74,7 +76,7 @@ def estimate(
     if forward_backward and aperture and not aperture.is_own_mirror_image:
         raise InputError(
             "Forward-backward averaging needs channels and pulses that are their own mirror "
-            "image, and the gaps in these are not. Leave it off, or select a symmetric set."
+            "image, and these are not. Leave it off, or select a symmetric set."
         )
     if _is_cube(snapshots):
         share = independent_share(
@@ -104,15 +106,35 @@ def aperture_of(snapshots: Any, p: int, channels: int | None = None) -> Aperture
     if np.ndim(snapshots) == 2:
         return None if channels is None else Aperture.uniform(channels, p // channels)
     if _is_cube(snapshots):
-        elements, times = (_positions(snapshots[axis].values) for axis in CUBE_AXES[:2])
-        aperture = Aperture.line(
-            elements, times, float(snapshots.attrs.get("element_spacing", HALF_WAVE))
-        )
+        aperture = _own_aperture(snapshots)
     else:
         aperture = Aperture.uniform(*np.shape(snapshots)[:2])
     if channels not in (None, aperture.channels):
         raise InputError(f"This cube has {aperture.channels} channels, not {channels}.")
     return aperture
+
+
+def _own_aperture(cube: xr.DataArray) -> Aperture:
+    """Its coordinates place the channels. Without them they lie on a line."""
+    elements, times = (_positions(cube[axis].values) for axis in CUBE_AXES[:2])
+    late = _by_channel(cube, "time_offset")
+    offsets = tuple(late.tolist()) if np.ptp(late) else ()
+    if not states_geometry(cube):
+        spacing = float(cube.attrs.get("element_spacing", HALF_WAVE))
+        return replace(Aperture.line(elements, times, spacing), offsets=offsets)
+    return Aperture.at(np.column_stack([_by_channel(cube, x) for x in _PLACE]), times, offsets)
+
+
+def states_geometry(cube: xr.DataArray) -> bool:
+    return any(name in cube.coords for name in _PLACE)
+
+
+def _by_channel(cube: xr.DataArray, name: str) -> FloatArray:
+    values = cube.coords.get(name, xr.DataArray(0.0))
+    is_real = values.dtype.kind in "iuf" and set(values.dims) <= {"channel"}
+    if not (is_real and np.isfinite(values).all()):
+        raise InputError(f"The cube's coordinate {name} must be one finite number a channel.")
+    return np.broadcast_to(values.values.astype(float), cube.sizes["channel"])
 
 
 def _positions(labels: np.ndarray) -> tuple[int, ...]:

@@ -10,7 +10,8 @@ import xarray as xr
 from ...core.estimators.registry import ESTIMATORS
 from ...core.recordings import open_recording, remarks
 from ...core.recordings.contents import shape_text
-from ...core.studies.recorded.bearings import bearings
+from ...core.studies.recorded.bearings import find_bearings
+from ...core.studies.recorded.direction_words import bearing_words
 from ...core.studies.recorded.estimates import fit_recording
 from ...core.studies.recorded.held_out import compare_held_out
 from ...core.studies.recorded.pictures import range_doppler, strongest_mover
@@ -35,6 +36,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     look = "for the saved weights and --compare (default: %(default)s)"
     parser.add_argument("--angle", type=float, default=0.0, metavar="DEG", help=f"degrees, {look}")
     parser.add_argument(
+        "--elevation", type=float, default=0.0, metavar="DEG", help=f"degrees, {look}"
+    )
+    parser.add_argument(
         "--doppler", type=float, default=0.25, metavar="F", help=f"cycles per pulse, {look}"
     )
     parser.add_argument(
@@ -50,14 +54,17 @@ def run(args: argparse.Namespace) -> int:
         return 0
     recording = Recording.of(shared.read(args))
     whole = args.output is not None and args.output.suffix.lower() != ".csv"
-    look = (args.angle, args.doppler) if whole and recording.has_gates else None
+    look = (args.angle, args.doppler, args.elevation) if whole and recording.has_gates else None
     result = fit_recording(recording, args.method, matrices=whole, look=look, **tuning(args))
+    if found := recording.has_gates and find_bearings(recording):
+        for kind, lines in (("warnings", found.warnings), ("notes", found.notes)):
+            result.attrs[kind] = "\n".join(remarks(result, kind) + lines)
     summary = _summary(result)
-    if recording.has_gates:
+    if found:
         summary["strongest_mover"] = mover = strongest_mover(range_doppler(recording))
         if mover and (scale := recording.speed_per_doppler):
             mover["speed"] = mover["doppler"] * scale
-        summary["bearings"] = bearings(recording)
+        summary["bearings"] = found.sources
     if args.compare:
         summary["held_out"] = _held_out(recording, args)
     shared.write(args, result, ["sample_eigenvalue", "eigenvalue", "rank", "noise_power"])
@@ -118,6 +125,7 @@ def _held_out(recording: Recording, args: argparse.Namespace) -> dict[str, dict[
             recording,
             angle=args.angle,
             doppler=args.doppler,
+            elevation=args.elevation,
             estimators=args.method,
             guard=args.guard,
             progress=progress,
@@ -148,7 +156,8 @@ def _print(summary: dict[str, Any]) -> None:
             print(f"{name:<22}{shortfall:>28}{to_db(row['output_power']):>13.2f} dB")
     print()
     for source in summary.get("bearings", ()):
-        print("Source at a bearing of {angle:+.1f} degrees, SNR {snr_db:.1f} dB".format(**source))
+        mark = ", but no plane wave" * (not source["plane_wave"])
+        print(f"Source at {bearing_words(source)}, SNR {source['snr_db']:.1f} dB{mark}")
     if mover := summary.get("strongest_mover"):
         print(
             f"Strongest mover before adaptation: gate {mover['gate']}, "

@@ -20,6 +20,7 @@ from .true_targets import print_true_targets
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, default = parser.add_argument, "(default: %(default)s)"
     add("--angle", type=float, metavar="DEG", help="degrees from broadside; not for one channel")
+    add("--elevation", type=float, default=0.0, metavar="DEG", help=f"above the level {default}")
     add(
         "--doppler",
         type=float,
@@ -55,7 +56,7 @@ def _test_target(text: str) -> dict[str, Any]:
 def run(args: argparse.Namespace) -> int:
     recording = Recording.of(shared.read(args))
     angle, doppler = recording.aim(args.angle, args.doppler)
-    look: dict[str, Any] = {"angle": angle, "doppler": doppler}
+    look: dict[str, Any] = {"angle": angle, "doppler": doppler, "elevation": args.elevation}
     cube = inject_target(recording, **look, **args.inject) if args.inject else recording
     with shared.progress_bar("gate") as progress:
         result = study.scan(

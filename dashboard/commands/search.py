@@ -5,6 +5,7 @@ import json
 from typing import Any
 
 from ...core.recordings import remarks
+from ...core.studies.recorded.direction_words import bearing_words
 from ...core.studies.recorded.injection import inject_target
 from ...core.studies.recorded.recording import Recording
 from ...core.studies.recorded.search import study
@@ -21,7 +22,9 @@ _COLUMNS = {
     "time": ("time (s)", ".3f"),
     "gate": ("gate", "d"),
     "range_km": ("range (km)", ".4f"),
+    "range_m": ("range (m)", ".2f"),
     "angle": ("angle (deg)", "+.1f"),
+    "elevation": ("elevation (deg)", "+.1f"),
     "doppler": ("Doppler", "+.3f"),
     "speed": ("closing (m/s)", "+.2f"),
     "statistic_db": ("strength (dB)", ".1f"),
@@ -42,7 +45,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--no-censor", action="store_true", help="also train on the gates that stand out"
     )
     parser.add_argument(
-        "--inject", type=_test_target, metavar="GATE,SNR_DB,DEG,F", help="add a test target"
+        "--inject",
+        type=_test_target,
+        metavar="GATE,SNR_DB,DEG,F[,EL]",
+        help="add a test target, at an elevation if one is given",
     )
     search_frames.add_argument(parser)
     add_tuning_arguments(parser)
@@ -52,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _test_target(text: str) -> dict[str, Any]:
     try:
         gate, *rest = text.split(",")
-        names = "snr_db", "angle", "doppler"
+        names = ("snr_db", "angle", "doppler", "elevation")[: max(len(rest), 3)]
         return {"gate": int(gate)} | dict(zip(names, map(float, rest), strict=True))
     except ValueError:
         advice = "give a gate, an SNR in dB, an angle and a Doppler, such as 100,20,5,0.2"
@@ -74,11 +80,16 @@ def run(args: argparse.Namespace) -> int:
             progress=progress,
             **tuning(args),
         )
-    found = study.targets(result)
-    shared.write(args, result, (found, study.DETECTION_COLUMNS))
+    found, steady = study.targets(result), study.steady_sources(result)
+    shared.write(args, result, (found, study.detection_columns(result)))
     summary: dict[str, Any] = {
         "detections": found,
-        "bearings": result["bearing"].values.tolist(),
+        "bearings": [source["angle"] for source in steady],
+        **(
+            {"bearing_elevations": [source["elevation"] for source in steady]}
+            if "elevation" in result
+            else {}
+        ),
         "method": result.attrs["method"],
         "threshold": {
             "level_db": float(to_db(result["threshold"].item())),
@@ -98,17 +109,20 @@ def run(args: argparse.Namespace) -> int:
     print(f"Detections with {summary['method']}, over a threshold of {level}: {len(found)}\n")
     if found:
         _print_table(found)
-    for angle in summary["bearings"]:
-        print(f"Steady source at a bearing of {angle:+.1f} degrees")
+    for source in steady:
+        print(f"Steady source at {bearing_words(source)}")
     print_true_targets(true)
     shared.print_remarks(result)
     return 0
 
 
 def _print_table(found: list[dict[str, Any]]) -> None:
+    if all(row["range_km"] is not None and row["range_km"] < 1 for row in found):
+        found = [row | {"range_km": None, "range_m": 1000 * row["range_km"]} for row in found]
     known = {name: column for name, column in _COLUMNS.items() if found[0].get(name) is not None}
     print("".join(f"{title:>{len(title) + 3}}" for title, _ in known.values()))
     for row in found:
         cells = (format(row[k], f).rjust(len(title) + 3) for k, (title, f) in known.items())
-        print("".join(cells) + "   probably clutter" * row["probably_clutter"])
+        marks = "   probably clutter" * row["probably_clutter"]
+        print("".join(cells) + marks + "   no plane wave" * (not row["plane_wave"]))
     print()

@@ -51,11 +51,11 @@ def test_any_array_steers_as_the_paths_to_a_distant_mover_say():
     assert BOARD.steering(25, 0.21, -12)[:, 0] == approx(echo, abs=1e-5)
 
 
-def test_only_channels_on_one_line_and_sampled_at_once_are_a_lattice():
+def test_only_channels_on_one_line_are_a_lattice():
     gapped = Aperture.line([0, 1, 4], range(3), 0.37)
     assert (gapped.is_lattice, gapped.elements) == (True, (0, 1, 4))
     assert not BOARD.is_lattice
-    assert not Aperture(gapped.positions, gapped.times, (0, 0, 0.5), 0.37).is_lattice
+    assert Aperture.at(np.array(gapped.positions) + 3, range(3)).elements == (0, 1, 4)
     assert "channels on one line" in why_not("jdl", BOARD, 100)
 
 

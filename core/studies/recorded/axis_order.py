@@ -17,13 +17,15 @@ _LEAST_GATES = 16
 _LEAST_STATISTIC, _LEAST_GAIN, _LEAST_COHERENCE = 30, 1.5, 0.8
 
 
-def check_axis_order(recording: Recording, angle: float, doppler: float) -> list[str]:
+def check_axis_order(
+    recording: Recording, angle: float, doppler: float, elevation: float = 0.0
+) -> list[str]:
     """Stop or warn where the look fits a target far better with channels and pulses swapped.
 
     Parameters
     ----------
     recording : whose axes may have been guessed.
-    angle, doppler : the look, in degrees and in cycles per pulse.
+    angle, doppler, elevation : the look, in degrees and in cycles per pulse.
 
     Returns
     -------
@@ -32,9 +34,10 @@ def check_axis_order(recording: Recording, angle: float, doppler: float) -> list
     """
     attrs, snapshots = recording.data.attrs, recording.snapshots
     p, n = snapshots.shape
-    if "swapped_axes" not in attrs or n < _LEAST_GATES:
-        return []
     aperture = recording.aperture
+    is_plain = aperture.is_lattice and not (aperture.takes_turns or elevation)
+    if "swapped_axes" not in attrs or n < _LEAST_GATES or not is_plain:
+        return []
     spatial = phasors(aperture.elements, doppler)
     swapped = space_time(spatial, aperture.temporal(aperture.spatial_frequency(angle)))[:, 0]
     looks = np.column_stack([recording.look(angle, doppler), recording.reduce(swapped)])

@@ -21,7 +21,7 @@ def fit_recording(
     estimators: Iterable[str] | None = None,
     *,
     matrices: bool = False,
-    look: tuple[float, float] | None = None,
+    look: tuple[float, float] | tuple[float, float, float] | None = None,
     loss: str = Tuning.loss,
     loading_db: float = Tuning.loading_db,
     window: int | None = None,
@@ -33,7 +33,7 @@ def fit_recording(
     cube : a cube or a covariance matrix, as from ``load_cube``.
     estimators : by default shrinkage and, where n ≥ p, RCML-EL.
     matrices : also give each ``covariance``, and the ``sample_covariance``.
-    look : an angle and a Doppler, for which to give ``weights`` of unit target gain.
+    look : an angle, a Doppler and optionally an elevation, for ``weights`` of unit target gain.
     loss, loading_db, window : as for ``estimate``.
 
     Returns
@@ -59,7 +59,8 @@ def fit_recording(
     names = select(asked, spectrum.p, spectrum.n)
     tuning = Tuning.checked(loss, loading_db, window)
     fits = [fit(recording.training(name), name, tuning) for name in names]
-    warnings = remarks(check_model(recording), "warnings") + [w for e in fits for w in e.warnings]
+    check = check_model(recording)
+    warnings = remarks(check, "warnings") + [w for e in fits for w in e.warnings]
     result = xr.Dataset(
         {
             "n": labelled("", recording.count, "Training samples"),
@@ -76,7 +77,7 @@ def fit_recording(
             ),
         },
         axes(estimator=list(names), index=np.arange(1, spectrum.p + 1)),
-        recording.provenance("fit_recording", warnings),
+        recording.provenance("fit_recording", warnings, remarks(check, "notes")),
     )
     if any(summaries := [e.summary for e in fits]):
         result["summary"] = labelled("estimator", summaries, "What the method used")
@@ -105,6 +106,8 @@ def fit_recording(
         result["weights"] = labelled("estimator row", weights, "Weights w, for an output wᴴy")
         result["angle"] = labelled("", float(look[0]), "Angle of the weights", "degree")
         result["doppler"] = labelled("", float(look[1]), "Doppler of the weights", "cycles/pulse")
+        for elevation in filter(None, look[2:]):
+            result["elevation"] = labelled("", float(elevation), "Their elevation", "degree")
     return result
 
 

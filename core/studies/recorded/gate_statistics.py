@@ -15,6 +15,7 @@ _MAX_LAG = 64
 _STANDARD_ERRORS = 4
 _STRETCHES = 8
 _NEIGHBOURS = 31
+_LEAST_MEAN_SHARE = 0.05
 
 
 class Correlation(NamedTuple):
@@ -42,6 +43,20 @@ def gate_correlation(snapshots: ComplexArray) -> Correlation:
             break
         found.append(rho)
     return Correlation(neighbours, len(found), n / (1 + 2 * sum(rho**2 for rho in found)))
+
+
+def mean_share(snapshots: ComplexArray) -> float:
+    """The share of the power that is in the mean over gates; 0 if that is small or by chance.
+
+    Chance is judged on the means of stretches, so that gates which only correlate do not pass.
+    """
+    n, mean = snapshots.shape[1], power(snapshots.mean(axis=1)).sum()
+    share = float(mean / gate_energy(snapshots).mean())
+    if share < _LEAST_MEAN_SHARE or n < 2 * _STRETCHES:
+        return 0.0
+    parts = [part.mean(axis=1) for part in np.array_split(snapshots, _STRETCHES, axis=1)]
+    error = np.var(parts, axis=0, ddof=1).sum() / _STRETCHES
+    return share if mean > 2 * _STANDARD_ERRORS**2 * error else 0.0
 
 
 def gate_energy(snapshots: ComplexArray) -> FloatArray:

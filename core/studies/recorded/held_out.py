@@ -25,6 +25,7 @@ def compare_held_out(
     *,
     angle: float,
     doppler: float,
+    elevation: float = 0.0,
     estimators: Iterable[str] | None = None,
     guard: int = DEFAULT_GUARD,
     loss: str = Tuning.loss,
@@ -40,7 +41,7 @@ def compare_held_out(
     Parameters
     ----------
     cube : (channel, pulse, range), as from ``load_cube``.
-    angle, doppler : of the filter whose output is measured, in degrees and cycles per pulse.
+    angle, doppler, elevation : of the filter that is measured, in degrees and cycles per pulse.
     estimators, guard : the names to compare, and the least gap in gates.
     progress : called with (done, total).
 
@@ -59,7 +60,8 @@ def compare_held_out(
     'shrinkage'
     """
     recording = Recording.of(cube)
-    snapshots, look, gates = recording.snapshots, recording.look(angle, doppler), recording.gates
+    snapshots, gates = recording.snapshots, recording.gates
+    look = recording.look(angle, doppler, elevation)
     reach = gate_correlation(snapshots).reach * int(np.median(np.diff(gates)))
     gap = max(GUARD.check("guard", guard), reach, recording.window_reach)
     folds = split(gates, FOLDS, gap)
@@ -86,7 +88,7 @@ def compare_held_out(
                 if len(held) == p and estimate.has_covariance:
                     distance = np.vecdot(held.T, estimate.solve(held).T).real
                     scores[row, test] = -np.log(np.pi) - (estimate.log_determinant + distance) / p
-                weights = estimate.unit_weights(recording.steering(name, angle, doppler))
+                weights = estimate.unit_weights(recording.steering(name, angle, doppler, elevation))
                 output[row, test] = power(weights[:, 0].conj() @ held)
                 if progress:
                     progress(fold * len(names) + row + 1, len(folds) * len(names))
@@ -106,5 +108,5 @@ def compare_held_out(
             ),
         },
         axes(estimator=list(names)),
-        recording.provenance("compare_held_out") | settings,
+        recording.provenance("compare_held_out") | settings | {"elevation": elevation},
     )

@@ -17,7 +17,7 @@ STRENGTH = Number("Test target SNR", "Over the noise power that shrinkage finds,
 
 
 def inject_target(
-    cube: Any, *, gate: int, angle: float, doppler: float, snr_db: float
+    cube: Any, *, gate: int, angle: float, doppler: float, snr_db: float, elevation: float = 0.0
 ) -> xr.DataArray:
     """A copy of the cube with h·a added at one gate, where |h|²‖a‖²/σ̂² is ``snr_db``.
 
@@ -28,6 +28,7 @@ def inject_target(
     cube : (channel, pulse, range), as from ``load_cube``.
     gate, angle, doppler : the file's gate number, degrees from broadside and cycles per pulse.
     snr_db : after integration, in the dimensions that the data has.
+    elevation : in degrees above the level.
 
     Returns
     -------
@@ -41,7 +42,7 @@ def inject_target(
     """
     snr_db = STRENGTH.check("snr_db", snr_db)
     recording = Recording.of(cube)
-    look = recording.look(angle, doppler)
+    look = recording.look(angle, doppler, elevation)
     if gate not in recording.gates:
         raise InputError(
             f"There is no gate {gate} for the test target. "

@@ -11,7 +11,7 @@ from ...estimators.shrinkage import best_fit, median_fit
 from ...estimators.spectrum import Spectrum
 from ...limits import SPIKED_RANK_FRACTION
 from ...results.datasets import labelled
-from .gate_statistics import gate_correlation, gate_energy, power_spread, spiky_gates
+from .gate_statistics import gate_correlation, gate_energy, mean_share, power_spread, spiky_gates
 from .recording import Recording
 
 LEAST_INDEPENDENT_SHARE = 0.8
@@ -45,8 +45,13 @@ def check_model(cube: Any) -> xr.Dataset:
     True
     """
     recording = Recording.of(cube)
-    findings = [*_of_gates(recording)] if recording.has_gates else []
+    mean = mean_share(recording.snapshots) if recording.has_gates else 0
+    findings = [*_of_gates(recording, centre=bool(mean))] if recording.has_gates else []
     findings += _of_spectrum(recording)
+    note = (
+        f"The mean is not zero: it holds {mean:.0%} of the power. No mean is removed, so it counts "
+        "as one more source. Subtract it if it is an offset."
+    )
     checks, holds, values, words = zip(*findings, strict=True)
     return xr.Dataset(
         {
@@ -55,12 +60,16 @@ def check_model(cube: Any) -> xr.Dataset:
             "finding": labelled("check", words, "Finding"),
         },
         {"check": labelled("check", checks, "Assumption")},
-        recording.provenance("check_model", [f.words for f in findings if not f.holds]),
+        recording.provenance(
+            "check_model", [f.words for f in findings if not f.holds], [note] * bool(mean)
+        ),
     )
 
 
-def _of_gates(recording: Recording) -> Iterator[Finding]:
+def _of_gates(recording: Recording, centre: bool) -> Iterator[Finding]:
     snapshots, spectrum = recording.snapshots, recording.spectrum
+    if centre:  # A mean would pass for a correlation between the gates.
+        snapshots = snapshots - snapshots.mean(axis=1, keepdims=True)
     n, reach = recording.count, recording.window_reach
     rho, _, effective_n = gate_correlation(snapshots)
     holds = effective_n >= LEAST_INDEPENDENT_SHARE * n

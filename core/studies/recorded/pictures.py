@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ...aperture import cosines_of, directions
 from ...estimators.registry import fit, lookup
 from ...estimators.result import Tuning
 from ...estimators.shrinkage import median_fit
@@ -78,13 +79,16 @@ def strongest_mover(picture: xr.Dataset) -> dict[str, Any] | None:
     return {"gate": int(cell["range"]), "doppler": doppler, "doppler_bin": bin_number}
 
 
-def angle_doppler(cube: Any, method: str = "shrinkage", tuning: Tuning | None = None) -> xr.Dataset:
+def angle_doppler(
+    cube: Any, method: str = "shrinkage", tuning: Tuning | None = None, elevation: float = 0.0
+) -> xr.Dataset:
     """``power(angle, doppler)``: the minimum-variance spectrum p/(aᴴR̄⁻¹a), over the noise.
 
     Parameters
     ----------
     cube : (channel, pulse, range), as from ``load_cube``.
     method : the estimator that gives R̄. Shrinkage stands in for one that forms none.
+    elevation : of the cut, in degrees. The angles go right round where the array sees behind.
 
     Returns
     -------
@@ -93,15 +97,18 @@ def angle_doppler(cube: Any, method: str = "shrinkage", tuning: Tuning | None = 
     recording = Recording.of(cube)
     aperture = recording.aperture
     method = method if lookup(method).has_covariance else "shrinkage"
-    dopplers = _dopplers(np.array(aperture.times), max(_LEAST_BINS, 3 * aperture.span[1]))
+    dopplers = _dopplers(np.array(aperture.times), max(_LEAST_BINS, 3 * aperture.times[-1] + 3))
+    aperture.check_look(0, 0, elevation)
+    angles = np.arange(-180.0, 181.0) if aperture.sees_behind else ANGLES
+    looks = directions(cosines_of(angles, elevation))
     estimate = fit(recording.training(method), method, tuning)
     noise = estimate.noise_power or median_fit(recording.spectrum)[1]
-    grid = SteeringGrid(aperture, ANGLES, dopplers, recording.basis(method))
+    grid = SteeringGrid(aperture, looks, dopplers, recording.basis(method))
     signal = estimate.response(grid).signal * noise
     if (space := recording.space) and estimate.spectrum:
         # What was taken out counts as noise, or it would show as endless power.
         sides = (
-            (space.spatial, aperture.spatial(ANGLES)),
+            (space.spatial, aperture.spatial(looks)),
             (space.temporal, aperture.temporal(dopplers)),
         )
         kept = (power(basis.T @ x).sum(axis=0) for basis, x in sides)
@@ -109,9 +116,10 @@ def angle_doppler(cube: Any, method: str = "shrinkage", tuning: Tuning | None = 
     spectrum = grid.norm / signal
     return xr.Dataset(
         {"power": labelled("angle doppler", spectrum, "Power over the noise")},
-        axes(angle=ANGLES, doppler=dopplers),
+        axes(angle=angles, doppler=dopplers),
         recording.provenance("angle_doppler")
-        | {"estimator": method, "channels": aperture.channels, "pulses": aperture.pulses},
+        | {"estimator": method, "channels": aperture.channels, "pulses": aperture.pulses}
+        | {"elevation": elevation},
     )
 
 

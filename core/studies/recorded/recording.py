@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...aperture import PHYSICAL, Aperture, Basis, check_direction
+from ...aperture import FLAT, PHYSICAL, Aperture, Basis
 from ...errors import InputError
 from ...estimators.from_data import CUBE_AXES, aperture_of, snapshot_matrix, training_of
 from ...estimators.registry import all_spectral
@@ -196,9 +196,11 @@ class Recording:
         noise *= np.sqrt(best_fit(self.spectrum)[1] / 2)
         return values + noise - self.lift(self.reduce(noise))
 
-    def steering(self, method: str, angle: float, doppler: float) -> SteeringList:
-        self.look(angle, doppler)
-        return SteeringList.at(self.aperture, angle, doppler, self.basis(method))
+    def steering(
+        self, method: str, angle: float, doppler: float, elevation: float = 0.0
+    ) -> SteeringList:
+        self.look(angle, doppler, elevation)
+        return SteeringList.at(self.aperture, angle, doppler, self.basis(method), elevation)
 
     def training(self, method: str, columns: np.ndarray | None = None) -> Training:
         """All gates, or those at these positions, for this method and others of its basis."""
@@ -226,12 +228,18 @@ class Recording:
 
     @property
     def speed_per_doppler(self) -> float | None:
-        """λ·PRF/2: the m/s of one cycle per pulse, where the carrier and the PRF are known."""
+        """The closing m/s of one cycle per pulse, where the carrier and the PRF are known.
+
+        That is λ·PRF/2, and negative for a beat signal, whose phase grows with the path.
+        """
+        sign = np.copysign(1, self.data.attrs.get("phase_sign", 1))
         frequency, prf = (self.data.attrs.get(name) for name in ("frequency", "prf"))
-        return float(SPEED_OF_LIGHT / frequency * prf / 2) if frequency and prf else None
+        return float(sign * SPEED_OF_LIGHT / frequency * prf / 2) if frequency and prf else None
 
     def aim(self, angle: float | None, doppler: float | None) -> tuple[float, float]:
         """The angle and Doppler as given. One channel needs no angle, and one pulse no Doppler."""
+        if angle is None and np.ptp(self.aperture.positions, axis=0)[::2].max() <= FLAT:
+            angle = 0.0  # Nor does an upright line.
         needed = zip((angle, doppler), self.cube.shape, ("channel", "pulse"), strict=False)
         for value, count, axis in needed:
             if value is None and count > 1:
@@ -241,15 +249,15 @@ class Recording:
                 raise InputError(f"The recording has {count} {axis}s, so give {what}.")
         return 0.0 if angle is None else angle, 0.0 if doppler is None else doppler
 
-    def look(self, angle: float, doppler: float) -> ComplexArray:
+    def look(self, angle: float, doppler: float, elevation: float = 0.0) -> ComplexArray:
         """The steering vector (p,) for the channels and pulses that were kept."""
-        check_direction(angle, doppler)
-        if abs(doppler) > 1:
+        self.aperture.check_look(angle, doppler, elevation)
+        if abs(doppler) > (most := max(self.aperture.doppler_period / 2, 0.5)) + 0.5:
             raise InputError(
-                f"doppler is in cycles per pulse, from -0.5 to 0.5, not {doppler:g}. "
+                f"doppler is in cycles per pulse, from -{most:g} to {most:g}, not {doppler:g}. "
                 "Divide a frequency in Hz by the PRF."
             )
-        look = self.reduce(self.aperture.steering(angle, doppler)[:, 0])
+        look = self.reduce(self.aperture.steering(angle, doppler, elevation)[:, 0])
         if self.space and power(look).mean() < 1e-12:
             raise InputError(
                 f"{self.space.cause} was taken out, and with it all that lay at {angle:g} degrees "
@@ -272,7 +280,7 @@ class Recording:
             "result_format": RESULT_FORMAT,
             "versions": versions(),
             "source": str(self.data.attrs.get("source", "")),
-            "notes": "\n".join([*remarks(self.data, "notes"), *notes]),
+            "notes": "\n".join(dict.fromkeys([*remarks(self.data, "notes"), *notes])),
             "warnings": "\n".join(dict.fromkeys([*remarks(self.data, "warnings"), *warnings])),
         }
 

@@ -52,6 +52,7 @@ def scan(
     *,
     angle: float | None = None,
     doppler: float | None = None,
+    elevation: float = 0.0,
     method: str | Iterable[str] = "shrinkage",
     guard: int = DEFAULT_GUARD,
     detector: str = DEFAULT_DETECTOR,
@@ -69,6 +70,7 @@ def scan(
     cube : (channel, pulse, range), as from ``load_cube``.
     angle, doppler : in degrees from broadside, and in cycles per pulse. One channel needs no
         angle, and one pulse no Doppler.
+    elevation : in degrees above the level.
     method : an estimator's name. Several names share the work, and add an ``estimator`` axis.
     guard : how many gates on each side of the tested one are also kept out of its training.
         It is raised to the reach of a range window.
@@ -94,8 +96,8 @@ def scan(
     with one_thread():
         recording = Recording.of(cube)
         angle, doppler = recording.aim(angle, doppler)
-        look, gates = recording.look(angle, doppler), recording.gates
-        doubts = check_axis_order(recording, angle, doppler)
+        look, gates = recording.look(angle, doppler, elevation), recording.gates
+        doubts = check_axis_order(recording, angle, doppler, elevation)
         guard = wide_enough(guard, recording, doubts)
         names = usable(method, recording, guard, train)
         numbers = np.empty((3, len(names), recording.count))
@@ -106,7 +108,9 @@ def scan(
             n for n in names if updates and all_spectral([n]) and not lookup(n).needs_snapshots
         ]
         slow = {n: Learner(n, tuning, train or recording.count) for n in names if n not in quick}
-        each_gate = _gate_by_gate(recording, names, slow, (angle, doppler), tuning, guard, train)
+        each_gate = _gate_by_gate(
+            recording, names, slow, (angle, doppler, elevation), tuning, guard, train
+        )
         for gate, tested in enumerate(each_gate):
             for row, each in enumerate(tested):
                 numbers[:, row, gate] = _numbers(detectors[row], *each)
@@ -125,6 +129,7 @@ def scan(
     levels, from_data, words = zip(*thresholds, strict=True)
     found = [_detected(row, gates, at, guard) for row, at in zip(statistic, levels, strict=True)]
     warnings = doubts + remarks(check, "warnings") + [t.words for t in thresholds if t.from_data]
+    notes = remarks(check, "notes") + [note for each in slow.values() for note in each.notes]
     settings = {"angle": angle, "doppler": doppler, "guard": guard, "pfa": pfa, "train": train or 0}
     settings |= dict(zip(("channels", "pulses"), recording.cube.shape, strict=False))
     result = xr.Dataset(
@@ -139,9 +144,9 @@ def scan(
             "threshold_label": labelled("estimator", words, "How the threshold was set"),
         },
         axes(estimator=list(names)) | recording.range_coords(),
-        recording.provenance("scan", warnings, [n for each in slow.values() for n in each.notes])
+        recording.provenance("scan", warnings, notes)
         | settings
-        | {"detector": detector},
+        | {"detector": detector, "elevation": elevation},
     )
     result = marked_scan(result, recording)
     return result.isel(estimator=0) if isinstance(method, str) else result
@@ -151,7 +156,7 @@ def _gate_by_gate(
     recording: Recording,
     names: tuple[str, ...],
     slow: dict[str, Learner],
-    look: tuple[float, float],
+    look: tuple[float, float, float],
     tuning: Tuning,
     guard: int,
     train: int | None,

@@ -33,7 +33,7 @@ class PeakLaw:
 
     gates: int
     share: float
-    shape: tuple[int, ...] = ()
+    shape: tuple[float, ...] = ()
     spread: float = 0.0
 
     def level(self, spread: FloatArray | float, a_gate: float) -> FloatArray:

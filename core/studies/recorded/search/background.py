@@ -66,7 +66,7 @@ def gate_level(cells: FloatArray, dimensions: int) -> FloatArray:
     return np.maximum(np.median(cells, axis=(0, 1)) / (THEORY_MEDIAN * chance), 1)
 
 
-def peak_law(recording: Recording, shape: tuple[int, ...], scale_variance: float) -> PeakLaw:
+def peak_law(recording: Recording, shape: tuple[float, ...], scale_variance: float) -> PeakLaw:
     """For cells over their means along range, from filters whose scale varies by so much."""
     count, share = recording.count, recording.cell_share
     spread = 1.05 / max(share * count - 1, 1) + _OWN_SHARE * scale_variance

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ....errors import InputError
 from ....estimators.registry import fit
 from ....estimators.shrinkage import median_fit
 from ....results.statistics import RunningMean
@@ -11,11 +12,12 @@ from ..recording import OnCount, Recording
 from ..threshold import Threshold, set_threshold
 from .background import caution, gate_level, local_level, peak_law, zone_means
 from .cells import Cells
+from .directions import whitening
 from .filters import Filters
 from .plane_waves import Resolver, Wave
 from .scarcity import Scarcity
 
-_VALUES_A_BLOCK, _MOST_RESOLVED = 2**18, 1000
+_VALUES_A_BLOCK, _MOST_RESOLVED, _MOST_VALUES = 2**18, 1000, 2**28
 # A block with a statistic so far above the median will probably have to be resolved.
 _PROMISING = 24
 _RAISED_DB = 3
@@ -32,7 +34,7 @@ def detect(
     statistic, scale_variance, claimed_db = _statistics(filters, progress)
     jumps = _jumps(filters, claimed_db)
     statistic /= jumps.astype(np.float32)
-    law = peak_law(recording, statistic.shape[:2], scale_variance)
+    law = peak_law(recording, filters.cells.shape, scale_variance)
     means, raised_by = [], np.ones(recording.count)
     for zone in range(len(ground.levels)):
         members = ground.zone == zone
@@ -66,7 +68,7 @@ def detect(
     return (
         _resolved(filters, means, along_range, passed, threshold.level, progress),
         threshold,
-        after,
+        filters.cells.on_map(after),
     )
 
 
@@ -94,6 +96,7 @@ def _statistics(filters: Filters, progress: OnCount | None) -> tuple[np.ndarray,
     It only nominates, so single precision keeps it small.
     """
     grid, snapshots = filters.grid, filters.recording.gates_for(filters.method)
+    _check_size(filters)
     statistic = np.empty((len(grid.angles), len(grid.dopplers), snapshots.shape[1]), np.float32)
     expected, claimed_db = RunningMean(), np.empty(len(filters.blocks))
     for done, block in enumerate(filters.blocks, start=1):
@@ -110,6 +113,15 @@ def _statistics(filters: Filters, progress: OnCount | None) -> tuple[np.ndarray,
     # More than sampling can cause is the clutter's own change, which the filters rightly follow.
     most = 2 / ((filters.train or snapshots.shape[1]) * filters.recording.independent_share)
     return statistic, min(float(np.median(expected.error**2)) * expected.count, most), claimed_db
+
+
+def _check_size(filters: Filters) -> None:
+    cells, gates = filters.blind.size, filters.recording.count
+    if cells > 8 * filters.cells.aperture.p and cells * gates > _MOST_VALUES:
+        raise InputError(
+            f"This array has {cells:,} cells in each of {gates:,} gates, which is too many to "
+            f"search at once. Keep {_MOST_VALUES // cells} gates with --gates, or fewer --pulses."
+        )
 
 
 def _by_gate(statistic: np.ndarray, dimensions: int) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -133,8 +145,11 @@ def _resolved(
     for done, block in enumerate(filters.blocks, start=1):
         if len(columns := passed[slice(*np.searchsorted(passed, [block.start, block.stop]))]):
             estimate, everywhere = filters.fit(block)
+            solve = whitening(estimate)
             for k in columns:
-                resolver = Resolver(filters, estimate, everywhere, means[filters.ground.zone[k]])
+                resolver = Resolver(
+                    filters, estimate, everywhere, means[filters.ground.zone[k]], solve
+                )
                 waves += resolver.waves(k, snapshots[:, k] / np.sqrt(local[k]), threshold)
         if progress:
             progress(3 * count + done, 4 * count)
@@ -152,4 +167,4 @@ def unadapted_map(recording: Recording) -> FloatArray:
         _chunks(slice(0, recording.count), noise.size),
     )
     parts = [(power(response.outputs(snapshots[:, chunk])) / noise).max(axis=0) for chunk in chunks]
-    return np.hstack(parts, dtype=np.float32)
+    return cells.on_map(np.hstack(parts, dtype=np.float32))

@@ -6,6 +6,7 @@ again. Its sidelobes leave with it.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,10 @@ from ....estimators.fitted import Fit
 from ....estimators.response import Statistic
 from ....steering_sets import SteeringList
 from ....units import ComplexArray, FloatArray, from_db, power
+from ..wavefront import Verdict
 from .background import gate_level
+from .cells import Cells, wrapped
+from .directions import ONE_DOPPLER, Judged, judge
 from .filters import Filters
 
 _MOST_A_GATE = 4
@@ -26,53 +30,62 @@ _FEW, _DECISIVE = 8, 4
 _FEW_TO_A_CLUSTER, _LEFT_IN_A_CLUSTER = 4, 2.0
 # Steps of the refinement, in resolution cells.
 _STEPS, _MORE_STEPS = (1 / 4, 1 / 16, 1 / 256), 3
-_STENCIL = np.stack(np.meshgrid([-1, 0, 1], [-1, 0, 1], indexing="ij"), axis=-1).reshape(-1, 2)
+_STENCILS = {axes: np.array(list(product([-1, 0, 1], repeat=axes))) for axes in (2, 3)}
 # What channel and pulse errors leave of a target beside it, after it is subtracted.
 _RESIDUE_ON_ITS_AXES, _RESIDUE_ELSEWHERE = from_db(-15), from_db(-35)
 
+NO_RIVALS = np.empty((0, 2))
 Match = Callable[[SteeringList], FloatArray]
 
 
 class Wave(NamedTuple):
-    """``place`` is its spatial frequency and Doppler; ``statistic`` is over its background.
+    """``place`` is its direction and Doppler; ``statistic`` is over its background.
 
-    ``pattern`` is what it puts in every cell's filter, of unit length. ``alone`` is its gate less
-    the other waves there, in the coordinates of the recording's snapshots.
+    ``pattern`` is what it puts in every cell's filter, of unit length, if filters found it.
+    ``alone`` is its gate less the other waves there, in the coordinates of the recording's
+    snapshots. ``rivals`` are the places that fit as well.
     """
 
     column: int
     place: FloatArray
     statistic: float
     coherence: float
-    pattern: ComplexArray
+    pattern: ComplexArray | None
     alone: ComplexArray
+    verdict: Verdict = Verdict.FITS
+    rivals: FloatArray = NO_RIVALS
+
+
+class _Peeled(NamedTuple):
+    """The waves found so far, the ``rest`` of the gate, and what that has ``left`` in each cell."""
+
+    places: FloatArray
+    backgrounds: list[float]
+    amplitudes: ComplexArray
+    rest: ComplexArray
+    left: FloatArray
 
 
 @dataclass(frozen=True, eq=False)
 class Resolver:
-    """One block's filter, the same on the whole grid, and each cell's mean over range."""
+    """One block's filter, the same on the whole grid, each cell's mean over range, and R̄⁻¹."""
 
     filters: Filters
     estimate: Fit
     everywhere: Statistic
     means: FloatArray
+    solve: Callable[[ComplexArray], ComplexArray]
 
     def waves(self, column: int, y: ComplexArray, threshold: float, most: int = 0) -> list[Wave]:
-        axes, rest = self.filters.cells.axes, y
-        places, backgrounds, amplitudes = np.empty((0, 2)), [], np.empty(0, complex)
+        cells, is_retry, whole = self.filters.cells, bool(most), self._map(y)
         most = most or min(_MOST_A_GATE, max(len(y) // 4, 1))
-        left = whole = self._map(y)
-        while len(places) < most and left.max() > threshold * (
-            self._level(left) if len(places) > 1 else 1
-        ):
-            cell = np.unravel_index(left.argmax(), left.shape)
-            start = np.array([axis[k] for axis, k in zip(axes, cell, strict=True)])
-            places = np.vstack([places, self._found(start, rest)])
-            backgrounds.append(self.means[cell])
-            places, amplitudes, rest = self._fitted(places, y)
-            left = self._map(rest)
-        if not len(places):
+        none = _Peeled(np.empty((0, len(cells.view.axes) + 1)), [], np.empty(0, complex), y, whole)
+        if not len((peeled := self._peeled(none, y, threshold, most)).places):
             return []
+        judged = judge(self.filters, self.solve, column, peeled.places, threshold)
+        if not is_retry and (revised := self._revised(peeled, judged, y)):
+            peeled = self._peeled(revised, y, threshold, most)
+        places, backgrounds, amplitudes, rest, left = peeled
         steering = self._steering(places)
         trained = self.estimate.plain_amf(steering)
         # Each is credited only with what the others cannot explain: waves that the filter can
@@ -99,10 +112,36 @@ class Resolver:
         if self.filters.grid.basis is not self.filters.recording.space:
             gates = self.filters.recording.reduce(gates)
         found = zip(places, statistics, np.minimum(coherence, 1), patterns, gates.T, strict=True)
-        waves = [Wave(column, *each) for each in found if each[1] > threshold]
+        waves = with_verdicts([Wave(column, *each) for each in found], judged, cells)
+        waves = [wave for wave in waves if wave.statistic > threshold]
         # Two that the filter cannot tell apart each take the other's credit.
         is_shared = not waves and len(places) > 1 and overlap.max() > _SHARED
         return self.waves(column, y, threshold, most=1) if is_shared else waves
+
+    def _peeled(self, so_far: _Peeled, y: ComplexArray, threshold: float, most: int) -> _Peeled:
+        """With further waves, for as long as what is left passes the threshold."""
+        places, backgrounds, amplitudes, rest, left = so_far
+        while len(places) < most and left.max() > threshold * (
+            self._level(left) if len(places) > 1 else 1
+        ):
+            cell = np.unravel_index(left.argmax(), left.shape)
+            places = np.vstack([places, self._found(self.filters.cells.place_of(cell), rest)])
+            backgrounds = [*backgrounds, self.means[cell]]
+            places, amplitudes, rest = self._fitted(places, y)
+            left = self._map(rest)
+        return _Peeled(places, backgrounds, amplitudes, rest, left)
+
+    def _revised(self, peeled: _Peeled, judged: list[Judged], y: ComplexArray) -> _Peeled | None:
+        """The waves where the second look put them; None if they were there already."""
+        cells, places = self.filters.cells, peeled.places
+        moved = [each for each in judged if not each.is_among(places, cells)]
+        if not moved:
+            return None
+        places = np.delete(places, np.hstack([rows for rows, _ in moved]), axis=0)
+        places = np.vstack([*(explanation.places for _, explanation in moved), places])
+        places, amplitudes, rest = self._fitted(places, y)
+        backgrounds = [self.means[cells.cell_of(place)] for place in places]
+        return _Peeled(places, backgrounds, amplitudes, rest, self._map(rest))
 
     def _map(self, y: ComplexArray) -> FloatArray:
         return self.everywhere.of(y[:, None])[..., 0] / self.means
@@ -112,10 +151,8 @@ class Resolver:
 
     def _steering(self, places: FloatArray) -> SteeringList:
         cells = self.filters.cells
-        spatial, dopplers = cells.folded(places).T
-        return SteeringList.at(
-            cells.aperture, cells.angles(spatial), dopplers, self.filters.grid.basis
-        )
+        angles, dopplers = cells.angles(places[:, :-1]), wrapped(places[:, -1], cells.period)
+        return SteeringList.at(cells.aperture, angles, dopplers, self.filters.grid.basis)
 
     def _echoes(self, steering: SteeringList) -> ComplexArray:
         """The waves as they were recorded: without their mean, if that was taken out."""
@@ -183,7 +220,7 @@ class Resolver:
         def plain(steering: SteeringList) -> FloatArray:
             return power(y.conj() @ steering.vectors) / power(steering.vectors).sum(axis=0)
 
-        match = self._match(start + self._widths / 2 * _STENCIL, y)
+        match = self._match(self._around(start, 1 / 2), y)
         climbed = self._refined(start, y, match=match)
         places = np.array([climbed, self._refined(start, y, match=plain)])
         if match(self._steering(places)).argmax():
@@ -191,7 +228,7 @@ class Resolver:
         aperture = self.filters.cells.aperture
         few = _FEW if self.estimate.has_covariance else _FEW_TO_A_CLUSTER
         for axis, length in enumerate((aperture.channels, aperture.pulses)):
-            if 2 < length <= few:
+            if 2 < length <= few and len(self.filters.cells.fine[axis]):
                 climbed = self._highest_along(axis, climbed, y, match, plain)
         return climbed
 
@@ -202,7 +239,7 @@ class Resolver:
         outside. The cells see only the broad one, which would pass for a mover elsewhere."""
         steps = self.filters.cells.fine[axis]
         line = np.tile(place, (len(steps), 1))
-        line[:, axis] = steps
+        line[:, -axis] = steps
         steering = self._steering(line)
         starts = np.array([place, *(line[by(steering).argmax()] for by in (plain, match))])
         # A peak in the notch is narrower than these steps.
@@ -216,9 +253,10 @@ class Resolver:
             return place
         return self._refined(starts[values.argmax()], y, _STEPS[-1:], match)
 
-    @property
-    def _widths(self) -> FloatArray:
-        return np.nan_to_num(self.filters.cells.widths, posinf=0)
+    def _around(self, place: FloatArray, step: float) -> FloatArray:
+        """Three places along each axis, so many resolution cells apart."""
+        steps = self.filters.cells.steps(place)
+        return place + step * _STENCILS[len(steps)] @ steps
 
     def _refined(
         self,
@@ -228,25 +266,49 @@ class Resolver:
         match: Match | None = None,
     ) -> FloatArray:
         """Newton's method on the logarithm of the statistic, which is a parabola at its peak."""
-        widths = self._widths
-        match = match or self._match(place + widths / 2 * _STENCIL, y)
+        cells, match = self.filters.cells, match or self._match(self._around(place, 1 / 2), y)
         for step in (*steps, *[steps[-1]] * _MORE_STEPS):
-            around = place + step * widths * _STENCIL
-            values = match(self._steering(around))
-            z = np.log(np.maximum(values, np.finfo(float).tiny)).reshape(3, 3)
-            slope = np.array([z[2, 1] - z[0, 1], z[1, 2] - z[1, 0]]) / 2
-            twist = (z[2, 2] + z[0, 0] - z[2, 0] - z[0, 2]) / 4
-            bends = np.array([z[2, 1] + z[0, 1], z[1, 2] + z[1, 0]]) - 2 * z[1, 1]
-            # Along a single channel or pulse, or one that a filter ignores, it stays where it is.
-            bends[np.abs(bends) <= 1e-6 * np.abs(bends).max()] = -1
-            if bends[0] < 0 and bends[0] * bends[1] > twist**2:
-                move = -np.linalg.solve([[bends[0], twist], [twist, bends[1]]], slope)
-                place = place + widths * np.clip(step * move, -1 / 3, 1 / 3)
+            around = self._around(place, step)
+            z = np.log(np.maximum(match(self._steering(around)), np.finfo(float).tiny))
+            if (move := _to_the_peak(z, cells.view.freedom + 1)) is None:
+                place = around[z.argmax()]
+            else:
+                place = place + np.clip(step * move, -1 / 3, 1 / 3) @ cells.steps(place)
                 if step == steps[-1] and np.abs(move).max() < 1:
                     break
-            else:
-                place = around[z.argmax()]
-        return self.filters.cells.folded(place)
+        return cells.settled(place)
+
+
+def _to_the_peak(z: FloatArray, axes: int) -> FloatArray | None:
+    """The steps to the top of a parabola through a stencil's values; None if it has none."""
+    middle, strides = len(z) // 2, 3 ** np.arange(axes)[::-1]
+    ahead, behind = z[middle + strides], z[middle - strides]
+    same, crossed = strides[:, None] + strides, strides[:, None] - strides
+    np.fill_diagonal(same, 0)
+    bends = (z[middle + same] + z[middle - same] - z[middle + crossed] - z[middle - crossed]) / 4
+    own = ahead + behind - 2 * z[middle]
+    # Along a single channel or pulse, or one that a filter ignores, it stays where it is.
+    np.fill_diagonal(bends, np.where(np.abs(own) <= 1e-6 * np.abs(own).max(), -1, own))
+    if np.linalg.eigvalsh(bends)[-1] >= 0:
+        return None
+    return np.linalg.solve(bends, (behind - ahead) / 2).astype(float)
+
+
+def with_verdicts(waves: list[Wave], judged: list[Judged], cells: Cells) -> list[Wave]:
+    """An echo that fits no plane wave is listed once, and not as the several that it comes to."""
+    for _, (places, rivals, _, verdict) in judged:
+        near = [cells.doppler_apart(wave.place, places[0]) < ONE_DOPPLER for wave in waves]
+        own = list(compress(waves, near))
+        waves = [wave for wave, is_near in zip(waves, near, strict=True) if not is_near]
+        if own and verdict is Verdict.MISFIT:
+            top = max(own, key=lambda wave: wave.statistic)
+            is_there = cells.apart(top.place, places[0]).max() < ONE_DOPPLER
+            own = [top if is_there else top._replace(place=places[0])]
+        for wave in own:
+            apart = cells.view.apart(places[:, :-1], wave.place[:-1])
+            its = rivals[apart.argmin()] if apart.min() < ONE_DOPPLER else NO_RIVALS
+            waves.append(wave._replace(verdict=verdict, rivals=its))
+    return waves
 
 
 def distinct(waves: list[Wave], filters: Filters, spoiled: np.ndarray) -> list[Wave]:
@@ -264,9 +326,13 @@ def _explains(strong: Wave, weak: Wave, filters: Filters, in_sidelobes: bool) ->
     apart = abs(int(gates[strong.column] - gates[weak.column]))
     ratio, real = weak.statistic / strong.statistic, filters.recording.spectrum.real
     images = [strong.place, -strong.place][: 1 + real]
-    offsets = min(
-        (np.abs(cells.folded(weak.place - image)) / cells.widths for image in images), key=sum
-    )
+    offsets = min((cells.apart(weak.place, image) for image in images), key=sum)
+    if apart <= guard and cells.doppler_apart(weak.place, strong.place) < ONE_DOPPLER:
+        # Beside it, a weaker copy can come out at another of its lobes.
+        is_folded = offsets[1] > 1
+        is_alias = any(cells.apart(weak.place, lobe).max() < ONE_DOPPLER for lobe in strong.rivals)
+        if apart and (strong.verdict is Verdict.MISFIT or is_alias or is_folded):
+            return True
     if apart > guard:
         # An unweighted pulse's sidelobes, for a resolution that the guard is taken to cover.
         most = max((guard / (np.pi * apart)) ** 2, _RESIDUE_ON_ITS_AXES * in_sidelobes)
@@ -278,7 +344,8 @@ def _explains(strong: Wave, weak: Wave, filters: Filters, in_sidelobes: bool) ->
     if offsets.max() < (0.7 if apart or ratio < 0.25 else 0.2):
         return True
     # Amid many jammers, waves from far apart can look alike to every filter.
-    if apart and power(np.vdot(strong.pattern, weak.pattern)) > _ALIKE:
+    one, other = strong.pattern, weak.pattern
+    if apart and one is not None and other is not None and power(np.vdot(one, other)) > _ALIKE:
         return True
-    on_its_axes = (offsets[np.isfinite(cells.widths)] < 1).any()
+    on_its_axes = (offsets[np.isfinite([cells.view.widths[0], cells.width])] < 1).any()
     return bool(ratio < (_RESIDUE_ON_ITS_AXES if on_its_axes else _RESIDUE_ELSEWHERE))

@@ -49,15 +49,15 @@ class _Ridge:
     @classmethod
     def of(cls, estimate: Fit, found: list[Wave], filters: Filters) -> "_Ridge":
         recording, cells = filters.recording, filters.cells
-        period, width, dopplers = cells.periods[1], cells.widths[1], cells.fine[1]
+        period, width, dopplers = cells.period, cells.width, cells.fine[1]
         places = np.array([wave.place for wave in found])
-        angles = cells.angles(places[:, 0])
+        angles = cells.angles(places[:, :-1])
         grid = SteeringGrid(cells.aperture, angles, dopplers, recording.basis("loading"))
         signal = estimate.response(grid).signal
         height = np.quantile(signal, 0.9, axis=1, keepdims=True) / signal
         crest = (height >= np.roll(height, 1, axis=1)) & (height >= np.roll(height, -1, axis=1))
         crest &= height > _CREST
-        apart = np.abs((dopplers - places[:, 1:] + period / 2) % period - period / 2) / width
+        apart = np.abs((dopplers - places[:, -1:] + period / 2) % period - period / 2) / width
         own = height[np.arange(len(places)), apart.argmin(axis=1)]
         holds = (own > _DEEP) | ((crest & (apart < _NEAR)).any(axis=1) & (own > np.sqrt(_CREST)))
 
@@ -68,7 +68,7 @@ class _Ridge:
         # In a background of unknown power, a wave's likelihood goes as what it leaves, to the −p.
         fits = 1 - rival < (1 - ours) * np.exp(_DECISIVE / recording.spectrum.p)
         fits &= rival > np.array([wave.coherence for wave in found]) / 2
-        return cls(height, own, crest.sum(axis=1), holds, fits)
+        return cls(height, own, crest.sum(axis=1) // cells.folds, holds, fits)
 
     def doubts(self, is_pair: np.ndarray, pulses: int) -> dict[str, np.ndarray]:
         """Each reason why a mark may be wrong, and the waves that it applies to."""
@@ -89,14 +89,14 @@ class _Ridge:
 def probably_clutter(found: list[Wave], filters: Filters, warnings: list[str]) -> np.ndarray:
     """Errors from pulse to pulse copy an echo to other Dopplers, at its own angle and range."""
     recording, cells = filters.recording, filters.cells
-    if not found or not np.isfinite(cells.widths[1]):
+    if not found or not np.isfinite(cells.width):
         return np.zeros(len(found), bool)
     gates = recording.gates[[wave.column for wave in found]]
     places = np.array([wave.place for wave in found])
     # With one channel, a mover beside a mast would pass for its copy.
     copies = np.eye(len(found), dtype=bool)
-    if np.isfinite(cells.widths[0]):
-        copies = np.abs(cells.folded(places[:, None] - places)[..., 0]) < _NEAR * cells.widths[0]
+    if not cells.view.is_blind:
+        copies = cells.view.apart(places[:, None, :-1], places[:, :-1]) < _NEAR
         copies &= np.abs(gates[:, None] - gates) <= filters.guard // 2
     ridge = _Ridge.of(_fit_to_the_others(gates, filters), found, filters)
     is_pair = (copies & (gates[:, None] == gates)).sum(axis=1) > 1
@@ -144,7 +144,7 @@ def _has_twin(found: list[Wave], filters: Filters) -> np.ndarray:
     powers = power(recording.cube.values[..., filters.allowed[:_MOST_GATES]]).sum(axis=0)
     # In logarithms every gate weighs alike, and like pulses keep like means.
     levels = np.log(np.maximum(powers, 1e-12 * powers.max()))
-    rates = np.arange(cells.widths[1], 0.501 * cells.periods[1], cells.widths[1] / STEPS_A_CELL)
+    rates = np.arange(cells.width, 0.501 * cells.fold, cells.width / STEPS_A_CELL)
     turns = cells.aperture.temporal(rates).T @ (levels - levels.mean(axis=0)) / len(levels)
     swings, errors = np.abs(turns.mean(axis=1)), turns.std(axis=1) / np.sqrt(turns.shape[1])
     if not (swings > np.maximum(_SWING, _ERRORS * errors)).any():
@@ -156,8 +156,7 @@ def _has_twin(found: list[Wave], filters: Filters) -> np.ndarray:
             continue
         estimate = filters.fit(block)[0]
         for row in rows:
-            spatial, doppler = found[row].place
-            angle = cells.angles(spatial)
+            angle, doppler = cells.angles(found[row].place[None, :-1]), found[row].place[-1]
             looks = SteeringList.at(cells.aperture, angle, doppler + shifts, filters.grid.basis)
             trained = estimate.plain_amf(looks)
             seen, alone = trained.response.outputs(np.c_[y[:, columns[row]], looks.vectors[:, 0]]).T

@@ -14,19 +14,22 @@ from ....recordings.selection import describe_indices
 from ....results.datasets import labelled
 from ....specs import Number, Switch
 from ....units import to_db
-from ..bearings import bearings
+from ..bearings import find_bearings
 from ..censoring import standing_out
 from ..model_check import check_model
 from ..recording import OnCount, Recording
 from ..training import DEFAULT_GUARD, TRAIN, usable, wide_enough
 from ..true_targets import marked_search
+from ..wavefront import Verdict
 from .cells import Cells
 from .detection import detect, unadapted_map
+from .doubts import doubts
 from .filters import Filters, spare_gates
 from .ground import Ground
 from .plane_waves import Wave, distinct
 from .ridge import probably_clutter
 from .sidelobes import Cleaned, without_sidelobes
+from .still import Still
 from .yardstick import shortfall_db, yardstick
 
 FALSE_ALARMS = Number("False alarms", "How many to expect in the whole cube.", 1e-6, 100)
@@ -75,7 +78,10 @@ def search(
     -------
     gate, range_km, angle, doppler, speed, statistic_db, coherence (detection) : strongest first.
         ``statistic_db`` is over the background, and ``coherence`` the share of the whitened gate
-        that is this plane wave. What the recording cannot tell is NaN.
+        that is this plane wave. ``angle`` is the azimuth, and ``speed`` is positive when closing.
+        What the recording cannot tell is NaN.
+    elevation (detection), bearing_elevation (source) : only where the array has height.
+    plane_wave (detection) : false, with a warning, where the echo fits none on this array.
     probably_clutter (detection) : it lies on the ridge of the ground, or is a copy of what does.
     before, after (map_doppler, range) : the greatest power over angle, over its background.
     threshold, threshold_from_data, threshold_label; censored (range).
@@ -99,6 +105,8 @@ def search(
         before = unadapted_map(recording)
         whole = Cleaned(recording, np.zeros(recording.count, bool), np.empty(0, int))
         recording, spoiled, echoes = without_sidelobes(recording, guard) if censor else whole
+        still = Still.of(recording, guard, aim) if censor else Still.none(recording)
+        recording = still.recording
         ground = Ground.of(recording, guard)
         spare = spare_gates(recording, method, guard) // 2 if censor else 0
         censored = standing_out(recording, spare, ground.zone)
@@ -106,19 +114,24 @@ def search(
         warnings += ground.warnings(recording.gates, guard)
         filters = _holding(filters, warnings)
         waves, threshold, after = detect(filters, aim, warnings, progress)
+        waves = still.beside(waves, filters.cells)
+        for wave in still.waves:
+            after[len(after) // 2, wave.column] = max(
+                after[len(after) // 2, wave.column], wave.statistic
+            )
         warnings += _unlisted(echoes, waves, filters)
         found = _without_leakage(distinct(waves, filters, spoiled), filters, warnings)
-        warnings += remarks(check_model(recording), "warnings")
-        steady = _steady(recording, found, filters.cells)
-        columns = _columns(found, filters, warnings)
+        unsure, notes = doubts(found, filters)
+        steady, check = _steady(recording, found, filters.cells, unsure), check_model(recording)
+        warnings += unsure + remarks(check, "warnings")
+        notes += remarks(check, "notes") + filters.learner.notes
+        columns = _columns(found, filters, still, warnings)
 
     variables = columns | {
         "before": labelled("map_doppler range", before, "Power over noise, without adaptation"),
         "after": labelled("map_doppler range", after, "Power over the background, adapted"),
         "censored": labelled("range", filters.censored, "Kept out of training"),
-        "bearing": labelled(
-            "source", np.array(steady, float), "Bearing of a steady source", "degree"
-        ),
+        **steady,
         "threshold": labelled("", threshold.level, "Threshold"),
         "threshold_from_data": labelled("", threshold.from_data, "Set from the data"),
         "threshold_label": labelled("", threshold.words, "How the threshold was set"),
@@ -127,10 +140,10 @@ def search(
     if "range_km" in coords:
         coords["map_range_km"] = coords.pop("range_km")
     coords["map_doppler"] = labelled(
-        "map_doppler", filters.grid.dopplers, "Doppler", "cycles/pulse"
+        "map_doppler", filters.cells.map_dopplers, "Doppler", "cycles/pulse"
     )
     attrs = recording.provenance(
-        "search", warnings + [threshold.words] * threshold.from_data, filters.learner.notes
+        "search", warnings + [threshold.words] * threshold.from_data, notes
     )
     settings = {"guard": guard, "train": train or 0, "false_alarms": aim}
     result = xr.Dataset(variables, coords, attrs | {"method": str(filters.method)} | settings)
@@ -162,15 +175,17 @@ def _unlisted(echoes: np.ndarray, waves: list[Wave], filters: Filters) -> list[s
         "Far more comes from gate {} than from the gates around, but not as a plane wave above the "
         "threshold. A target there may be missed."
     )
+    if not filters.cells.view.is_blind:
+        words += " Otherwise check the array's geometry and calibration, and for multipath."
     return [words.format(describe_indices(lost))] if len(lost) else []
 
 
 def _without_leakage(found: list[Wave], filters: Filters, warnings: list[str]) -> list[Wave]:
     """What stands still at the very start of a range FFT is the radar's own transmitter."""
-    gates, width = filters.recording.gates, filters.cells.widths[1]
+    gates, width = filters.recording.gates, filters.cells.width
     if "window" not in filters.recording.data.attrs or not np.isfinite(width):
         return found
-    leaks = [gates[w.column] < _LEAKAGE_GATES and abs(w.place[1]) < width / 4 for w in found]
+    leaks = [gates[w.column] < _LEAKAGE_GATES and abs(w.place[-1]) < width / 4 for w in found]
     if any(leaks):
         warnings.append(
             f"An echo that stands still in the first {_LEAKAGE_GATES} gates was taken for the "
@@ -179,29 +194,48 @@ def _without_leakage(found: list[Wave], filters: Filters, warnings: list[str]) -
     return [wave for wave, is_leak in zip(found, leaks, strict=True) if not is_leak]
 
 
-def _steady(recording: Recording, found: list[Wave], cells: Cells) -> list[float]:
+def _steady(
+    recording: Recording, found: list[Wave], cells: Cells, warnings: list[str]
+) -> dict[str, xr.Variable]:
     """The bearings in the whole recording, less those of what was found in single gates."""
-    angles = np.array([source["angle"] for source in bearings(recording)])
-    spatial = cells.aperture.spacing * np.sin(np.radians(angles))
-    apart = np.abs(np.subtract.outer(spatial, [wave.place[0] for wave in found]))
-    return angles[(apart > cells.widths[0] / 4).all(axis=1)].tolist()
+    whole, view = find_bearings(recording), cells.view
+    single = np.reshape([wave.place[:-1] for wave in found], (-1, len(view.axes)))
+    is_steady = (view.apart(whole.places[:, None], single) > 1 / 4).all(axis=1)
+    warnings += whole.warnings * bool(is_steady.any() or not found)
+    sources = [whole.sources[k] for k in np.flatnonzero(is_steady)]
+    names = [
+        ("bearing", "angle", "Bearing of a steady source"),
+        ("bearing_elevation", "elevation", "Elevation of a steady source"),
+    ][: 1 + view.aperture.has_height]
+    return {
+        name: labelled("source", np.array([s[key] for s in sources], float), label, "degree")
+        for name, key, label in names
+    }
 
 
-def _columns(found: list[Wave], filters: Filters, warnings: list[str]) -> dict[str, xr.Variable]:
+def _columns(
+    found: list[Wave], filters: Filters, still: Still, warnings: list[str]
+) -> dict[str, xr.Variable]:
     recording, cells = filters.recording, filters.cells
     columns = np.array([wave.column for wave in found], int)
-    places = np.reshape([wave.place for wave in found], (-1, 2))
-    spatial, dopplers = np.where(np.isfinite(cells.widths), places, np.nan).T
+    places = np.reshape([wave.place for wave in found], (-1, len(cells.view.axes) + 1))
+    azimuths, elevations = cells.view.angles(places[:, :-1])
+    dopplers = places[:, -1] + (0 if np.isfinite(cells.width) else np.nan)
+    fits = np.array([wave.verdict is not Verdict.MISFIT for wave in found], bool)
     ranges = recording.cube.coords.get("range_km", np.full(recording.count, np.nan))
+    marks = probably_clutter(found, filters, warnings)
+    marks |= np.array([still.on_ground and still.covers(wave, cells) for wave in found], bool)
     table = {
         "gate": (recording.gates[columns], "Range gate", "1"),
         "range_km": (np.asarray(ranges)[columns], "Range", "km"),
-        "angle": (cells.angles(spatial), "Angle", "degree"),
+        "angle": (azimuths, "Angle", "degree"),
+        **({"elevation": (elevations, "Elevation", "degree")} if cells.aperture.has_height else {}),
         "doppler": (dopplers, "Doppler", "cycles/pulse"),
         "speed": (dopplers * (recording.speed_per_doppler or np.nan), "Closing speed", "m/s"),
         "statistic_db": (to_db(np.array([w.statistic for w in found])), "Strength", "dB"),
         "coherence": (np.array([w.coherence for w in found], float), "Coherence", "1"),
-        "probably_clutter": (probably_clutter(found, filters, warnings), "Probably clutter", "1"),
+        "probably_clutter": (marks, "Probably clutter", "1"),
+        "plane_wave": (fits, "Fits a plane wave", "1"),
     }
     return {name: labelled("detection", *column) for name, column in table.items()}
 
@@ -215,16 +249,31 @@ DETECTION_COLUMNS = (
     "statistic_db",
     "coherence",
     "probably_clutter",
+    "plane_wave",
 )
+
+
+def detection_columns(result: xr.Dataset) -> tuple[str, ...]:
+    """Those of this result: ``elevation`` follows the angle where the array has height."""
+    names = (*DETECTION_COLUMNS[:3], "elevation", *DETECTION_COLUMNS[3:])
+    return tuple(name for name in names if name in result)
 
 
 def targets(result: xr.Dataset) -> list[dict[str, Any]]:
     """The detections as table rows, with None for what the recording cannot tell."""
-    rows = zip(*(result[name].values.tolist() for name in DETECTION_COLUMNS), strict=True)
+    names = detection_columns(result)
+    rows = zip(*(result[name].values.tolist() for name in names), strict=True)
     return [
-        {
-            name: None if np.isnan(value) else value
-            for name, value in zip(DETECTION_COLUMNS, row, strict=True)
-        }
+        {name: None if np.isnan(value) else value for name, value in zip(names, row, strict=True)}
         for row in rows
+    ]
+
+
+def steady_sources(result: xr.Dataset) -> list[dict[str, Any]]:
+    """The same for the bearings: ``angle``, and ``elevation`` where the array has height."""
+    names = {"angle": "bearing", "elevation": "bearing_elevation"}
+    columns = {key: result[name].values.tolist() for key, name in names.items() if name in result}
+    return [
+        {key: None if np.isnan(value) else value for key, value in zip(columns, row, strict=True)}
+        for row in zip(*columns.values(), strict=True)
     ]
