@@ -27,7 +27,7 @@ function textBox(spec, send) {
     send(input.value)
   })
   const show = (text) => {
-    if (!typing) input.value = spec.kind === "text" ? text : brief(text)
+    if (!typing) input.value = ["text", "file"].includes(spec.kind) ? text : brief(text)
   }
   return {input, show}
 }
@@ -108,6 +108,18 @@ const CONTROLS = {
   slider: sliderControl,
   number: textControl,
   text: textControl,
+  file(spec, send) {
+    const {input, show} = textBox(spec, send)
+    const choose = () => {
+      const chooser = h("input", {type: "file", multiple: true})
+      const detail = () => ({through: spec.through, control: spec.name, files: [...chooser.files]})
+      chooser.addEventListener("change", () => window.dispatchEvent(new CustomEvent("fileschosen", {detail: detail()})))
+      button.chooser = chooser // Some browsers drop an input that nothing refers to.
+      chooser.click()
+    }
+    const button = h("button", {type: "button", "aria-label": `File for ${spec.label}`, onclick: choose}, "File…")
+    return {element: field(spec, labelFor(spec), input, button), show}
+  },
   tabs: buttonRow,
   segments: buttonRow,
   select(spec, send) {

@@ -18,9 +18,9 @@ component("upload", ({model, el}) => {
   model.on("msg:custom", ({accepted}) => answer?.(accepted))
   const ask = (message) => new Promise((resolve) => ((answer = resolve), model.send_msg(message)))
 
-  async function transfer(files) {
+  async function transfer(files, control) {
     const size = files.reduce((sum, file) => sum + file.size, 0)
-    if (!(await ask({names: files.map((file) => file.name), size}))) return
+    if (!(await ask({names: files.map((file) => file.name), size, control}))) return
     let sent = 0
     for (const [index, file] of files.entries()) {
       for (let start = 0; start < file.size; start += CHUNK_BYTES) {
@@ -33,12 +33,12 @@ component("upload", ({model, el}) => {
     return ask({done: true})
   }
 
-  async function upload(files) {
+  async function upload(files, control = "") {
     if (answer || !files.length) return
     const names = files.map((file) => file.name)
     connection.uploads.set(input, names)
     try {
-      if ((await transfer(files)) && model.held) connection.uploads.set(zone, names)
+      if ((await transfer(files, control)) && model.held) connection.uploads.set(control || zone, names)
     } catch (error) {
       showNotice({kind: "error", text: `The browser could not read that file: ${error.message}`})
     } finally {
@@ -57,5 +57,9 @@ component("upload", ({model, el}) => {
     zone.classList.remove("over")
     upload([...event.dataTransfer.files])
   })
+  // A form's file control sends what was chosen in it through this zone.
+  const chosen = ({detail}) => detail.through === model.label && upload(detail.files, detail.control)
+  window.addEventListener("fileschosen", chosen)
+  model.on("remove", () => window.removeEventListener("fileschosen", chosen))
   el.append(zone)
 })

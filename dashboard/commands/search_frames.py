@@ -10,6 +10,8 @@ import xarray as xr
 
 from ...core.recordings import remarks
 from ...core.studies.recorded import frames
+from ...core.studies.recorded.direction_words import bearing_words
+from ...core.studies.recorded.search.study import steady_sources
 from ...core.units import to_db
 from . import recording_arguments as shared
 from .method_arguments import tuning
@@ -47,8 +49,8 @@ def run(args: argparse.Namespace, print_table: Callable[[list[dict[str, Any]]], 
     if found:
         print_table(found)
     for frame in each:
-        for angle in frame["bearings"]:
-            print(f"Frame {frame['frame']}: steady source at a bearing of {angle:+.1f} degrees")
+        for source in _steady(result, frame["frame"]):
+            print(f"Frame {frame['frame']}: steady source at {bearing_words(source)}")
     shared.print_remarks(result)
     return 0
 
@@ -59,11 +61,21 @@ def _frame(one: xr.Dataset) -> dict[str, Any]:
         "level_db": float(to_db(one["threshold"].item())),
         "source": "data" if one["threshold_from_data"] else "theory",
     }
+    steady = _steady(one, number)
+    raised = (
+        {"bearing_elevations": [source["elevation"] for source in steady]}
+        if "elevation" in one
+        else {}
+    )
     return {
         "frame": number,
         "time": None if np.isnan(time) else time,
         "problem": problem or None,
         "method": one["method_used"].item() or None,
         "threshold": None if problem else threshold,
-        "bearings": one["bearing"].values[one["bearing_frame"].values == number].tolist(),
-    }
+        "bearings": [source["angle"] for source in steady],
+    } | raised
+
+
+def _steady(result: xr.Dataset, frame: int) -> list[dict[str, Any]]:
+    return steady_sources(result.isel(source=result["bearing_frame"].values == frame))

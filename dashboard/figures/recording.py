@@ -9,8 +9,8 @@ from ...core.studies.recorded.scan import peak
 from ...core.units import to_db
 from .chart import Axis, Band, Chart, Image, Layer, Line, Points, figure
 from .common import words
-from .common.axes import ANGLE, DOPPLER, level
-from .common.gates import TEST_TARGET, gate_axis, over_gates, waiting
+from .common.axes import DOPPLER, level
+from .common.gates import TEST_TARGET, angle_axis, folded, gate_axis, over_gates, waiting
 from .common.style import (
     GREY,
     INK,
@@ -20,7 +20,7 @@ from .common.style import (
     estimator_label,
     estimator_style,
 )
-from .html.recording_tables import look_words, ringed_words
+from .html.recording_tables import background, look_words, ringed_words
 
 
 def _span(decibels: np.ndarray) -> tuple[float, float]:
@@ -61,6 +61,9 @@ def angle_doppler_map(picture: xr.Dataset, look: tuple[float, float] | None = No
     top = max(5 * np.ceil(np.quantile(decibels, 0.999) / 5), 5)
     x, y = picture["angle"].values, picture["doppler"].values
     basis = estimator_label(picture.attrs["estimator"])
+    if elevation := picture.attrs.get("elevation"):
+        basis += f" at elevation {words.number(elevation, '.4g')}°"
+    angles, look = angle_axis(x[-1] > 90), look and (look[0], float(folded(look[1])))
     if 1 in (counts := [picture.attrs.get(axis) for axis in ("channels", "pulses")]):
         along = int(counts[0] == 1)  # The axis that the recording can tell.
         profile, place = (decibels[0], decibels[:, 0])[along], (look or (np.nan, np.nan))[along]
@@ -69,12 +72,12 @@ def angle_doppler_map(picture: xr.Dataset, look: tuple[float, float] | None = No
         line = Line("Power", positions, profile, Style(INK), legend=False)
         title, caption = f"{('Angle', 'Doppler')[along]} spectrum", "Peaks are what it has learnt."
         y_axis = Axis("Power over noise (dB)")
-        return Chart((ANGLE, DOPPLER)[along], y_axis, [line, marks], basis, title, caption)
+        return Chart((angles, DOPPLER)[along], y_axis, [line, marks], basis, title, caption)
     layers: list[Layer] = [
         Image("Power over noise (dB)", x, y, z=decibels, limits=(0, top)),
         Points("Scanned here", *(look or (np.nan, np.nan)), TARGET),
     ]
-    return Chart(ANGLE, DOPPLER, layers, basis)
+    return Chart(angles, DOPPLER, layers, basis)
 
 
 @figure(
@@ -123,19 +126,20 @@ def recorded_spectrum(fits: xr.Dataset) -> Chart:
     "A target stands above the dotted threshold.",
     "AMF: T = |aᴴR̄⁻¹y|² / (aᴴR̄⁻¹a)\nLR-ANMF: T = |aᴴΠ̂y|² / (σ̂²‖Π̂a‖²)\n"
     "Unadapted: T = |aᴴy|² / (σ̂²‖a‖²)\nThreshold from theory: −ln Pfa\n"
-    "From the data: −ln Pfa × upper quartile of T / ln 4",
+    "From the data: −ln Pfa × upper quartile of T / ln 4\n"
+    "Strength: T over its background, which is 1, or that quartile / ln 4 if it is more",
 )
 def range_scan(picture: xr.Dataset, scanned: xr.Dataset | None = None, why: str = "") -> Chart:
     """From ``scan`` of several methods. Until it is there, ``range_doppler`` gives the axis."""
-    x_axis, y_label = gate_axis(picture), "Statistic (dB)"
+    x_axis, y_label = gate_axis(picture), "Strength (dB)"
     if scanned is None:
         return waiting(picture, Axis(y_label, (-10, 30)), why)
-    gates, before = over_gates(to_db(scanned["unadapted"]))
-    after = to_db(scanned["statistic"])
-    low = 5 * np.floor(float(after.median("range").min()) / 5) - 10
-    high = 5 * np.ceil(
-        max(np.nanmax(before), after.max(), to_db(scanned["threshold"]).max()) / 5 + 0.3
+    gates, before = over_gates(to_db(scanned["unadapted"] / background(scanned, "unadapted")))
+    after, thresholds = (
+        to_db(scanned[k] / background(scanned)) for k in ("statistic", "threshold")
     )
+    low = 5 * np.floor(float(after.median("range").min()) / 5) - 10
+    high = 5 * np.ceil(max(np.nanmax(before), after.max(), thresholds.max()) / 5 + 0.3)
     top, guard = after["range"][after[0].values.argmax()].item(), scanned.attrs["guard"] + 0.5
     layers: list[Layer] = [
         Band(
@@ -151,7 +155,7 @@ def range_scan(picture: xr.Dataset, scanned: xr.Dataset | None = None, why: str 
     for row, name in enumerate(scanned["estimator"].values):
         style, label = estimator_style(name), estimator_label(name)
         thin = style.but(width=0.55 * style.width, dash="short" if row else "solid")
-        threshold = to_db(scanned["threshold"][row].item())
+        threshold = thresholds[row].item()
         layers += [
             Line(label, *over_gates(after[row]), thin),
             level(
@@ -169,6 +173,7 @@ def range_scan(picture: xr.Dataset, scanned: xr.Dataset | None = None, why: str 
     origin = "set from the data" if scanned["threshold_from_data"].any() else "from theory"
     caption = (
         f"Ringed: {ringed_words(scanned)} above the dotted threshold, which is {origin}. "
-        f"Unadapted, the peak is at gate {peak(scanned, 'unadapted')['gate']}."
+        f"Unadapted, the peak is at gate {peak(scanned, 'unadapted')['gate']}. "
+        "Each gate trains its own filter, so a peak can be a few dB off the table's."
     )
     return Chart(x_axis, Axis(y_label, (low, float(high))), layers, basis, caption=caption)

@@ -171,14 +171,19 @@ OPTIONS: dict[str, Option] = {
     "search_method": choice("Search with", "The method that the search uses.", _ESTIMATOR_LABELS),
     "search_false_alarms": Option(search.FALSE_ALARMS, search.DEFAULT_FALSE_ALARMS),
     "search_censor": Option(search.CENSOR, True),
+    "search_frames": Option(
+        Text("Frames to search", "As in 0:50 or ::10. Empty for all of them.", 200), "0:100"
+    ),
     "scan_train": Option(
         replace(training.TRAIN, low=0, help=f"{training.TRAIN.help} 0 for all."), 0
     ),
     "scan_angle": Option(
-        Number("Angle", "Where to look, from broadside.", -90, 90, "°", 0.5), sample.TARGET_ANGLE
+        Number("Angle", "Where to look, from broadside.", -180, 180, "°", 0.5), sample.TARGET_ANGLE
     ),
+    "scan_elevation": Option(Number("Elevation", "Above the level.", -90, 90, "°", 0.5), 0.0),
     "scan_doppler": Option(
-        Number("Doppler", "Doppler frequency over PRF.", -0.5, 0.5, "× PRF", 0.005),
+        # Transmitters that take turns tell Dopplers apart beyond ±0.5.
+        Number("Doppler", "Doppler frequency over PRF.", -8, 8, "× PRF", 0.005),
         sample.TARGET_DOPPLER,
     ),
     "scan_estimators": _ESTIMATORS,

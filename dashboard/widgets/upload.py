@@ -4,7 +4,7 @@ import base64
 import re
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,9 @@ class Upload(Component):
     A drop replaces the one before it unless ``on_files`` raises. The limit counts the bytes that
     really arrive, whatever the browser announced. ``held`` says that the page goes on needing the
     files, so that the user is told when a lost connection takes them away.
+
+    Older drops stay while ``in_use()`` names one of their files. ``on_chosen(name, paths)`` gets
+    what was chosen in a form's control of the kind ``file``, whose ``through`` is this ``label``.
     """
 
     label = param.String()
@@ -44,14 +47,17 @@ class Upload(Component):
         several: bool = False,
         held: bool = True,
         kind: str = "",
+        in_use: Callable[[], Iterable[Path]] = tuple,
+        on_chosen: Callable[[str, list[Path]], None] | None = None,
     ) -> None:
         super().__init__(f"upload {kind}", label=label, hint=hint, several=several, held=held)
         self._session, self._on_files, self._limit = session, on_files, limit
+        self._in_use, self._on_chosen, self._control = in_use, on_chosen, ""
         self._folders: list[Path] = []
         self._arriving: list[Path] = []
         self._received = 0
         self.on_message = partial(session.act, self._hear)
-        session.on_close(lambda: self._keep(0))
+        session.on_close(lambda: self._remove(self._folders))
 
     def _hear(self, message: dict[str, Any]) -> None:
         try:
@@ -66,6 +72,7 @@ class Upload(Component):
         if "names" in message:
             self._discard()
             self._start([str(name) for name in message["names"]], int(message["size"]))
+            self._control = str(message.get("control", ""))
         elif "chunk" in message:
             chunk = base64.b64decode(message["chunk"])
             self._received += len(chunk)
@@ -73,10 +80,14 @@ class Upload(Component):
             with self._arriving[int(message["file"])].open("ab") as file:
                 file.write(chunk)
         elif self._arriving:
-            self._on_files(self._arriving)
+            if self._control and self._on_chosen:
+                self._on_chosen(self._control, self._arriving)
+            else:
+                self._on_files(self._arriving)
             self._arriving = []
             # The drop before stays too: a thread may yet find this one unreadable.
-            self._keep(2)
+            needed = {path.parent for path in self._in_use()}
+            self._remove([folder for folder in self._folders[:-2] if folder not in needed])
 
     def _start(self, names: list[str], size: int) -> None:
         if not 1 <= len(names) <= (MAX_FILES if self.several else 1):
@@ -104,9 +115,10 @@ class Upload(Component):
             shutil.rmtree(self._folders.pop(), ignore_errors=True)
             self._arriving = []
 
-    def _keep(self, count: int) -> None:
-        while len(self._folders) > count:
-            shutil.rmtree(self._folders.pop(0), ignore_errors=True)
+    def _remove(self, folders: list[Path]) -> None:
+        self._folders = [folder for folder in self._folders if folder not in folders]
+        for folder in folders:
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 def safe_name(name: str) -> str:

@@ -25,8 +25,10 @@ from recording_files import (
 from scipy.io import loadmat
 from support.screen import Screen
 
+from audit.captures import Reflector, Sensor
 from clutterscope.core import estimate, load_cube, scan, search, steering
 from clutterscope.core.units import to_db
+from clutterscope.dashboard.figures.html.recording_tables import background
 from clutterscope.sample_data import make_cube as sample
 
 
@@ -91,6 +93,33 @@ def test_it_opens_on_the_sample_and_its_command_repeats_a_test_target(page, caps
     np.testing.assert_allclose(saved["eigenvalue"][0], estimate(cube).eigenvalues)
 
 
+def test_a_capture_and_its_profile_give_detections_in_time_and_a_click_opens_one(page, tmp_path):
+    walker = Reflector(8, closing=-4, azimuth=20, elevation=10, amplitude=8)
+    capture, profile = Sensor(frames=4).record(tmp_path, [walker], np.random.default_rng(0))
+    drop(page, capture, profile)
+    apply(page, "TI board: xwr1843")
+    expect(page.control("frames-progress")).to_contain_text("Done")
+    points = page.simulated().columns("range_history", "Receding")
+    near = abs(points["y"] - 8.3) < 1
+    assert points["x"][near] == pytest.approx([0, 0.05, 0.1, 0.15])
+    assert points["y"][near] == pytest.approx(8 + 4 * points["x"][near], abs=0.15)
+    expect(page.page.locator(".lead").last).to_contain_text("receding at 4.0 m/s")
+
+    page.type("elevation", -40)
+    page.page.mouse.click(*page.place_of("range_history", 0.15, points["y"][near][-1]))
+    page.until(lambda: page.value("frame") == "3")
+    assert float(page.value("elevation")) == pytest.approx(10, abs=3)
+    assert peak_gate(page) == page.columns("search_after", "Detection")["x"][0] == 44
+    assert b"\n3,0.15" in page.download(page.control("frames.csv"))[1]
+
+    page.page.get_by_text("Radar", exact=True).click()
+    (tmp_path / "tilt.txt").write_text("\n".join(["1"] * 8 + ["1j"] * 4))
+    with page.page.expect_file_chooser() as choosing:
+        page.page.get_by_role("button", name="File for Channel calibration").click()
+    choosing.value.set_files(tmp_path / "tilt.txt")
+    expect(page.page.locator(".repeat pre")).to_contain_text("--calibration tilt.txt")
+
+
 @pytest.mark.slow
 def test_bad_files_are_explained_as_text_and_the_last_good_one_stays(page, tmp_path):
     def spectrum():
@@ -139,9 +168,9 @@ def test_channel_files_in_one_drop_open_by_the_controls_that_the_messages_name(p
     read = load_cube(
         paths, dtype="int16", shape="8,64", iq_order="iiqq", range_fft=True, window="hamming"
     )
-    np.testing.assert_allclose(
-        scanned(page)["y"], to_db(scan(read, angle=5, doppler=0.201)["statistic"]), atol=1e-6
-    )
+    expected = scan(read, angle=5, doppler=0.201)
+    strength = to_db(expected["statistic"] / background(expected))
+    np.testing.assert_allclose(scanned(page)["y"], strength, atol=1e-6)
     assert peak_gate(page) == 16
     expect(page.page.locator(".headline")).not_to_contain_text("--")
     expect(page.page.locator(".repeat pre")).to_contain_text("rx8.bin rx9.bin rx10.bin rx11.bin")
@@ -152,7 +181,8 @@ def test_channel_files_in_one_drop_open_by_the_controls_that_the_messages_name(p
 def test_the_real_recordings_give_their_known_answers(screen):
     paths = [measured(name) for name in (MOUNTAIN_TOP, FMCW, NO_CUBE)]
     page = screen.open("v=1&page=recordings")
-    apply(drop(page, paths[0]), "Chirp").simulated()
+    drop(page, paths[0]).simulated()
+    assert page.value("chirp") == "500e3,100e-6,1e6"
     expect(page.page.locator(".headline .lead")).to_contain_text("strongest at gate 146")
     page.until(lambda: abs(float(page.value("angle")) - 14) < 1)
     assert peak_gate(page.type("angle", 14).type("doppler", 0.25)) == 146

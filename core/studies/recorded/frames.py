@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from os import PathLike
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import Any, NamedTuple
-from uuid import UUID, uuid4
 
 import numpy as np
 import xarray as xr
@@ -21,6 +22,7 @@ from ...estimators.result import Tuning
 from ...recordings import Contents, ReadingOptions, open_recording, read_recording
 from ...recordings.channel_files import Paths
 from ...recordings.options import FILE_OPTIONS
+from ...recordings.read_once import read_once
 from ...recordings.samples import plan_files
 from ...recordings.selection import describe_indices, selected_indices, selection_text
 from ...results.datasets import labelled
@@ -29,8 +31,8 @@ from .injection import inject_target
 from .search.study import (
     DEFAULT_FALSE_ALARMS,
     DEFAULT_METHOD,
-    DETECTION_COLUMNS,
     FALSE_ALARMS,
+    detection_columns,
     search,
     targets,
 )
@@ -38,6 +40,8 @@ from .training import DEFAULT_GUARD
 
 # What differs between two frames' wordings of one remark: numbers, and lists of them.
 _NUMBERS = re.compile(r"[-+]?\d(?:[-+\d.,:e ]|and )*")
+_BEARINGS = ("bearing", "bearing_elevation")
+_OF_THE_CUBE = ("frame_time", "frame_period", "phase_sign")
 
 
 def search_frames(
@@ -72,7 +76,7 @@ def search_frames(
     Returns
     -------
     frame, time, and all that ``search`` gives (detection) : by frame, and then strongest first.
-        ``time`` is in seconds from frame 0, and NaN where the frames' period is unknown.
+        ``time`` is in seconds from frame 0, and NaN where it is unknown.
     threshold, threshold_from_data, method_used, problem (searched) : ``problem`` says why a frame
         could not be searched, and is empty for the others.
     bearing, bearing_frame (source) : with one pulse, each frame's steady sources.
@@ -114,7 +118,6 @@ class FrameSearch:
     options: ReadingOptions
     keywords: Mapping[str, Any]
     inject: Mapping[str, Any] | None = None
-    _run: UUID = field(default_factory=uuid4, compare=False)
 
     @classmethod
     def of(
@@ -142,33 +145,32 @@ class FrameSearch:
         count: int | None = None,
     ) -> xr.Dataset:
         """``count`` is how many frames the file has, where the caller knows."""
-        try:
-            count = count or plan_files(self._listed(), self.options)[0].layout.length("frame")
+        with ExitStack() as stack:
+            scratch = TemporaryDirectory(prefix="clutterscope-", ignore_cleanup_errors=True)
+            listed = partial(_listing, self.paths, self.options, stack.enter_context(scratch))
+            stack.callback(_listing.cache_clear)
+            count = count or plan_files(listed(), self.options)[0].layout.length("frame")
             numbers, done = chosen_frames(frames, count), list[_Frame]()
+            job = partial(self._search, listed, numbers)
             # The first good frame's time tells whether other processes are worth their start.
             while workers is None and len(done) < len(numbers):
                 start = perf_counter()
-                done.append(self._search(numbers, len(done)))
+                done.append(job(len(done)))
                 if not done[-1].problem:
                     workers = workers_for((perf_counter() - start) * (len(numbers) - len(done)))
             return run_trials(
-                partial(self._search, numbers),
+                job,
                 range(len(done), len(numbers)),
                 record=lambda _, frame: done.append(frame),
                 summarise=lambda k: self._together(done[:k], count, k == len(numbers)),
                 progress=progress,
                 workers=workers,
             )
-        finally:
-            _listing.cache_clear()
 
-    def _listed(self) -> Contents:
-        return _listing(self.paths, self.options, self._run)
-
-    def _search(self, numbers: np.ndarray, position: int) -> _Frame:
+    def _search(self, listed: Callable[[], Contents], numbers: np.ndarray, position: int) -> _Frame:
         number = int(numbers[position])
         try:
-            cube = read_recording(self._listed(), replace(self.options, frame=number))
+            cube = read_recording(listed(), replace(self.options, frame=number))
             tested = inject_target(cube, **self.inject) if self.inject else cube
             found = search(tested, **self.keywords)
         except (InputError, np.linalg.LinAlgError) as error:
@@ -178,9 +180,10 @@ class FrameSearch:
             for name, variable in found.data_vars.items()
             if "range" not in variable.dims
         }
-        listed = [str(name) for name, each in found.data_vars.items() if "detection" in each.dims]
-        about = {"listed": listed, "period": cube.attrs.get("frame_period", np.nan)}
-        return _Frame(number, "", variables, found.attrs | about | {"shape": cube.shape})
+        columns = [str(name) for name, each in found.data_vars.items() if "detection" in each.dims]
+        about = {name: cube.attrs[name] for name in _OF_THE_CUBE if name in cube.attrs}
+        about |= dict(zip(("channels", "pulses", "gates"), cube.shape, strict=True))
+        return _Frame(number, "", variables, found.attrs | about | {"columns": columns})
 
     def _together(self, frames: list[_Frame], count: int, is_last: bool) -> xr.Dataset:
         good = [frame for frame in frames if not frame.problem]
@@ -189,7 +192,8 @@ class FrameSearch:
                 raise InputError(f"No frame could be searched. {_problems(frames)[0]}")
             return xr.Dataset()
         attrs = dict(good[0].attrs)
-        listed, period, shape = map(attrs.pop, ("listed", "period", "shape"))
+        columns, period = attrs.pop("columns"), attrs.get("frame_period", np.nan)
+        attrs.pop("frame_time", None)
 
         def joined(name: str, dim: str) -> xr.Variable:
             values = np.concatenate([frame.variables[name][0] for frame in good])
@@ -203,12 +207,15 @@ class FrameSearch:
             return xr.Variable("searched", values, good[0].variables[name][1])
 
         numbers, methods = np.array([f.number for f in frames]), [f.attrs["method"] for f in good]
+        times = np.array([f.attrs.get("frame_time", period * f.number) for f in frames])
         expected = len(good) * attrs["false_alarms"]
         variables = {
             "frame": labelled("detection", frame_of("gate"), "Frame"),
-            "time": labelled("detection", period * frame_of("gate"), "Time", "s"),
-            **{name: joined(name, "detection") for name in listed},
-            "bearing": joined("bearing", "source"),
+            "time": labelled(
+                "detection", times[np.searchsorted(numbers, frame_of("gate"))], "Time", "s"
+            ),
+            **{name: joined(name, "detection") for name in columns},
+            **{name: joined(name, "source") for name in _BEARINGS if name in good[0].variables},
             "bearing_frame": labelled("source", frame_of("bearing"), "Frame"),
             "threshold": each("threshold", np.nan),
             "threshold_from_data": each("threshold_from_data", False),
@@ -220,7 +227,7 @@ class FrameSearch:
         }
         coords = {
             "searched": labelled("searched", numbers, "Frame"),
-            "searched_time": labelled("searched", period * numbers, "Time", "s"),
+            "searched_time": labelled("searched", times, "Time", "s"),
         }
         notes, warnings = (
             _merged({f.number: f.attrs[kind].splitlines() for f in good})
@@ -234,15 +241,15 @@ class FrameSearch:
             "study": "search_frames",
             "method": max(dict.fromkeys(methods), key=methods.count),
         }
-        attrs |= dict(zip(("channels", "pulses", "gates"), shape, strict=True)) | {"frames": count}
+        attrs["frames"] = count
         attrs |= {"notes": "\n".join(notes), "warnings": "\n".join(_problems(frames) + warnings)}
         return xr.Dataset(variables, coords, attrs)
 
 
 @lru_cache(maxsize=1)
-def _listing(paths: tuple[Path, ...], options: ReadingOptions, run: UUID) -> Contents:
+def _listing(paths: tuple[Path, ...], options: ReadingOptions, scratch: str) -> Contents:
     """Once a run in each process."""
-    return open_recording(paths, options)
+    return read_once(open_recording(paths, options), Path(scratch))
 
 
 def chosen_frames(frames: Any, count: int) -> np.ndarray:
@@ -303,8 +310,7 @@ def frame_targets(result: xr.Dataset) -> list[dict[str, Any]]:
 
 def frame_table(result: xr.Dataset) -> tuple[list[dict[str, Any]], list[str]]:
     """The rows and columns of a CSV file."""
-    rows = frame_targets(result)
-    return rows, list(rows[0]) if rows else ["frame", "time", *DETECTION_COLUMNS]
+    return frame_targets(result), ["frame", "time", *detection_columns(result)]
 
 
 def false_alarm_words(result: xr.Dataset) -> str:

@@ -10,9 +10,9 @@ from bokeh import models
 from bokeh.models.annotations.legends import ColorBar
 from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
-from ..common.layers import Axis, Band, Bars, Chart, Image, Labels, Layer, Line, Points
+from ..common.layers import Axis, Band, Bars, Chart, Image, Labels, Layer, Line, Points, Tags
 from ..common.palettes import PALETTES
-from ..common.style import BAND_ALPHA, BAR_ALPHA, DASHES
+from ..common.style import BAND_ALPHA, BAR_ALPHA, DASHES, WHITE
 
 BAR_SHAPE: dict[str, Any] = {"width": 9, "padding": 6, "background_fill_alpha": 0}
 _FONT = "system-ui, Segoe UI, Helvetica, Arial, sans-serif"
@@ -74,9 +74,12 @@ def _glyph(layer: Layer) -> Any:
     if isinstance(layer, Bars):
         return models.Quad(left="left", right="right", top="top", bottom=0, **style)
     if isinstance(layer, Labels):
-        return models.Text(
-            x="x", y="y", text="text", text_align="center", text_baseline="middle", **style
-        )
+        style["text_align"] = "center"
+        if isinstance(layer, Tags):
+            style |= {"text_align": "left" if layer.shift > 0 else "right", "x_offset": layer.shift}
+            style |= {"text_color": WHITE, "background_fill_color": layer.style.color}
+            style |= {"text_font_style": "bold", "padding": (1, 4), "border_radius": 6}
+        return models.Text(x="x", y="y", text="text", text_baseline="middle", **style)
     if isinstance(layer, Band):
         return models.Patch(x="x", y="y", **style)
     return (models.Scatter if isinstance(layer, Points) else models.Line)(x="x", y="y", **style)

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from ..common.layers import Band, Bars, Chart, Image, Labels, Layer, Line
+from ..common.layers import Band, Bars, Chart, Image, Labels, Layer, Line, Tags
 from ..common.palettes import PALETTES
 from ..common.style import BAND_ALPHA, BAR_ALPHA, DASHES
 
@@ -79,6 +79,12 @@ def _layer(axes: Any, layer: Layer, order: int) -> Any:
         return axes.fill_between(edges.repeat(2)[1:-1], y.repeat(2), linewidth=0, **look)
     if isinstance(layer, Labels):
         look |= {"size": 8, "ha": "center", "va": "center", "clip_on": True}
+        if isinstance(layer, Tags):
+            box = {"boxstyle": "round,pad=0.2", "facecolor": style.color, "linewidth": 0}
+            look |= {"ha": "left" if layer.shift > 0 else "right", "color": "white", "bbox": box}
+            look |= {"xytext": (layer.shift * _POINTS_PER_PIXEL, 0), "textcoords": "offset points"}
+            points = zip(layer.text, zip(x, y, strict=True), strict=True)
+            return [axes.annotate(*point, **look) for point in points]
         return [axes.text(*point, **look) for point in zip(x, y, layer.text, strict=True)]
     if isinstance(layer, Line):
         dashes = tuple(length / style.width for length in DASHES[style.dash])

@@ -96,6 +96,13 @@ class Labels(Layer):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class Tags(Labels):
+    """White texts on the style's colour, ``shift`` pixels to the right of their points, or left."""
+
+    shift: int
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Image(Layer):
     """Values z (len(y), len(x)) on evenly spaced x and y. ``name`` titles the colour bar.
 

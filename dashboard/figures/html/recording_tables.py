@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import xarray as xr
 from markupsafe import Markup
 
@@ -9,9 +10,11 @@ from ....core.recordings import Contents, remarks
 from ....core.recordings.contents import shape_text
 from ....core.studies.recorded.recording import Recording
 from ....core.studies.recorded.scan import detections, peak
-from ....core.studies.recorded.search.study import targets
+from ....core.studies.recorded.search.study import steady_sources, targets
+from ....core.studies.recorded.true_targets import FOUND, true_target_rows
 from ....core.units import to_db
 from ..common import words
+from ..common.gates import farthest_km, range_unit
 from ..common.style import estimator_label
 from . import markup
 from .recording_words import for_page
@@ -39,9 +42,9 @@ def sentence(
         else "It passes the model check."
     )
     about = " ".join([f"Read {name}: {shape}.", fit, *map(for_page, remarks(data, "notes"))])
-    if found is not None and (sources := found["bearing"].values.tolist()):
-        angles = ", ".join(f"{words.number(angle, '.1f')}°" for angle in sources)
-        about = f"{words.count(len(sources), 'steady source')}, at {angles}. {about}"
+    if found is not None and (steady := steady_sources(found)):
+        angles = (", ".join(_aim(s["angle"], None, s.get("elevation"), ".1f")) for s in steady)
+        about = f"{words.count(len(steady), 'steady source')}, at {'; '.join(angles)}. {about}"
     scan = "" if scanned is None else _scan_sentence(scanned)
     if found is None:
         return markup.headline(scan or "The estimate is ready.", about)
@@ -49,17 +52,41 @@ def sentence(
     lead = f"{method} finds nothing above the threshold for the whole cube."
     if rows:
         top = rows[0]
-        aim = _aim(top["angle"], top["doppler"], ".1f", ".3f")
+        doppler = top["doppler"] if top["speed"] is None else None
+        aim = _aim(top["angle"], doppler, top.get("elevation"), ".1f", ".3f") + _motion(
+            top["speed"]
+        )
         lead = (
             f"{method} finds {words.count(len(rows), 'detection')}"
             f"{', the strongest' * (len(rows) > 1)} at {', '.join([place_of(top), *aim])}."
         )
+    if statuses := [row["status"] for row in true_target_rows(found)]:
+        lead += f" True targets found: {statuses.count(FOUND)} of {len(statuses)}."
     return markup.headline(lead, f"{scan} {about}".strip())
 
 
-def _aim(angle: float | None, doppler: float | None, *specs: str) -> list[str]:
-    parts = zip((angle, doppler), specs, ("{}°", "Doppler {}"), strict=True)
+def _aim(
+    angle: float | None,
+    doppler: float | None,
+    elevation: float | None,
+    degrees: str,
+    cycles: str = "",
+) -> list[str]:
+    parts = (
+        (angle, degrees, "{}°" if elevation is None else "azimuth {}°"),
+        (elevation, degrees, "elevation {}°"),
+        (doppler, cycles, "Doppler {}"),
+    )
     return [form.format(words.number(x, spec)) for x, spec, form in parts if x is not None]
+
+
+def _motion(speed: float | None) -> list[str]:
+    if speed is None:
+        return []
+    size = format(abs(speed), ".1f")
+    return [
+        "at rest" if size == "0.0" else f"{'closing' if speed > 0 else 'receding'} at {size} m/s"
+    ]
 
 
 def look_words(scanned: xr.Dataset) -> str:
@@ -68,7 +95,7 @@ def look_words(scanned: xr.Dataset) -> str:
         scanned.attrs[name] if scanned.attrs.get(axis) != 1 else None
         for name, axis in (("angle", "channels"), ("doppler", "pulses"))
     )
-    aim = _aim(angle, doppler, ".4g", ".4g")
+    aim = _aim(angle, doppler, scanned.attrs.get("elevation") or None, ".4g", ".4g")
     return f"at {', '.join(aim)}" if aim else ""
 
 
@@ -87,11 +114,21 @@ def _scan_sentence(scanned: xr.Dataset) -> str:
 
 
 def place_of(row: dict[str, Any]) -> str:
-    return f"gate {row['gate']}" + (
-        ""
-        if row["range_km"] is None
-        else f" ({row['range_km']:{words.km_format(row['range_km'])}} km)"
-    )
+    if row["range_km"] is None:
+        return f"gate {row['gate']}"
+    unit, scale, spec = range_unit(row["range_km"])
+    return f"gate {row['gate']} ({scale * row['range_km']:{spec}} {unit})"
+
+
+def background(scanned: xr.Dataset, variable: str = "statistic") -> xr.DataArray:
+    """What a scan's statistic is divided by to give a strength, as the search's is: the mean that
+    its upper quartile implies, or 1 where it follows theory.
+
+    It is never under 1: a strong target lowers the gates that it trains, and would gain by that.
+    """
+    measured = scanned[variable].quantile(0.75, "range").drop_vars("quantile") / np.log(4)
+    is_measured = scanned["threshold_from_data"] if variable == "statistic" else True
+    return measured.where(is_measured & (measured > 1), 1)
 
 
 def detection_rows(scanned: xr.Dataset) -> list[dict[str, Any]]:
@@ -108,28 +145,40 @@ def threshold_origin(one: xr.Dataset) -> str:
     return "data" if one["threshold_from_data"] else "theory"
 
 
+def _threshold_words(one: xr.Dataset) -> str:
+    """As a strength. The scan's own label gives it without the background taken out."""
+    level = to_db((one["threshold"] / background(one)).item())
+    start = f"{estimator_label(one['estimator'].item())}: a strength of {level:.1f} dB"
+    if not one["threshold_from_data"]:
+        return f"{start}, from theory, for Pfa {one.attrs['pfa']:g}."
+    cause = one["threshold_label"].item().rpartition("because")[2]
+    return (
+        f"{start}, from the data, aiming at Pfa {one.attrs['pfa']:g}. Theory fails, because{cause}"
+    )
+
+
 def detection_table(scanned: xr.Dataset | None, why: str = "") -> Markup:
     if scanned is None:
         return markup.titled("Detections of the range scan", "", "", why)
     found = detection_rows(scanned)
+    has_range = "range_km" in scanned.coords
+    unit, scale, spec = range_unit(farthest_km(scanned))
     rows = [
         (
             markup.estimator_key(row["estimator"]),
             str(row["gate"]),
-            "–"
-            if row["range_km"] is None
-            else format(row["range_km"], words.km_format(row["range_km"])),
-            words.number(row["statistic_db"], ".1f"),
+            *([format(scale * row["range_km"], spec)] if has_range else []),
             words.number(row["over_threshold_db"], ".1f"),
         )
         for row in found[:MOST_ROWS]
     ]
-    header = ("Estimator", "Gate", "Range (km)", "Statistic (dB)", "Over threshold (dB)")
+    header = ("Estimator", "Gate", *[f"Range ({unit})"] * has_range, "Over threshold (dB)")
     body = markup.table("Detections", header, rows) if rows else Markup("<p>No gate passes.</p>")
     if len(found) > len(rows):
         body += Markup("<p>The CSV file holds all {:,}.</p>").format(len(found))
-    labels = zip(scanned["estimator"].values, scanned["threshold_label"].values, strict=True)
-    caption = Markup("<br>").join(f"{estimator_label(name)}: {text}" for name, text in labels)
+    caption = Markup("<br>").join(
+        _threshold_words(scanned.sel(estimator=name)) for name in scanned["estimator"].values
+    )
     origins = {
         threshold_origin(scanned.sel(estimator=name)) for name in scanned["estimator"].values
     }

@@ -8,13 +8,15 @@ from typing import Any
 from ....core.errors import InputError
 from ....core.estimators.registry import ESTIMATORS
 from ....core.recordings import ReadingOptions
+from ....core.recordings.boards import BOARDS
 from ....core.recordings.choice import readable_arrays
-from ....core.recordings.options import AXIS_NAMES, option_text
+from ....core.recordings.options import AXIS_NAMES, FILE_OPTIONS, option_text
 from ....core.recordings.windows import DEFAULT_WINDOW, WINDOWS
-from ....core.studies.recorded.recording import Recording
 from ...figures.html.recording_words import LABELS
 from ...widgets.controls import Control, button, control, fold, slider
-from .opening import Attempt
+from .attempt import Attempt
+from .drops import is_capture
+from .held import Held
 from .settings import SPECS, Settings
 
 # Each reading option's unit, and what stands in its empty box.
@@ -39,7 +41,16 @@ READING = {
     "frequency": (" (Hz)", "the file's, or as in 77e9"),
     "prf": (" (Hz)", "the file's, or as in 2000"),
     "covariance": (": its n", "not a covariance matrix"),
+    "positions": (" (wavelengths)", "as in 0,0;0.5,0;0,0.5"),
+    "transmitters": ("", "1"),
+    "sweep": (" (Hz/s, samples/s)", "for ranges, as in 30e12,5e6"),
+    "config": ("", "a .cfg file"),
+    "board": ("", ""),
+    "calibration": ("", "gains, or a recording"),
+    "bits": ("", "all, or as in 12"),
+    "join": ("", ""),
 }
+DROP = "Drop or choose a file"
 _IQ_ORDERS = {
     "": "As stored",
     "iq": "iq: I, Q, I, Q",
@@ -50,8 +61,9 @@ _IQ_ORDERS = {
 _FIELDS = {option.name: option for option in fields(ReadingOptions)}
 _MOST_CHOICES = 100
 _SUGGESTED = re.compile(
-    r"--(as-int16|drop-bad-gates)"
-    r"|(?:--shape ([\d,-]+) )?--(axes|channels|pulses|gates|chirp|dtype|iq-order) ([\w.,:+-]*\w)"
+    r"--(as-int16|drop-bad-gates|join)|(?:--shape ([\d,-]+) )?"
+    r"--(axes|channels|pulses|gates|chirp|dtype|iq-order|frame|bits|board|transmitters) "
+    r"([\w.,:+-]*\w)"
 )
 
 
@@ -60,6 +72,8 @@ def _reading(name: str, **changes: Any) -> Control:
     label = LABELS[name] + unit
     kind = "text" if about["form"] else "switch"
     made = {"name": name, "kind": kind, "label": label, "placeholder": placeholder}
+    if name in FILE_OPTIONS:
+        made |= {"kind": "file", "through": DROP}
     return made | {"help": about["help"]} | changes
 
 
@@ -86,22 +100,49 @@ def reading_controls(draft: Attempt) -> list[Control]:
     orders = [["C", "C: last axis fastest", ""], ["F", "F: first axis fastest", ""]]
     windows = [["" if name == DEFAULT_WINDOW else name, name, ""] for name in WINDOWS]
     iq_orders = [[order, label, ""] for order, label in _IQ_ORDERS.items()]
-    return [
-        *([_reading("variable", kind="select", options=variables)] if len(arrays) > 1 else []),
+    # What a TI capture needs stands first, and what its profile settles is folded away.
+    options, has_frames = draft.options, "frame" in draft.axes
+    boards = [["", "choose…", ""], *([name, board.label, ""] for name, board in BOARDS.items())]
+    profile = [_reading("config"), _reading("board", kind="select", options=boards)]
+    is_ti = bool(options.config or options.board)
+    shows_profile = is_ti or (is_capture(draft.path) and not options.dtype)
+    is_beat = options.range_fft or is_ti
+    gating = [
         *axes,
         *map(_reading, ("chirp", "range_fft")),
-        *([_reading("window", kind="select", options=windows)] * draft.options.range_fft),
+        *([_reading("window", kind="select", options=windows)] * is_beat),
+        *([_reading("sweep")] * bool(is_beat or options.sweep)),
         _reading("as_int16"),
-        fold("Select", *map(_reading, ("channels", "pulses", "gates", "frame", "drop_bad_gates"))),
+    ]
+    return [
+        *([_reading("variable", kind="select", options=variables)] if len(arrays) > 1 else []),
+        *(profile[: 1 + is_ti] * shows_profile),
+        *(gating * (not is_ti)),
+        *([_reading("frame")] * has_frames),
+        fold(
+            "Select",
+            *map(_reading, ("channels", "pulses", "gates")),
+            *([_reading("frame")] * (not has_frames)),
+            _reading("drop_bad_gates"),
+        ),
         fold(
             "Unpack",
             _reading("shape"),
             _reading("order", kind="select", options=orders),
             *map(_reading, ("axes", "dtype", "offset")),
             _reading("iq_order", kind="select", options=iq_orders),
+            _reading("bits"),
+            *([_reading("join")] * bool(draft.more or options.join)),
+            *(gating * is_ti),
             _reading("covariance"),
         ),
-        fold("Radar", *map(_reading, ("spacing", "frequency", "prf"))),
+        fold(
+            "Radar",
+            *map(_reading, ("spacing", "positions", "transmitters", "calibration")),
+            *map(_reading, ("frequency", "prf")),
+            *(profile[:1] * (not shows_profile)),
+            *(profile[1:] * (not is_ti)),
+        ),
     ]
 
 
@@ -147,7 +188,7 @@ def remedy_buttons(found: dict[str, dict[str, Any]]) -> list[Control]:
     return [button(words, label(change), primary=True) for words, change in found.items()]
 
 
-def look_controls(settings: Settings, recording: Recording | None) -> list[Control]:
+def look_controls(settings: Settings, recording: Held | None) -> list[Control]:
     def plain(name: str, **changes: Any) -> Control:
         return control(name, SPECS[name], **changes)
 
@@ -158,11 +199,22 @@ def look_controls(settings: Settings, recording: Recording | None) -> list[Contr
     tuning = [plain("loss"), plain("loading_db")]
     if recording and not recording.has_gates:
         return [plain("estimators", options=estimators), *tuning]
-    channels, pulses, _ = recording.cube.shape if recording else (2, 2, 2)
+    channels, pulses, _ = recording.data.shape if recording else (2, 2, 2)
+    widest = recording.widest if recording else {"angle": 90, "elevation": 0, "doppler": 0.5}
     return [
         plain("method", options=[option[:3] for option in estimators]),
-        *([slider("angle", SPECS["angle"], label="Scan at angle")] * (channels > 1)),
-        *([slider("doppler", SPECS["doppler"], label="Scan at Doppler")] * (pulses > 1)),
+        *([plain("frames", placeholder="all")] * bool(recording and recording.frames > 1)),
+        *(
+            slider(
+                name, SPECS[name], label=f"Scan at {label}", low=-widest[name], high=widest[name]
+            )
+            for name, label, can_tell in (
+                ("angle", "azimuth" if widest["elevation"] else "angle", channels > 1),
+                ("elevation", "elevation", widest["elevation"]),
+                ("doppler", "Doppler", pulses > 1),
+            )
+            if can_tell
+        ),
         plain("inject"),
         *([plain("gate"), slider("snr_db", SPECS["snr_db"], low=0, high=60)] * settings.inject),
         fold("Training", *map(plain, ("train", "guard", "censor"))),

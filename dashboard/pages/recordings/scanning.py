@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import xarray as xr
@@ -13,8 +13,10 @@ from ....core.simulation.runner import OnProgress, Progress
 from ....core.studies.recorded.recording import Recording
 from ...runtime.calls import Call, call
 from ...runtime.session import Session
+from ...runtime.workers import Kept
 from ...wiring.runs import Runs
 from ...wiring.stages import in_stages, own_name, stand_in
+from .held import Held
 from .settings import Settings
 
 SEARCH, SCAN, COMPARISON, CALIBRATION = "Searching", "Scanning", "Comparing", "Calibrating"
@@ -30,19 +32,18 @@ class Outcome(NamedTuple):
 class Scanning(Runs):
     def __init__(self, session: Session, on_news: Callable[[], None]) -> None:
         super().__init__(session, on_news)
-        self._input: tuple[Recording, Any] | None = None
+        self._input: tuple[Held, Any] | None = None
         self._last: dict[str, Outcome] = {}
 
-    def follow(self, recording: Recording, settings: Settings) -> None:
+    def follow(self, recording: Held, settings: Settings) -> None:
         target = settings.inject and settings.test_target
         if self._input and self._input[0] is not recording:
             self._last = {}
         if self._input != (recording, target):
             self._input = recording, target
             # Made in the first job that needs it, and then shared with the other.
-            self._tested = cache(
-                lambda: inject_target(recording, **target) if target else recording
-            )
+            kept = recording.kept
+            self._tested = kept.worker.keep(_with_target, kept, **target) if target else kept
         quick = settings.among(replace(self._session.state, quick=True))
         calls = in_stages(self._calls(recording, quick), self._calls(recording, settings))
         if calls != self.calls and not self.running:  # Any change also resumes what was stopped.
@@ -51,7 +52,7 @@ class Scanning(Runs):
         # A full result comes after its stand-in, and so replaces it.
         self._last |= {own_name(name): r.result for name, r in self.runs.items() if r.finished}
 
-    def _calls(self, recording: Recording, settings: Settings) -> dict[str, Call]:
+    def _calls(self, recording: Held, settings: Settings) -> dict[str, Call]:
         compared = settings.look | settings.tuning | {"guard": settings.guard}
         return {
             SEARCH: call(_search, self._tested, **settings.searching),
@@ -74,6 +75,10 @@ class Scanning(Runs):
         result = self.current(name)
         return self.current(stand_in(name)) if result is None else result
 
+    def has_searched(self) -> bool:
+        """Whether some search of this recording has ended, well or not."""
+        return any(own_name(name) == SEARCH and not run.active for name, run in self.runs.items())
+
     def shown(self, name: str) -> Outcome:
         """The last outcome stays up until the next arrives, but never beside another recording."""
         run = self.runs.get(name)
@@ -88,28 +93,34 @@ def _counting(progress: OnProgress) -> Callable[[int, int], None]:
     return lambda done, total: progress(Progress(done, total, lambda: nothing))
 
 
-def _search(tested: Callable[[], Recording], progress: OnProgress, **keywords: Any) -> Outcome:
+def _with_target(recording: Recording, **target: Any) -> Recording:
+    return Recording.of(inject_target(recording, **target))
+
+
+def _search(tested: Kept, progress: OnProgress, **keywords: Any) -> Outcome:
     try:
-        return Outcome(search(tested(), **keywords, progress=_counting(progress)))
+        return Outcome(tested.run(search, **keywords, progress=_counting(progress)))
     except InputError as error:
         return Outcome(why=str(error))
 
 
-def _scan(tested: Callable[[], Recording], progress: OnProgress, **keywords: Any) -> Outcome:
-    return Outcome(scan(tested(), **keywords, progress=_counting(progress)))
+def _scan(tested: Kept, progress: OnProgress, **keywords: Any) -> Outcome:
+    return Outcome(tested.run(scan, **keywords, progress=_counting(progress)))
 
 
-def _calibrate(recording: Recording, progress: OnProgress) -> Outcome:
+def _calibrate(recording: Held, progress: OnProgress) -> Outcome:
     try:
-        return Outcome(calibrate_pulses(recording))
+        return Outcome(recording.kept.run(calibrate_pulses))
     except InputError as error:
         return Outcome(why=str(error))
 
 
 def _compare(
-    recording: Recording, estimators: tuple[str, ...], progress: OnProgress, **keywords: Any
+    recording: Held, estimators: tuple[str, ...], progress: OnProgress, **keywords: Any
 ) -> Outcome:
-    compare = partial(compare_held_out, recording, **keywords, progress=_counting(progress))
+    compare = partial(
+        recording.kept.run, compare_held_out, **keywords, progress=_counting(progress)
+    )
     # Holding gates out leaves fewer than the scan had, which can be too few for some estimators.
     robust = [name for name in estimators if not ESTIMATORS[name].singular_reason]
     why = ""

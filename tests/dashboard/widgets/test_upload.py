@@ -49,6 +49,14 @@ def test_an_announced_size_over_the_stated_limit_is_refused_at_once(session, tmp
     assert not list(tmp_path.iterdir())
 
 
+def test_an_older_drop_stays_only_while_it_is_in_use(session, tmp_path):
+    got = []
+    upload = Upload(session, "", got.extend, in_use=lambda: got[:1])
+    for name in "abcde":
+        send(upload, name, b"x")
+    assert sorted(path.name for path in tmp_path.glob("*/*")) == ["a", "d", "e"]
+
+
 def test_a_refused_file_is_deleted_and_the_one_before_stays(session, tmp_path):
     def take(paths):
         if paths[0].name == "bad":

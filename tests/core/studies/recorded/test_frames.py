@@ -6,9 +6,10 @@ import pytest
 import xarray as xr
 from recording_commands import run, run_json
 from recording_files import white, with_target
-from scipy.io import loadmat
+from scipy.io import loadmat, savemat
 
 from clutterscope.core import InputError, load_cube, search, search_frames
+from clutterscope.core.recordings import Variable
 from clutterscope.core.studies.recorded.frames import _merged
 
 AXES = "frame,channel,pulse,range"
@@ -67,6 +68,27 @@ def test_the_memory_is_that_of_one_frame(tmp_path):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < peaks[0] + frames.nbytes
+
+
+def test_a_format_that_gives_no_frame_alone_is_unpacked_once(tmp_path, monkeypatch):
+    frames = np.moveaxis(walking(6, gates=1000), 0, -1)
+    savemat(tmp_path / "a.mat", {"I": frames.real, "Q": frames.imag}, do_compression=True)
+    read, values = [], Variable.values
+    monkeypatch.setattr(Variable, "values", lambda v: read.append(v.name) or values(v))
+    reading = {"variable": "I,Q", "axes": "channel,pulse,range,frame", "gates": "0:80"}
+    found = search_frames(tmp_path / "a.mat", false_alarms=0.01, workers=1, **reading)
+    assert found.gate.values.tolist() == list(range(50, 44, -1))
+    assert sorted(read) == ["I", "Q"]
+
+
+def test_detections_have_the_times_that_the_file_gives_its_frames(tmp_path):
+    times = ("frame", [10.0, 10.5, 12.0], {"units": "s"})
+    cube = xr.DataArray(walking(3), {"time": times}, AXES.split(","), "cube")
+    cube.to_netcdf(tmp_path / "a.nc", engine="h5netcdf")
+    assert search_frames(tmp_path / "a.nc", "1:", false_alarms=0.01).time.values.tolist() == [
+        0.5,
+        2,
+    ]
 
 
 def test_a_remark_stands_once_with_the_frames_that_it_is_about():

@@ -5,9 +5,11 @@ import pytest
 from recording_files import cluttered
 
 from clutterscope.core.studies.recorded.recording import Recording
+from clutterscope.dashboard.pages.recordings.held import Held
 from clutterscope.dashboard.pages.recordings.scanning import COMPARISON, SCAN, SEARCH, Scanning
 from clutterscope.dashboard.pages.recordings.settings import Settings
 from clutterscope.dashboard.runtime.session import Session
+from clutterscope.dashboard.runtime.workers import Worker
 from clutterscope.dashboard.state.screen import State
 
 JOBS = (SEARCH, SCAN, COMPARISON)
@@ -20,7 +22,10 @@ class Page:
         self.posted, self.settings = Queue(), Settings.of(State())
         self.session = Session(self.posted.put, State())
         self.scanning = Scanning(self.session, self.change)
-        self.recording = Recording.of(cluttered())
+        self.open(cluttered())
+
+    def open(self, cube):
+        self.recording = Held.of(Worker.of(self.session).keep(Recording.of, cube))
         self.change()
 
     def change(self, **changes):
@@ -55,8 +60,7 @@ def test_a_change_repeats_only_its_own_job_whose_last_result_stays_up_meanwhile(
     assert page.status == SCAN and page.scanning.current(SCAN) is None
     assert page.scanning.shown(SCAN).result is before[1]
     assert [a is b for a, b in zip(before, page.finish(), strict=True)] == [True, False, True]
-    page.recording = Recording.of(2 * cluttered())
-    page.change()
+    page.open(2 * cluttered())
     assert all(page.scanning.shown(job).result is None for job in JOBS)
 
 
@@ -76,8 +80,8 @@ def test_the_quick_methods_are_shown_before_a_costly_one_starts(page):
         assert not any(run.stream for run in page.scanning.runs.values() if run.call.costly)
         page.posted.get(timeout=60)()
     assert page.scanning.shown(SEARCH).result.method == "shrinkage"
-    assert page.scanning.shown(SCAN).result.estimator.values.tolist() == ["fml"]
+    assert page.scanning.shown(SCAN).result.estimator.values.tolist() == ["shrinkage", "fml"]
     assert page.scanning.current(SEARCH) is None and page.session.browser.awaited
     found, scanned, _ = page.finish()
-    assert found.method == "auto" and scanned.estimator.values.tolist() == ["fml", "auto"]
+    assert found.method == "auto" and scanned.estimator.values.tolist() == ["auto", "fml"]
     assert page.scanning.shown(SEARCH).result is found and not page.session.browser.awaited
