@@ -15,7 +15,7 @@ Span = tuple[int, int] | None
 _KINDS = {
     "Closing": Style(VERMILION, marker="triangle", size=7, alpha=0.85),
     "Receding": Style(BLUE, marker="circle", size=6, alpha=0.85),
-    "Still, or probably clutter": Style(GREY, marker="square", size=4, alpha=0.7),
+    "Still or clutter": Style(GREY, marker="square", size=4, alpha=0.7),
 }
 # Within this share of a Doppler resolution cell of zero, a detection stands still.
 _STILL_CELLS = 0.125
@@ -40,7 +40,7 @@ def speed_of(found: xr.Dataset) -> tuple[str, np.ndarray]:
 
 @figure(
     "Detections against time",
-    "Each frame is searched by itself. A mover draws a line, and a false alarm stands alone.",
+    "A mover draws a line, and a false alarm stands alone. The dashed frame is open below.",
 )
 def range_history(
     cube: xr.DataArray | xr.Dataset,
@@ -56,7 +56,7 @@ def range_history(
     return _history(cube, found, range_of, why, frame, span)
 
 
-@figure("Their motion against time", "The same detections.")
+@figure("Their motion against time", "The same detections. Each frame is searched by itself.")
 def speed_history(
     cube: xr.DataArray | xr.Dataset,
     found: xr.Dataset | None = None,
@@ -97,7 +97,7 @@ def _history(
     moves = "speed" in label or "Doppler" in label
     low, high = Chart(x_axis, Axis(label, include=(0.0,) * moves), layers).limits("y")
     marked = step * (np.nan if frame is None else frame)
-    layers.append(Line("Open frame", marked, [low, high], REFERENCE, legend=frame is not None))
+    layers.append(Line("Open frame", marked, [low, high], REFERENCE, legend=False))
     title = "" if up is range_of else f"{label.partition(' (')[0]} against time"
     message = "" if len(x) else "Nothing passes the threshold."
     return Chart(x_axis, Axis(label, (low, high)), layers, title=title, message=message)

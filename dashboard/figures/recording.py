@@ -150,7 +150,7 @@ def range_scan(picture: xr.Dataset, scanned: xr.Dataset | None = None, why: str 
             upper=high,
             legend=True,
         ),
-        Line("Unadapted", gates, before, Style(GREY, width=1, alpha=0.8)),
+        Line("Unadapted", gates, before, Style(GREY, width=1, alpha=0.6)),
     ]
     for row, name in enumerate(scanned["estimator"].values):
         style, label = estimator_style(name), estimator_label(name)

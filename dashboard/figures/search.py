@@ -42,7 +42,7 @@ def search_before(
     found = picture if "before" in picture else found
     if found is None:
         return waiting(picture, DOPPLER, why)
-    return _search_map(found, "before", "Unadapted", test_target, speed_per_doppler)
+    return _search_map(found, "before", "Over the noise", test_target, speed_per_doppler)
 
 
 @figure(
@@ -153,6 +153,12 @@ def _search_map(
     # The strongest clutter would leave no colours for the targets, so the scale may stop below it.
     top = min(high, 5 * np.ceil(np.nanmax(maps["after"][1]) / 5) + 5)
     y_axis = _doppler_axis(speed)
+    if np.isclose(2 * dopplers[-1] - dopplers[-2], dopplers[0] + 1):
+        # The first row is also the one after the last, where a ring near +0.5 needs room.
+        dopplers, decibels = (
+            np.append(dopplers, dopplers[0] + 1),
+            np.vstack([decibels, decibels[:1]]),
+        )
     layers: list[Layer] = [
         Image(name, gates, dopplers, z=decibels, limits=(low, top)),
         *_rings(at, folded(found["doppler"].values), x_axis, y_axis),

@@ -25,6 +25,7 @@ import loky.backend
 from ...core.errors import InputError
 from ...core.simulation.pool import ONE_BLAS_THREAD, core_count
 from ...core.simulation.user_code import with_user_methods
+from .session import Session
 
 # Up to so many tabs have a worker each, or one for each core if that is more. Further tabs share.
 _UNSHARED_TABS = 4
@@ -42,18 +43,27 @@ class Worker:
     """One process, which starts at its first use, and again if it has ended."""
 
     def __init__(self) -> None:
-        self.tabs: WeakSet[Any] = WeakSet()
+        self.tabs: WeakSet[Session] = WeakSet()
         self._line: _Line | None = None
         self._lock = Lock()
 
     @classmethod
-    def of(cls, session: Any) -> "Worker":
+    def of(cls, session: Session) -> "Worker":
         """The tab's own: at first, the one that has the fewest open tabs."""
         with _CHOOSING:
             own = next((worker for worker in _WORKERS if session in worker.tabs), None)
-            own = own or min(_WORKERS, key=lambda w: sum(not s.closed.is_set() for s in w.tabs))
-            own.tabs.add(session)
+            if own is None:
+                own = min(_WORKERS, key=lambda worker: len(worker.tabs))
+                own.tabs.add(session)
+                session.on_close(partial(own.leave, session))
         return own
+
+    def leave(self, session: Session) -> None:
+        """With its last tab all that it holds goes, without waiting for the garbage collector."""
+        with _CHOOSING:
+            self.tabs.discard(session)
+            if self._line and not self.tabs:
+                self._line.outbox.put(("clear", 0, b""))
 
     def keep(self, function: Callable[..., Any], *args: Any, **keywords: Any) -> "Kept":
         return Kept(self, function, args, keywords)
@@ -196,6 +206,8 @@ def _serve(requests: Any, answers: Any) -> None:
             kind, number, request = requests.recv()
             if kind == "forget":
                 _slots.pop(number, None)
+            elif kind == "clear":
+                _slots.clear()
             elif kind == "stop":
                 stops.pop(number).set()
             else:

@@ -27,6 +27,7 @@ def sentence(
     check: xr.Dataset,
     scanned: xr.Dataset | None,
     found: xr.Dataset | None = None,
+    frame: int = 0,
 ) -> Markup:
     """What the search found, above the scan's outcome, what was read and how far the model fits."""
     data = data.data if isinstance(data, Recording) else data
@@ -60,6 +61,8 @@ def sentence(
             f"{method} finds {words.count(len(rows), 'detection')}"
             f"{', the strongest' * (len(rows) > 1)} at {', '.join([place_of(top), *aim])}."
         )
+    if frames := data.attrs.get("frames"):
+        lead = f"Frame {frame} of {frames:,}: {lead}"
     if statuses := [row["status"] for row in true_target_rows(found)]:
         lead += f" True targets found: {statuses.count(FOUND)} of {len(statuses)}."
     return markup.headline(lead, f"{scan} {about}".strip())

@@ -155,7 +155,11 @@ def frames_sentence(found: xr.Dataset | None, why: str = "") -> Markup:
         for line in remarks(found, "warnings")
         if "could not be searched" in line or _OF_THE_LIST.search(line)
     ]
-    return markup.headline(
-        f"{method} finds {words.count(count, 'detection')} in {which} frames.",
-        for_page(" ".join([false_alarm_words(found), *doubts])),
-    )
+    lead = f"{method} finds {words.count(count, 'detection')} in {which} frames."
+    if failed := found.sizes["searched"] - searched:
+        lead += f" {words.count(failed, 'frame')} could not be searched."
+    notes = for_page(" ".join([false_alarm_words(found), *doubts]))
+    if not doubts:
+        return markup.headline(lead, notes)
+    folded = Markup('<p class="lead">{}</p><details class="notes"><summary>{}</summary></details>')
+    return folded.format(lead, notes)

@@ -71,11 +71,12 @@ def attempt(draft: Attempt, worker: Worker, is_new: bool = False) -> Attempt:
         result = replace(result, shape=shape, axes=axes)
         if is_new and (pulses := _pulses_that_fit(result)):
             return attempt(replace(result, options=replace(draft.options, pulses=pulses)), worker)
-        recording = Held.of(worker.keep(_read, listing, options, draft.path == sample.PATH))
+        kept = worker.keep(_read, listing, options, draft.path == sample.PATH)
+        recording = Held.of(kept, options.frame or 0)
     except Exception as error:
         return replace(result, problem=explain(error))
     if is_new and (named := _OWN_CHIRP.search(recording.data.attrs["warnings"])):
-        del recording
+        del recording, kept
         chirped = replace(draft.options, chirp=named[1])  # type: ignore[arg-type]
         return attempt(replace(result, options=chirped), worker)
     return replace(result, recording=recording)

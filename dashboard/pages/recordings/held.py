@@ -29,13 +29,14 @@ class Held:
     window_reach: int
     speed_per_doppler: float | None
     _aperture: Aperture | None
+    frame: int = 0
 
     @classmethod
-    def of(cls, kept: Kept) -> "Held":
+    def of(cls, kept: Kept, frame: int = 0) -> "Held":
         """It waits for the recording to be read."""
         (shape, coords, dims, attrs), facts = kept.run(_outline)
         data = xr.DataArray(np.broadcast_to(np.nan, shape), coords, dims, attrs=attrs)
-        return cls(kept, data, *facts)
+        return cls(kept, data, *facts, frame=frame)
 
     @property
     def has_gates(self) -> bool:

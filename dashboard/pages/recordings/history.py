@@ -100,7 +100,7 @@ class History:
             options = replace(opened.located, frame=None)
             job = FrameSearch.of(opened.paths, options, settings.searching)
             calls[_NAME] = call(_search, job, settings.frames, recording.frames)
-            self._frame, self._span = opened.options.frame or 0, _span(settings.frames, recording)
+            self._frame, self._span = recording.frame, _span(settings.frames, recording)
         if calls != self._runs.calls:
             self._runs.want(calls if may_start else {})
         self._flow.set_visible(has_frames)

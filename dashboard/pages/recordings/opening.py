@@ -204,6 +204,8 @@ class Opening:
     def _finished(self, asked: Attempt, result: Attempt) -> None:
         if asked is self._asked and not self.awaited:
             self._link(result)
+            if result.options.chirp != asked.options.chirp:
+                self._session.tell("Compressed with the chirp that the file names.", "note")
             if result.options.pulses != asked.options.pulses:
                 note = f"The page takes p up to {MAX_PAGE_DIMENSION}, so “{LABELS['pulses']}” is"
                 self._session.tell(f"{note} {result.options.pulses}.", "note")

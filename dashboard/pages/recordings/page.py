@@ -60,8 +60,7 @@ class RecordingsPage:
             controls.DROP,
             self._opening.open_upload,
             hint="MAT, NumPy, HDF5, netCDF, SigMF, WAV, I/Q or CSV, "
-            f"to {MAX_UPLOAD_BYTES // 10**6} MB. Also one file a channel, or a TI capture "
-            "with its .cfg.",
+            f"to {MAX_UPLOAD_BYTES // 10**6} MB. Also one file a channel, or a TI .bin and .cfg.",
             several=True,
             kind="compact",
             in_use=self._opening.files_in_use,

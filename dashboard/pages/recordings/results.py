@@ -73,7 +73,7 @@ class Results:
             )
 
         self.headline = flow.text(
-            lambda held, *results: tables.sentence(held.data, *results),
+            lambda held, *results: tables.sentence(held.data, *results, frame=held.frame),
             "cube", "check", "scan", "found",
             kind="headline",
         )  # fmt: skip

@@ -33,7 +33,11 @@ def test_a_kept_value_is_made_once_in_another_process_and_goes_with_its_owner(ta
     assert kept.run(float) == kept.run(float)
     before = worker.run(held)
     del kept
-    assert worker.run(held) <= before - 2
+    assert worker.run(held) == before - 2
+    last = worker.keep(list)
+    last.run(len)
+    tab.close()
+    assert worker.run(held) == 0
 
 
 def test_two_open_tabs_do_not_share_a_worker(tab):
