@@ -15,6 +15,7 @@ from ...figures.html.recording_words import for_page
 from ...figures.html.targets import frames_sentence, look_of
 from ...runtime.calls import Call, call
 from ...runtime.components import Box
+from ...runtime.document_updates import expect_new_models
 from ...runtime.session import Session
 from ...wiring.dataflow import Dataflow
 from ...wiring.runs import Run, Runs
@@ -45,6 +46,11 @@ class History:
         self._runs = FrameRuns(session, self._flow.refresh)
         self._recording: Held | None = None
         self._frame, self._span = 0, (0, 0)
+        self.layout = Box("stack history")
+        self.layout.visible = False
+
+    def _build(self) -> None:
+        """Only when it is first needed, because most recordings have one frame."""
         flow = self._flow
         flow.given(
             "cube", lambda: (call(Held.of), self._recording.data) if self._recording else None
@@ -71,10 +77,8 @@ class History:
             options=lambda _: {"why": self._why},
             kind="headline",
         )
-        self.layout = Box(
-            "stack history", Box("toolbar", headline, self._runs.bar), Box("grid", *cards)
-        )
-        self.layout.visible = False
+        expect_new_models()
+        self.layout.items = [Box("toolbar", headline, self._runs.bar), Box("grid", *cards)]
 
     @property
     def _run(self) -> Run | None:
@@ -97,6 +101,8 @@ class History:
         self.layout.visible = has_frames = bool(recording and recording.frames > 1)
         calls: dict[str, Call] = {}
         if recording and has_frames:
+            if not self.layout.items:
+                self._build()
             options = replace(opened.located, frame=None)
             job = FrameSearch.of(opened.paths, options, settings.searching)
             calls[_NAME] = call(_search, job, settings.frames, recording.frames)
