@@ -26,9 +26,13 @@ Angles = NDArray[Any]
 
 def cosines_of(azimuths: ArrayLike, elevations: ArrayLike = 0) -> FloatArray:
     """The unit vectors (..., 3) across, up and forward, for directions in degrees."""
-    azimuth, elevation = np.broadcast_arrays(np.radians(azimuths), np.radians(elevations))
+    azimuth, elevation = np.radians(azimuths), np.radians(elevations)
     level = np.cos(elevation)
-    return np.stack([level * np.sin(azimuth), np.sin(elevation), level * np.cos(azimuth)], -1)
+    across = level * np.sin(azimuth)
+    cosines = np.empty((*across.shape, 3))
+    cosines[..., 0], cosines[..., 1] = across, np.sin(elevation)
+    cosines[..., 2] = level * np.cos(azimuth)
+    return cosines
 
 
 def directions(cosines: FloatArray) -> Angles:
@@ -181,8 +185,10 @@ class Aperture:
         self, angles: ArrayLike, dopplers: ArrayLike, elevations: ArrayLike = 0
     ) -> ComplexArray:
         """a = a_angle ⊗ a_doppler, (p, m), for angles and Dopplers, which broadcast."""
-        angles, dopplers, elevations = np.broadcast_arrays(angles, dopplers, elevations)
-        return space_time(self.spatial(angles, dopplers, elevations), self.temporal(dopplers))
+        spatial = self.spatial(angles, dopplers, elevations)
+        if np.size(dopplers) < spatial.shape[1]:
+            dopplers = np.broadcast_arrays(angles, dopplers, elevations)[1]
+        return space_time(spatial, self.temporal(dopplers))
 
 
 class Basis(Protocol):

@@ -147,12 +147,14 @@ class SteeringGrid:
             return np.vecdot(vectors.T, (matrix @ vectors).T).real
         (spatial, temporal), channels = self._adjoints, aperture.channels
         late = phasors(self.dopplers, aperture.offsets or np.zeros(channels))
-        rows, forms = matrix.reshape(-1, aperture.pulses), []
-        for pulses, turn in zip(temporal, late, strict=True):
-            small = pulses @ (rows @ pulses.conj()).reshape(channels, -1, channels)
-            beams = spatial * turn.conj()
-            forms.append(np.vecdot(beams, beams @ small).real)
-        return np.transpose(forms)
+        rows, forms = matrix.reshape(-1, aperture.pulses).T, np.empty((len(late), len(spatial)))
+        size = max(4 * _VALUES_A_BLOCK // (channels * max(aperture.p, len(spatial))), 1)
+        for block in (slice(k, k + size) for k in range(0, len(late), size)):
+            half = (temporal[block].conj() @ rows).reshape(-1, channels, aperture.pulses, channels)
+            small = (temporal[block, None, None] @ half)[:, :, 0]
+            beams = spatial * late[block, None].conj()
+            forms[block] = np.vecdot(beams, beams @ small).real
+        return forms.T
 
     @property
     def _by_lags(self) -> bool:

@@ -61,7 +61,8 @@ def find_bearings(cube: Any) -> Bearings:
         rank -= int(rounding.sum())
         below = to_db(values[0] / values[rank])
         notes.append(f"What lies {below:.0f} dB under the strongest source was taken for rounding.")
-    if not (rank := _without_artefacts(recording, view, rank, noise)):
+    rank, noise = _without_artefacts(recording, view, rank, noise)
+    if not rank:
         return nothing
     front = _subspace(recording, view, rank, noise)
     found = front.explained(rank) if rank <= _MOST_SOURCES else front.fitted(_MOST_SOURCES)
@@ -105,18 +106,23 @@ def _rank(recording: Recording, view: FieldOfView) -> tuple[int, float]:
     return min(rank, spectrum.p - 1), noise
 
 
-def _without_artefacts(recording: Recording, view: FieldOfView, rank: int, noise: float) -> int:
+def _without_artefacts(
+    recording: Recording, view: FieldOfView, rank: int, noise: float
+) -> tuple[int, float]:
     """Uneven noise and a source's own width add faint eigenvalues that are no further source."""
     spectrum, values = recording.spectrum, recording.spectrum.values
     while 0 < rank <= _MOST_SOURCES and values[rank - 1] < max(
         _NEAR_THE_NOISE * noise, _FAR_UNDER * values[0]
     ):
-        front = _subspace(recording, view, rank, noise)
-        found = front.fitted(rank)
-        if front.fits(found)[-1] and _are_resolved(spectrum, front, found.places):
-            break
+        # Waves that fill over half the array would fit uneven noise too.
+        if 2 * rank <= spectrum.p or values[rank - 1] > _NEAR_THE_NOISE * noise:
+            front = _subspace(recording, view, rank, noise)
+            found = front.fitted(rank)
+            if front.fits(found)[-1] and _are_resolved(spectrum, front, found.places):
+                break
         rank -= 1
-    return rank
+        noise = noise_under(spectrum, rank) if values[rank] < _NEAR_THE_NOISE * noise else noise
+    return rank, noise
 
 
 def _shares(spectrum: Spectrum, rank: int, front: Wavefront, places: FloatArray) -> FloatArray:

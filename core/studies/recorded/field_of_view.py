@@ -108,7 +108,7 @@ class FieldOfView:
     def visible(self, places: FloatArray) -> FloatArray:
         """The places (..., k) nearest to these, in resolution cells, that are real directions."""
         if len(self.axes) == 1:
-            return np.clip(self.folded(places), -1, 1)
+            return np.minimum(np.maximum(self.folded(places), -1), 1)
         if len(self.axes) == 3:
             return places / np.linalg.norm(places, axis=-1, keepdims=True)
         places, outside = places.copy(), (places**2).sum(axis=-1) > 1
@@ -125,14 +125,17 @@ class FieldOfView:
         return places
 
     def steps(self, places: FloatArray) -> FloatArray:
-        """Moves (..., freedom, k) of one resolution cell each, in which a peak is round."""
+        """Moves (freedom, k) of one resolution cell each, for each place where they differ."""
         if len(self.axes) < 3:
-            most = np.inf if self.aperture.is_lattice else 2
-            sizes = np.zeros(1) if self.is_blind else np.minimum(self.widths, most)
-            return np.broadcast_to(np.diag(sizes), (*places.shape, len(sizes)))
+            return self._flat_steps
         tangents = np.linalg.svd(places[..., None, :])[2][..., 1:, :]
         bends, turns = np.linalg.eigh(tangents / self.widths**2 @ tangents.mT)
         return turns.mT @ tangents / np.sqrt(np.maximum(bends, 1))[..., None]
+
+    @cached_property
+    def _flat_steps(self) -> FloatArray:
+        most = np.inf if self.aperture.is_lattice else 2
+        return np.diag(np.zeros(1) if self.is_blind else np.minimum(self.widths, most))
 
     def apart(self, one: FloatArray, other: FloatArray) -> FloatArray:
         """In resolution cells."""

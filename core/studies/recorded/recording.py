@@ -160,7 +160,7 @@ class Recording:
         """The same, where an oversampled chirp counts too."""
         return self.independent_share / self.resolution
 
-    @property
+    @cached_property
     def gates(self) -> np.ndarray:
         """Each snapshot's gate number in the file."""
         return self.cube["range"].values
@@ -235,6 +235,14 @@ class Recording:
         sign = np.copysign(1, self.data.attrs.get("phase_sign", 1))
         frequency, prf = (self.data.attrs.get(name) for name in ("frequency", "prf"))
         return float(sign * SPEED_OF_LIGHT / frequency * prf / 2) if frequency and prf else None
+
+    def range_walk(self, doppler: float) -> float:
+        """The resolution cells that such a mover crosses during the pulses; 0 if not known."""
+        frequency, ranges = self.data.attrs.get("frequency"), self.cube.coords.get("range_km")
+        if not frequency or ranges is None or not (span := 1e3 * np.ptp(ranges.values)) > 0:
+            return 0.0
+        metres = abs(doppler) * self.aperture.times[-1] * SPEED_OF_LIGHT / frequency / 2
+        return float(metres * np.ptp(self.gates) / span / self.resolution)
 
     def aim(self, angle: float | None, doppler: float | None) -> tuple[float, float]:
         """The angle and Doppler as given. One channel needs no angle, and one pulse no Doppler."""

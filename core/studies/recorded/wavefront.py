@@ -7,7 +7,6 @@ Several signatures at once make that weighted subspace fitting (Viberg and Otter
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
-from math import factorial
 from typing import NamedTuple
 
 import numpy as np
@@ -100,6 +99,13 @@ class Wavefront:
             found = self._added(found.places)
         return self._polished(found)
 
+    def at(self, place: FloatArray) -> Explanation:
+        """By the one wave from there, with no search."""
+        wave = self.waves(places := place[None])
+        along = power(wave.conj().T @ self._seen)[0] / max(power(wave).sum(), 1e-300)
+        rivals = self._rivals(places, places[:0])
+        return Explanation(places, [rivals], power(self._seen).sum(axis=0) - along)
+
     def freedom(self, count: int) -> float:
         """The complex dimensions that so many waves leave of each signature."""
         rows, columns = self.signatures.shape
@@ -140,11 +146,12 @@ class Wavefront:
         """Enough waves fit anything. So how often would they fit random errors this well?"""
         places, left = more.places[:, :-1], more.left.sum()
         apart = self.view.apart(places[:, None], places) + np.eye(len(places))
-        if apart.min() < _RESOLVED or self._left_by_phases() < 2 * left + 2:
+        by_noise = gammainccinv((len(self.signatures) - 1) / 2, 10 * _BY_CHANCE)
+        if apart.min() < _RESOLVED or self._left_by_phases() < max(2 * left, by_noise):
             return Verdict.MISFIT
         further, looks = len(places) - len(first.places), len(self.view.grid) * len(self.dopplers)
         freedom = self.freedom(len(places)) * len(more.left)
-        chance = looks**further / factorial(further) * (left / first.left.sum()) ** freedom
+        chance = looks**further * (left / first.left.sum()) ** freedom
         return Verdict(
             int(chance > _SURELY_WAVES)
             + int(chance > (_MAYBE_WAVES if further == 1 else _SURELY_WAVES))

@@ -32,9 +32,13 @@ class Judged(NamedTuple):
     explanation: Explanation
 
     def is_among(self, places: FloatArray, cells: Cells) -> bool:
-        """Whether those rows hold the same waves. On a full line, one wave has no other lobe."""
+        """Whether those rows can stand.
+
+        A full line has no other lobes. More waves than the filters found there are then only what
+        a notch makes of one.
+        """
         ours, theirs = self.explanation.places, places[self.rows]
-        if len(ours) == 1 and cells.is_full_line:
+        if cells.is_full_line and not 1 < len(ours) <= len(theirs):
             return True
         is_misfit = self.explanation.verdict is Verdict.MISFIT
         same = [any(cells.apart(our, their).max() < _SAME for their in theirs) for our in ours]
@@ -94,9 +98,10 @@ def judge(
         dopplers = cells.each_fold(leader[-1])
         start = np.append(leader[:-1], dopplers[np.abs(dopplers - leader[-1]).argmin()])
         front = Wavefront(cells.view, signature, whitener, np.array([errors]), dopplers)
-        judged.append(
-            Judged(rows, front.explained(1, start, threshold if len(rows) > 1 else np.inf))
-        )
+        is_plain = cells.is_full_line and len(rows) == 1
+        if not (is_plain and front.fits(explanation := front.at(start)).all()):
+            explanation = front.explained(1, start, threshold if len(rows) > 1 else np.inf)
+        judged.append(Judged(rows, explanation))
     return judged
 
 

@@ -6,6 +6,7 @@ again. Its sidelobes leave with it.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from itertools import compress, product
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ from .filters import Filters
 _MOST_A_GATE = 4
 _EXPLAINED, _ALIKE = 0.6, 0.6
 _LOAD, _SHARED = 0.02, 4
+_LEAST_WALK = 0.3
 # Along so few channels or pulses, another peak is taken if its log likelihood is this much higher.
 _FEW, _DECISIVE = 8, 4
 # A processor's cluster of filters sees the whole of fewer still, and whitens them only roughly.
@@ -112,7 +114,9 @@ class Resolver:
         if self.filters.grid.basis is not self.filters.recording.space:
             gates = self.filters.recording.reduce(gates)
         found = zip(places, statistics, np.minimum(coherence, 1), patterns, gates.T, strict=True)
-        waves = with_verdicts([Wave(column, *each) for each in found], judged, cells)
+        waves = _with_verdicts(
+            [Wave(column, *each) for each in found], judged, cells, whole / self._level(left)
+        )
         waves = [wave for wave in waves if wave.statistic > threshold]
         # Two that the filter cannot tell apart each take the other's credit.
         is_shared = not waves and len(places) > 1 and overlap.max() > _SHARED
@@ -281,27 +285,40 @@ class Resolver:
 
 def _to_the_peak(z: FloatArray, axes: int) -> FloatArray | None:
     """The steps to the top of a parabola through a stencil's values; None if it has none."""
-    middle, strides = len(z) // 2, 3 ** np.arange(axes)[::-1]
-    ahead, behind = z[middle + strides], z[middle - strides]
-    same, crossed = strides[:, None] + strides, strides[:, None] - strides
-    np.fill_diagonal(same, 0)
-    bends = (z[middle + same] + z[middle - same] - z[middle + crossed] - z[middle - crossed]) / 4
-    own = ahead + behind - 2 * z[middle]
+    slopes, curvatures = _differences(axes)
+    bends = curvatures @ z
+    own = np.abs(bends.diagonal())
     # Along a single channel or pulse, or one that a filter ignores, it stays where it is.
-    np.fill_diagonal(bends, np.where(np.abs(own) <= 1e-6 * np.abs(own).max(), -1, own))
-    if np.linalg.eigvalsh(bends)[-1] >= 0:
-        return None
-    return np.linalg.solve(bends, (behind - ahead) / 2).astype(float)
+    flat = np.flatnonzero(own <= max(1e-6 * own.max(), 1e-14))
+    bends[flat, flat] = -1
+    values, turns = np.linalg.eigh(bends)
+    return None if values[-1] >= 0 else -turns @ (slopes @ z @ turns / values)
 
 
-def with_verdicts(waves: list[Wave], judged: list[Judged], cells: Cells) -> list[Wave]:
-    """An echo that fits no plane wave is listed once, and not as the several that it comes to."""
+@cache
+def _differences(axes: int) -> tuple[FloatArray, FloatArray]:
+    """The weights on a stencil that give its first and its second derivatives."""
+    stencil = _STENCILS[axes].T
+    moved = np.abs(stencil).sum(axis=0)
+    curvatures = stencil[:, None] * stencil * (moved == 2) / 4
+    curvatures[range(axes), range(axes)] = stencil**2 * (moved == 1) - 2 * (moved == 0)
+    return stencil * (moved == 1) / 2, curvatures
+
+
+def _with_verdicts(
+    waves: list[Wave], judged: list[Judged], cells: Cells, whole: FloatArray
+) -> list[Wave]:
+    """An echo that fits no plane wave is listed once, and not as the several that it comes to.
+
+    Those share its strength out, so it keeps at least what it has in the ``whole`` gate's cells.
+    """
     for _, (places, rivals, _, verdict) in judged:
         near = [cells.doppler_apart(wave.place, places[0]) < ONE_DOPPLER for wave in waves]
         own = list(compress(waves, near))
         waves = [wave for wave, is_near in zip(waves, near, strict=True) if not is_near]
         if own and verdict is Verdict.MISFIT:
             top = max(own, key=lambda wave: wave.statistic)
+            top = top._replace(statistic=max(top.statistic, whole[cells.cell_of(places[0])]))
             is_there = cells.apart(top.place, places[0]).max() < ONE_DOPPLER
             own = [top if is_there else top._replace(place=places[0])]
         for wave in own:
@@ -333,6 +350,8 @@ def _explains(strong: Wave, weak: Wave, filters: Filters, in_sidelobes: bool) ->
         is_alias = any(cells.apart(weak.place, lobe).max() < ONE_DOPPLER for lobe in strong.rivals)
         if apart and (strong.verdict is Verdict.MISFIT or is_alias or is_folded):
             return True
+    if apart > guard and weak.pattern is None and "window" in filters.recording.data.attrs:
+        return False  # It is a peak along range, and a range FFT's sidelobes make none.
     if apart > guard:
         # An unweighted pulse's sidelobes, for a resolution that the guard is taken to cover.
         most = max((guard / (np.pi * apart)) ** 2, _RESIDUE_ON_ITS_AXES * in_sidelobes)
@@ -342,6 +361,10 @@ def _explains(strong: Wave, weak: Wave, filters: Filters, in_sidelobes: bool) ->
             )
         return bool(offsets.max() < 1 and ratio < most)
     if offsets.max() < (0.7 if apart or ratio < 0.25 else 0.2):
+        return True
+    # A mover that crosses gates spends less time in each, and so spreads in Doppler.
+    walk = filters.recording.range_walk(strong.place[-1])
+    if walk > _LEAST_WALK and offsets[0] < 0.5 and offsets[1] < 1 + walk:
         return True
     # Amid many jammers, waves from far apart can look alike to every filter.
     one, other = strong.pattern, weak.pattern

@@ -29,7 +29,8 @@ _SLOWEST, _BESIDE = 0.15, 0.25
 _LOW, _WORTH = 0.2, 3
 # Ground this far above the noise may be that of a moving radar, which is rightly nulled. An echo
 # on ground that is farther above it is probably a part of that ground.
-_BARE, _GROUND = 10, 100
+_BARE, _GROUND = 10, 20
+_SHARP, _ONE_DIRECTION = 1e-3, 0.85
 # In a beat signal, the transmitter's leakage wraps round to so many of the last gates.
 _WRAPPED = 2
 
@@ -65,14 +66,19 @@ class Still:
         is_top = energy == maximum_filter1d(energy, 2 * max(round(recording.resolution), 1) + 1)
         if np.count_nonzero(is_top & is_still & (energy > 4 * floor)) < 2:
             return cls.none(recording)
-        noise, rank = floor_fit(recording.spectrum)[1], _rank(outputs[0], floor)
+        noise = float(np.median(energies[3:]) / gammaincinv(aperture.channels, 0.5))
+        # A moving radar's ground fills those filters too.
+        noise = noise if is_beat else min(noise, floor_fit(recording.spectrum)[1])
+        rank = _rank(outputs[0], floor)
         level, ground = (
             floor / gammaincinv(rank, _LOW),
             np.median(floor) / aperture.channels / noise,
         )
         by_chance = rank * fdtri(2 * rank, 2 * _WORTH * rank, 1 - min(aim, 0.1) / count / 4)
         peaks = np.flatnonzero(is_top & is_still & (energy > by_chance * level))
-        if len(peaks) < 2 or (ground > _BARE and not is_beat):
+        if len(peaks) < 2:
+            return cls.none(recording)
+        if not is_beat and (ground > _BARE or _are_spikes(outputs[..., peaks], noise)):
             return cls.none(recording)
 
         law, backgrounds = (
@@ -121,6 +127,14 @@ def _without(
     values[..., gates] -= (held - refill * np.sqrt(noise / 2))[:, None] * shapes
     rest = replace(recording, data=recording.cube.copy(data=values))
     return replace(rest, spectrum=rest.training("fml", np.arange(rest.count)).spectrum)
+
+
+def _are_spikes(outputs: ComplexArray, noise: float) -> bool:
+    """Those of a moving radar's ground spread in Doppler, or come from its one still direction."""
+    energies = power(outputs).sum(axis=1)
+    is_sharp = energies[3:].max(axis=0) < 3 * noise * outputs.shape[1] + _SHARP * energies[0]
+    top = np.linalg.norm(outputs[0] / np.sqrt(energies[0]), 2) ** 2
+    return bool(is_sharp.mean() <= 0.5 or top > _ONE_DIRECTION * len(is_sharp))
 
 
 def _rank(still: ComplexArray, floor: FloatArray) -> float:
