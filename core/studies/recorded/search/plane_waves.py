@@ -371,4 +371,6 @@ def _explains(strong: Wave, weak: Wave, filters: Filters, in_sidelobes: bool) ->
     if apart and one is not None and other is not None and power(np.vdot(one, other)) > _ALIKE:
         return True
     on_its_axes = (offsets[np.isfinite([cells.view.widths[0], cells.width])] < 1).any()
+    if strong.pattern is None:  # A still echo was taken out whole, whatever its channels' errors.
+        on_its_axes = offsets[1] < 1 and not apart
     return bool(ratio < (_RESIDUE_ON_ITS_AXES if on_its_axes else _RESIDUE_ELSEWHERE))
