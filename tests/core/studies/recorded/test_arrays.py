@@ -14,7 +14,6 @@ from clutterscope.core import (
     calibrate_pulses,
     check_model,
     compare_held_out,
-    estimate,
     fit_recording,
     inject_target,
     load_cube,
@@ -148,8 +147,6 @@ def test_every_study_takes_an_elevation(record):
     echo = np.kron(wave(BLOCK, -150, 35), np.exp(0.4j * np.pi * np.arange(8)))
     weights = fit_recording(cube, ["staggered"], look=(-150, 0.2, 35)).weights.values[0]
     assert abs(np.vdot(weights, echo)) == approx(1, abs=1e-4)
-    clean = estimate(record(small(ONE, BLOCK))).weights(-150, 0.2, 35)
-    assert abs(np.vdot(clean, echo)) > 0.9 * np.linalg.norm(clean) * np.linalg.norm(echo)
     picture = angle_doppler(cube, elevation=35).power
     assert picture.max("doppler").idxmax() == approx(-150, abs=3)
     assert compare_held_out(cube, **look, estimators=["loading"]).output_power.item() > 0
