@@ -229,7 +229,9 @@ def test_still_reflectors_hide_neither_each_other_nor_a_mover(record, is_beat):
         record(small(ONE, CORNER, is_beat), *room, Echo(30, 4, 0, 0, 28)), false_alarms=1e-3
     )
     assert sorted(found.gate.values) == [12, 19, 26, 30, 34, 41, 48]
-    assert found.sortby("gate").angle.values[[0, 1, 2, 4, 5, 6]] == approx([echo.azimuth for echo in room], abs=2.5)
+    assert found.sortby("gate").angle.values[[0, 1, 2, 4, 5, 6]] == approx(
+        [echo.azimuth for echo in room], abs=2.5
+    )
 
 
 def test_a_mover_that_crosses_gates_is_listed_once(record):
