@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
-from .chart import Axis, Chart, Layer, Line, Points, figure
+from .chart import Axis, Band, Chart, Layer, Line, Points, figure
 from .common.gates import range_unit
-from .common.style import BLUE, GREY, REFERENCE, VERMILION, Style
+from .common.style import BLUE, GREY, VERMILION, Style
 
 Quantity = Callable[[xr.Dataset], tuple[str, np.ndarray]]
 Span = tuple[int, int] | None
@@ -40,7 +40,7 @@ def speed_of(found: xr.Dataset) -> tuple[str, np.ndarray]:
 
 @figure(
     "Detections against time",
-    "A mover draws a line, and a false alarm stands alone. The dashed frame is open below.",
+    "A mover draws a line, and a false alarm stands alone. The shaded frame is open below.",
 )
 def range_history(
     cube: xr.DataArray | xr.Dataset,
@@ -96,8 +96,8 @@ def _history(
         layers = [Points("Detection", x, y, _KINDS["Receding"])]
     moves = "speed" in label or "Doppler" in label
     low, high = Chart(x_axis, Axis(label, include=(0.0,) * moves), layers).limits("y")
-    marked = step * (np.nan if frame is None else frame)
-    layers.append(Line("Open frame", marked, [low, high], REFERENCE, legend=False))
+    marked = (np.nan if frame is None else frame) + np.array([-1, 1]) * max(0.3, 0.2 * margin)
+    layers.insert(0, Band("Open frame", step * marked, low, Style(GREY, alpha=1.5), upper=high))
     title = "" if up is range_of else f"{label.partition(' (')[0]} against time"
     message = "" if len(x) else "Nothing passes the threshold."
     return Chart(x_axis, Axis(label, (low, high)), layers, title=title, message=message)

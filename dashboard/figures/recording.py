@@ -155,6 +155,7 @@ def range_scan(picture: xr.Dataset, scanned: xr.Dataset | None = None, why: str 
     for row, name in enumerate(scanned["estimator"].values):
         style, label = estimator_style(name), estimator_label(name)
         thin = style.but(width=0.55 * style.width, dash="short" if row else "solid")
+        thin = thin.but(alpha=0.6) if row else thin
         threshold = thresholds[row].item()
         layers += [
             Line(label, *over_gates(after[row]), thin),

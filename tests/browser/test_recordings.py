@@ -121,6 +121,24 @@ def test_a_capture_and_its_profile_give_detections_in_time_and_a_click_opens_one
 
 
 @pytest.mark.slow
+def test_frames_stream_in_and_stay_stopped_while_one_is_opened(page, tmp_path):
+    frames = np.array([with_target(white(3, 4, 60, seed=k), 30, 0, 0.2, 30) for k in range(600)])
+    frames[1] = 0
+    np.save(tmp_path / "long.npy", frames)
+    apply(drop(page, tmp_path / "long.npy"), "Axes: frame,channel,pulse,range").type("frames", "x")
+    expect(page.page.locator(".history .notes")).to_contain_text("takes START:STOP")
+    page.type("frames", "")
+    expect(page.page.locator(".history .lead")).to_contain_text("1 frame could not be searched")
+    page.press("frames-run")
+    shown = page.columns("range_history", "Closing")["x"]
+    assert 0 < len(shown) and shown.max() < 599
+    page.page.mouse.click(*page.place_of("range_history", 300, 30))
+    page.until(lambda: abs(int(page.value("frame") or 0) - 300) < 5)
+    expect(page.simulated().control("frames-progress")).to_contain_text("Stopped")
+    assert page.columns("range_history", "Closing")["x"].tolist() == shown.tolist()
+
+
+@pytest.mark.slow
 def test_bad_files_are_explained_as_text_and_the_last_good_one_stays(page, tmp_path):
     def spectrum():
         return page.columns("recorded_spectrum", "Shrinkage")["y"]

@@ -121,10 +121,8 @@ def true_target_table(found: xr.Dataset | None, why: str = "") -> Markup:
     ]
     header = "Target", "Gate", f"Range ({unit})", "Angle (°)", "Doppler", "SNR (dB)", "Outcome"
     others = int((numbers == 0).sum())
-    caption = (
-        "SNR is over the noise alone, so clutter leaves a target less strength than that. "
-        f"{words.count(others, 'detection')} of no true target."
-    )
+    caption = "SNR is over the noise alone, so in clutter a target's strength is less."
+    caption += f" Detections that are none of these: {others}." * bool(others)
     basis = f"{statuses.count(FOUND)} of {len(rows)} found"
     return markup.titled(
         "True targets", basis, markup.table("True targets", header, cells), caption
