@@ -14,7 +14,7 @@ _SETTINGS = re.compile(
     r"|setup|info|waveform)?",
     re.IGNORECASE,
 )
-_LEAST_RECORDING = 64
+_LEAST_RECORDING, _MOST_READ = 64, 16
 
 Group = tuple[str, ...]
 
@@ -39,11 +39,11 @@ def neighbours(contents: Contents, variable: Variable, name: re.Pattern[str]) ->
         for key, value in variable.attrs.items()
         if (match := name.fullmatch(key.lower()))
     ]
-    for other, match, distance in _named(contents, variable, name):
-        if distance is not None:
-            units = np.ravel(other.attrs.get("units", _units(match)))[:1].tolist() or [""]
-            text = units[0].decode("utf-8", "replace") if isinstance(units[0], bytes) else units[0]
-            found.append(Neighbour(distance, other.name, contents.numbers(other.name), str(text)))
+    named = [(v, match, at) for v, match, at in _named(contents, variable, name) if at is not None]
+    for other, match, distance in sorted(named, key=lambda each: each[2])[:_MOST_READ]:
+        units = np.ravel(other.attrs.get("units", _units(match)))[:1].tolist() or [""]
+        text = units[0].decode("utf-8", "replace") if isinstance(units[0], bytes) else units[0]
+        found.append(Neighbour(distance, other.name, contents.numbers(other.name), str(text)))
     return sorted(found, key=lambda neighbour: neighbour.distance)
 
 

@@ -173,13 +173,19 @@ def _offsets_of(
     return [(row, stated[k]) for row, k in zip(rows, channels, strict=True) if stated[k]]
 
 
+def _listed(word: str, indices: np.ndarray) -> str:
+    *others, last = np.unique(indices).tolist()
+    if len(others) > 5:
+        return f"{len(others) + 1} {word}s from {others[0]} to {last}"
+    return f"{word}s {', '.join(map(str, others))} and {last}" if others else f"{word} {last}"
+
+
 def _loss_warning(plan: Plan, lost: np.ndarray, channels: np.ndarray, pulses: np.ndarray) -> str:
     options, spoiled = plan.known.options, lost.any(axis=0)
     turns = options.transmitters or 1
     rows, columns = np.nonzero(lost)
     chirps = pulses[columns] * turns + channels[rows] * turns // plan.layout.length("channel")
-    where = f"chirp {describe_indices(chirps, most_runs=6)}"
-    where += f" (pulse {describe_indices(pulses[spoiled], most_runs=6)})" * (turns > 1)
+    where = _listed("chirp", chirps) + f" ({_listed('pulse', pulses[spoiled])})" * (turns > 1)
     where += f" of frame {options.frame or 0}" * (plan.layout.length("frame") > 1)
     cause = f"The capture lost packets in {where}, and holds zeros there."
     if spoiled.all():

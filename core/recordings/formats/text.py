@@ -173,21 +173,21 @@ def _no_table(name: str) -> InputError:
 
 def _count_titles(lines: list[Line], separator: str, numbers_columns: bool) -> int:
     """How many lines come before the data. A data row with a slip in it is not a title."""
-    if len(lines) == 1:
-        return 0
-    typical = _values(lines[len(lines) * 3 // 4][1], separator)
-    numbers = len(typical) - typical.count(None)
+    typical: list[complex | None] = []
     for count, (_, line) in enumerate(lines[:-1]):
-        values, cells = _values(line, separator), split_cells(line, separator)
-        labels = [cell for cell in cells if cell]
+        labels = [cell for cell in split_cells(line, separator) if cell]
         numbered = any(all(x == str(k) for k, x in enumerate(labels, first)) for first in (0, 1))
         if numbers_columns and numbered and len(labels) > 1:
             # Spreadsheets and pandas number the columns. Only among whole numbers is that data.
             following = split_cells(lines[count + 1][1], separator)
             if not all(cell.lstrip("+-").isdigit() for cell in following if cell):
                 continue
-        found = len(values) - values.count(None)
-        if found == len(values) or (len(values) == len(typical) and found >= numbers / 2):
+        if all(parse_number(cell) is not None for cell in labels[:_SNIFFED]):
+            return count
+        values = list(map(parse_number, labels))
+        typical = typical or _values(lines[len(lines) * 3 // 4][1], separator)
+        found, numbers = (len(row) - row.count(None) for row in (values, typical))
+        if len(values) == len(typical) and found >= numbers / 2:
             return count
     return len(lines) - 1
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from pytest import approx
-from recording_commands import run
+from recording_commands import run, run_json
 
 from audit.captures import DRAWINGS, LIGHT, Reflector, Sensor
 from clutterscope.core import InputError, load_cube
@@ -79,6 +79,16 @@ def test_a_profile_and_a_board_give_range_speed_and_direction(record, sensor):
     cube = load_cube(capture, config=profile, board=sensor.board)
     assert_finds(cube)
     assert not cube.warnings
+
+
+@pytest.mark.parametrize("closing", [-4.0, 3.0])
+def test_the_command_needs_no_other_option(record, capsys, closing):
+    truth = MOVER._replace(closing=closing, amplitude=8)
+    capture, profile = record(Sensor(), truth)
+    found = run_json(capsys, "search", capture, "--config", profile, "--board", "AWR1843BOOST")
+    (row,) = found["detections"]
+    assert (1e3 * row["range_km"], row["speed"]) == approx(truth[:2], abs=0.15)
+    assert (row["angle"], row["elevation"]) == approx(truth[2:4], abs=2)
 
 
 def test_a_saved_cube_keeps_its_signs_and_antennas(record, tmp_path):
