@@ -64,15 +64,13 @@ def calibrate(
 
 def _listed(table: Table, name: str, counts: tuple[int, int]) -> ComplexArray:
     values, names = table
-    if 1 in values.shape:
+    header = " ".join(names).replace("in-phase", "")
+    is_polar = not values.imag.any() and bool(_POLAR.search(header))
+    if 1 in values.shape and not is_polar:
         return values.ravel()
     if values.shape[1] != 2 and len(values) == 2 and values.shape[1] in counts:
         values = values.T
-    if (
-        values.shape[1] != 2
-        or values.imag.any()
-        or _POLAR.search(" ".join(names).replace("in-phase", ""))
-    ):
+    if values.shape[1] != 2 or values.imag.any() or is_polar:
         raise InputError(
             f"{name} is no list of complex gains. Write one a line, as 0.9+0.1j, or as two "
             "columns of real and imaginary parts."

@@ -25,6 +25,7 @@ from .echoes import shows_echoes
 from .faults import sound_gates
 from .known_layouts import recognise
 from .listing import open_recording
+from .neighbours import numbers_beside
 from .options import MAX_AXES, ReadingOptions, option_text
 from .radar import frame_times, is_even, passed_over, stated_radar, stated_ranges
 from .samples import Plan, choose, plan_files, read_samples
@@ -173,6 +174,7 @@ def _read_cube(
     is_beat = options.range_fft or _stated(variable, "phase_sign", 1) == (-1,)
     attrs["phase_sign"] = -1 if is_beat else 1
     times = _describe_radar(plan, pulses, attrs, notes, warnings)
+    pulses = _pulse_numbers(plan, pulses, attrs)
     attrs |= _describe_frames(plan)
     of_channels = describe_channels(plans, samples, attrs)
     values = samples.values
@@ -259,6 +261,20 @@ def _make_gates(
                 "have listened. They were left as they are."
             )
     return values
+
+
+def _pulse_numbers(plan: Plan, pulses: np.ndarray, attrs: dict[str, Any]) -> np.ndarray:
+    """A cube that was saved without some of its pulses keeps their gaps, and so its Dopplers."""
+    if "phase_sign" not in plan.variable.attrs:
+        return pulses
+    saved = numbers_beside(plan.contents, plan.variable, "pulse")
+    steps = np.diff(saved)
+    if saved.size != plan.layout.length("pulse") or np.any((steps < 1) | (saved[1:] % 1 != 0)):
+        return pulses
+    if np.any(steps > 1) and saved[-1] < 2**31:
+        pulses = saved[pulses].astype(int)
+        attrs["uneven_pulses"] = int(pulses.size > 2 and not is_even(np.diff(pulses)))
+    return pulses
 
 
 def _describe_frames(plan: Plan) -> dict[str, Any]:

@@ -88,6 +88,7 @@ def test_listed_gains_are_divided_out(load, tmp_path, text):
         ("positions", "0,0\n1,x\n2,0\n", "line 2"),
         ("calibration", "1\n0\n1\n", "channel 1 has no gain"),
         ("calibration", "gain_db,phase\n0,0\n1,20\n2,40\n", "no list of complex gains"),
+        ("calibration", "phase (deg)\n10\n20\n40\n", "no list of complex gains"),
     ],
 )
 def test_a_list_that_does_not_fit_is_refused(load, tmp_path, option, text, message):

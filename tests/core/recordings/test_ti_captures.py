@@ -93,7 +93,9 @@ def test_the_command_needs_no_other_option(record, capsys, closing):
 
 def test_a_saved_cube_keeps_its_signs_and_antennas(record, tmp_path):
     capture, profile = record(Sensor("xwr6843ods"))
-    cube = load_cube(capture, config=profile, board="iwr6843isk-ods", channels="1:")
+    cube = load_cube(
+        capture, config=profile, board="iwr6843isk-ods", channels="1:", pulses="0:2,4:"
+    )
     cube.to_netcdf(saved := tmp_path / "cube.nc", engine="h5netcdf")
     assert_finds(load_cube(saved, channels="0:3,4:"))
     with pytest.raises(InputError, match="saved cube"):
