@@ -29,7 +29,7 @@ _PAINTED = f"""() => {{
   return plots.length === 4 && plots.every((view) => view.has_finished())
 }}"""
 # From the key press that moves the slider, to the frame after the last changed plot is painted.
-_STOPWATCH = f"""() => {{
+STOPWATCH = f"""() => {{
   window.lap = {{waiting: new Set()}}
   const start = () => Object.assign(lap, {{start: performance.now(), end: 0}})
   document.addEventListener("keydown", start, true)
@@ -96,7 +96,7 @@ def _visit(browser: Any, command: list[str], sliders: dict[str, int]) -> dict[st
         page.wait_for_function(_PAINTED, polling=20)
         seconds = {"launch": [perf_counter() - start]}
         page.wait_for_timeout(500)
-        page.evaluate(_STOPWATCH)
+        page.evaluate(STOPWATCH)
         for name, position in sliders.items():
             page.get_by_role("slider").nth(position).focus()
             seconds[name] = []

@@ -10,12 +10,27 @@ from ...core.results import export
 from ...core.site.site import Site
 from ...core.studies.site import coverage as study
 from ...core.studies.site import settings
+from ...core.studies.site.pictures import range_doppler
 from .method_arguments import DEFAULT
 from .recording_arguments import print_remarks, printable, progress_bar
 from .site_arguments import add_site_arguments, checked_output, read_site
 
+
+def _report(result: xr.Dataset, site: Site) -> bytes:
+    from ..figures.site.report import coverage_report  # Matplotlib is slow to import.
+
+    # The pictures show the last method, as it was trained here.
+    last, how = result.isel(estimator=-1), {name: result.attrs[name] for name in ("warp", "guard")}
+    pictures = None
+    if train := int(last.train):
+        name = last.estimator.item()
+        pictures = range_doppler(site, name, train, bool(how["warp"]), guard=how["guard"])
+    return coverage_report(site, result, pictures).encode()
+
+
 _WRITERS: dict[str, Callable[[xr.Dataset, Site], bytes]] = {
     ".nc": lambda result, site: export.encode(result, ".nc"),
+    ".html": _report,
 }
 
 

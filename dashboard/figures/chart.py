@@ -13,6 +13,7 @@ from .common.layers import (
     SINGLE_DRAW,
     THEORY,
     Axis,
+    Backdrop,
     Band,
     Bars,
     Chart,
@@ -20,7 +21,9 @@ from .common.layers import (
     Labels,
     Layer,
     Line,
+    Map,
     Points,
+    Shape,
 )
 from .common.style import Style
 
@@ -28,6 +31,7 @@ __all__ = [
     "SINGLE_DRAW",
     "THEORY",
     "Axis",
+    "Backdrop",
     "Band",
     "Bars",
     "Chart",
@@ -36,7 +40,9 @@ __all__ = [
     "Labels",
     "Layer",
     "Line",
+    "Map",
     "Points",
+    "Shape",
     "Style",
     "figure",
 ]

@@ -6,7 +6,7 @@ from threading import Lock
 import numpy as np
 
 from ...core.results.export import encode_table
-from .chart import Chart, Image, Labels
+from .chart import Backdrop, Chart, Image, Labels
 
 # Matplotlib shares its fonts and its formula parser between threads.
 _DRAWING = Lock()
@@ -31,7 +31,7 @@ def to_csv(chart: Chart) -> bytes:
     header = ("Series", chart.x.label, chart.y.label, "Value")
     rows = []
     for layer in chart.layers:
-        if isinstance(layer, Labels):
+        if isinstance(layer, Labels | Backdrop):
             continue
         columns = layer.columns()
         if isinstance(layer, Image):

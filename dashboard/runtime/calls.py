@@ -3,11 +3,15 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from inspect import signature
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ... import core
-from ...core.scene.fields import differences
+from ...core.scene import fields
 from ...core.scene.scenario import Scenario
+from ...core.site import fields as site_fields
+
+if TYPE_CHECKING:
+    from ...core.site.site import Site
 
 
 @dataclass(frozen=True)
@@ -52,15 +56,16 @@ class Call:
 
 
 def call(function: Callable[..., Any], *args: Any, **kwargs: Any) -> Call:
-    """Arguments are scenarios, ``Result``s, and plain values whose ``repr`` is Python."""
+    """Arguments are scenarios, sites, ``Result``s, and plain values whose ``repr`` is Python."""
     return Call(function, args, kwargs)
 
 
-def script(scenario: Scenario | None, calls: Mapping[str, Call]) -> str:
+def script(scenario: "Scenario | Site | None", calls: Mapping[str, Call]) -> str:
     """Python that makes the same numbers. Users' text enters only as string literals."""
     imports, lines = set(), []
-    if scenario is not None:
-        imports, lines = {"Scenario"}, [f"s = {_written(scenario, None)}", ""]
+    sites = [arg for each in calls.values() for arg in each.args if isinstance(arg, core.Site)]
+    if (scenario := sites[0] if sites else scenario) is not None:
+        imports, lines = {type(scenario).__name__}, [f"s = {_written(scenario, None)}", ""]
     for name, each in calls.items():
         function = _public_name(each.function)
         imports.add(function.partition(".")[0])
@@ -74,6 +79,8 @@ def script(scenario: Scenario | None, calls: Mapping[str, Call]) -> str:
 def _public_name(function: Callable[..., Any]) -> str:
     """People keep these scripts, so they may use only names that every later release keeps."""
     name = function.__name__
+    if function is getattr(core.Site, name, None):
+        return f"Site.{name}"
     for prefix in ("", *core.__all__):
         home = getattr(core, prefix) if prefix else core
         if name in getattr(home, "__all__", ()) and getattr(home, name) is function:
@@ -81,16 +88,17 @@ def _public_name(function: Callable[..., Any]) -> str:
     raise LookupError(f"{name} is not exported by clutterscope.core.")
 
 
-def _written(value: Any, known: Scenario | None) -> str:
+def _written(value: Any, known: "Scenario | Site | None") -> str:
     if isinstance(value, Result):
         return value.source
     if isinstance(value, tuple):
         return f"[{', '.join(_written(entry, known) for entry in value)}]"
-    if not isinstance(value, Scenario):
+    if not isinstance(value, Scenario | core.Site):
         return ascii(value)
     if known is not None and known.origin == value.origin:
         name, start = "s", known
     else:
-        name, start = f"Scenario.preset({value.origin!r})", Scenario.preset(value.origin)
+        name, start = f"{type(value).__name__}.preset({value.origin!r})", value.preset(value.origin)
+    differences = (fields if isinstance(value, Scenario) else site_fields).differences
     changes = [f"{key}={_written(each, None)}" for key, each in differences(value, start).items()]
     return f"{name}.replace({', '.join(changes)})" if changes else name

@@ -1,4 +1,4 @@
-"""The application: one document for each browser tab, with its header and four pages."""
+"""The application: one document for each browser tab, with its header and its pages."""
 
 import re
 from functools import cache, partial
@@ -23,7 +23,7 @@ from ..wiring.views import modules, switcher
 
 _SCRIPTS = (
     *("components.js", "connection.js", "history.js", "touch.js"),
-    *("form.js", "card.js", "upload.js", "browser.js"),
+    *("form.js", "card.js", "map.js", "upload.js", "browser.js"),
 )
 _SESSIONS: WeakSet[Session] = WeakSet()
 # Bokeh 3.10 builds documents in threads, and Panel's configuration is one for the whole process.

@@ -12,6 +12,7 @@ from ...core.scene.fields import GROUPS
 from ...core.scene.migration import unstated_point_patches
 from ...core.studies.briefing.assessment import CANDIDATES
 from .screen import SPECS, State, parse
+from .site_link import SiteValues, take_site_fields
 from .stories import OPENING
 
 LINK_VERSION = "1"
@@ -28,6 +29,7 @@ def encode(state: State) -> str:
         state["point_patches"] != unstated_point_patches(state.scenario)
     )
     pairs = [(name, state.text(name)) for name in dict.fromkeys([*_ALWAYS, *differing])]
+    pairs += state["site"].pairs()
     return urlencode([("v", LINK_VERSION), *pairs], safe=",:", quote_via=quote)
 
 
@@ -36,7 +38,8 @@ def decode(query: str) -> tuple[State, list[str]]:
     texts = dict(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
     if not texts:  # No link, but a first visit.
         return State().changed(**OPENING, **_NEW_VISIT), []
-    complaints = []
+    site_fields, refused = take_site_fields(texts)
+    complaints = [_ignored(name, error) for name, error in refused.items()]
     values: dict[str, Any] = {} if "v" in texts else dict(_NEW_VISIT)
     if texts.pop("v", LINK_VERSION) != LINK_VERSION:
         complaints.append("This link is from a newer Clutterscope, so parts of it may be missed.")
@@ -51,6 +54,7 @@ def decode(query: str) -> tuple[State, list[str]]:
         state = _one_by_one(values, complaints)
     if "point_patches" not in values:
         state = state.changed(point_patches=unstated_point_patches(state.scenario))
+    state = state.changed(site=SiteValues.of(state["site"].preset, site_fields))
     if (more := len(complaints) - _MAX_COMPLAINTS) > 0:
         complaints[_MAX_COMPLAINTS:] = [f"So were {more} more values."]
     return state, complaints

@@ -11,6 +11,7 @@ from ...core.errors import InputError
 from ...core.estimators.registry import DEFAULT_ESTIMATORS, ESTIMATORS
 from ...core.limits import MAX_TRIALS
 from ...core.metrics.detectors import DEFAULT_DETECTORS, DETECTORS
+from ...core.site import fields as site
 from ...core.specs import Choice, Number, Spec, Switch, Text
 from ...core.studies.briefing.verdicts import DEFAULT_PD, PD
 from ...core.studies.planning.plan import DEFAULT_LOSS_DB, LOSS
@@ -22,6 +23,7 @@ from ...core.studies.trials.precision import CURVE_WITHIN_DB, MOST_TRIALS, WITHI
 from ...core.studies.trials.spike_law import MAX_SPIKES
 from ...sample_data import make_cube as sample
 from .pinned import Pinned
+from .site_link import SitePreset, SiteValues
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,13 @@ def choice(label: str, help: str, options: Mapping[Any, str]) -> Option:
     return Option(Choice(label, help, options), next(iter(options)))
 
 
-PAGES = {"explore": "Explore", "recordings": "Recordings", "learn": "Learn", "brief": "Brief"}
+PAGES = {
+    "explore": "Explore",
+    "site": "Site",
+    "recordings": "Recordings",
+    "learn": "Learn",
+    "brief": "Brief",
+}
 TABS = {
     "overview": "Overview",
     "spectrum": "Spectrum",
@@ -166,6 +174,34 @@ OPTIONS: dict[str, Option] = {
     ),
     "lesson": Option(Text("Lesson", "The name of its file, without number and ending."), ""),
     "lesson_settings": Option(Text("Lesson settings", "What was moved: n:64,seed:2.", 600), ""),
+    "site": Option(
+        SitePreset("Site", "A preset. A key such as site.altitude changes a field.", site.PRESETS),
+        SiteValues("challenge"),
+    ),
+    "site_layer": choice(
+        "Map layer", "", {"clutter": "Clutter power", "shadow": "Shadow", "found": "Target found"}
+    ),
+    "site_view": choice(
+        "Beside the map", "", {"beam": "Echoes", "gate": "One gate", "training": "Training"}
+    ),
+    "site_left": Option(Choice("Left map", "One method.", _ESTIMATOR_LABELS), "shrinkage"),
+    "site_right": Option(
+        Choice("Right map", "The other, which the single pictures show too.", _ESTIMATOR_LABELS),
+        "shrinkage-stationary",
+    ),
+    "site_rcs": Option(replace(site.RCS, label="Target size", help="Its cross-section."), 10.0),
+    "site_speed": Option(
+        Number("Its speed", "Over the ground, towards the radar.", -1000, 1000, "m/s"), 10.0
+    ),
+    "site_train": Option(
+        Number("Training gates", "The nearest ones to each range.", 2, 4096, whole=True), 16
+    ),
+    "site_warp": Option(
+        Switch("Warp them in Doppler", "So that each one's ridge meets the test gate's."), False
+    ),
+    "site_range": Option(
+        NumberOrAuto("Chosen gate", "Its slant range. Or click the map.", 0, 2000, "km"), None
+    ),
     "recording": Option(Text("Recording", "The name of the file; empty for the sample.", 500), ""),
     "reading": Option(Text("Reading options", "As in chirp=500e3,100e-6,1e6.", 4000), ""),
     "search_method": choice("Search with", "The method that the search uses.", _ESTIMATOR_LABELS),

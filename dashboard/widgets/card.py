@@ -34,7 +34,7 @@ class Card(Component):
     ) -> None:
         texts = {"title": figure.title, "caption": figure.caption, "message": "Computing…"}
         super().__init__(f"card {kind} {'tappable' if on_tap else ''}", texts=texts)
-        self._session, self._figure = session, figure
+        self._session, self.figure = session, figure
         self._on_tap = partial(session.act, on_tap) if on_tap else None
         self._drawn: Plot | None = None
         self._shown: tuple[Chart, xr.Dataset | None] | None = None
@@ -51,36 +51,41 @@ class Card(Component):
         """
         plot = self._drawn
         if plot is None or not (plot.holds(chart) if early else plot.structure == chart.structure):
-            plot = Plot(chart, self._on_tap)
+            plot = self._new_plot(chart)
         return partial(self._show, plot, chart, data)
+
+    def _new_plot(self, chart: Chart) -> Plot:
+        return Plot(chart, self._on_tap)
 
     def clear(self, message: str) -> None:
         """Take the numbers away, but leave the axes, so that nothing jumps."""
         if self._drawn:
             self._drawn.clear()
         self._shown = None
-        self.texts = self.texts | {"message": message, "basis": "", "caption": self._figure.caption}
+        self.texts = self.texts | {"message": message, "basis": "", "caption": self.figure.caption}
 
     def _show(self, plot: Plot, chart: Chart, data: xr.Dataset | None) -> None:
         if plot is self._drawn:
             plot.push(chart)
         else:
             # Unsynced, it does not report each change of its size. Its ranges still report a zoom.
-            plot.figure.update(name=self._figure.name, sizing_mode="stretch_both", syncable=False)
+            plot.figure.update(name=self.figure.name, sizing_mode="stretch_both", syncable=False)
             self._drawn = plot
             expect_new_models()
             self.plot = pn.pane.Bokeh(
                 plot.figure, design=Unstyled, margin=0, sizing_mode="stretch_both"
             )
         self._shown = chart, data
-        self.texts = {
+        self.texts = self._texts(chart) | {"netcdf": data is not None}
+
+    def _texts(self, chart: Chart) -> dict[str, Any]:
+        return {
             "title": chart.title,
             "basis": chart.basis,
             "legend": str(markup.legend(chart)),
             "caption": chart.caption,
             "formula": chart.formula,
             "message": chart.message,
-            "netcdf": data is not None,
         }
 
     def _download(self, message: dict[str, Any]) -> None:
@@ -96,5 +101,5 @@ class Card(Component):
         if data is not None:
             writers["nc"] = partial(netcdf_bytes, data)
         if (kind := message.get("download")) in writers:
-            save = partial(self._session.browser.download, f"{self._figure.name}.{kind}")
+            save = partial(self._session.browser.download, f"{self.figure.name}.{kind}")
             self._downloads.run(writers[kind], save)

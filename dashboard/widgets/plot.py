@@ -19,13 +19,17 @@ class Plot:
 
     def __init__(self, chart: Chart, on_tap: Callable[[float, float], None] | None = None) -> None:
         self.structure = chart.structure
-        self.figure = to_bokeh(chart)
-        self._renderers = list(self.figure.renderers)
+        self.figure = self._render(chart, on_tap)
+        self._renderers = list(self.figure.renderers)[: len(chart.layers)]
         self._pushed: list[dict[str, Any]] = [dict(r.data_source.data) for r in self._renderers]
         self._limits: dict[str, tuple[float, float]] = {}
-        if on_tap:
-            self.figure.on_event(Tap, lambda event: on_tap(event.x, event.y))
         self._fit_axes(chart)
+
+    def _render(self, chart: Chart, on_tap: Callable[[float, float], None] | None) -> Any:
+        figure = to_bokeh(chart)
+        if on_tap:
+            figure.on_event(Tap, lambda event: on_tap(event.x, event.y))
+        return figure
 
     def holds(self, chart: Chart) -> bool:
         """It has the chart's axes, and all its layers in their order."""

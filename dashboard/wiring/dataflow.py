@@ -110,14 +110,21 @@ class Dataflow:
         data: str = "",
     ) -> Card:
         """``data`` names the source that downloads as netCDF; by default, the last at hand."""
-        card = Card(self.session, figure, on_tap, kind)
+        return self.feed(
+            Card(self.session, figure, on_tap, kind), *sources, options=options, data=data
+        )
+
+    def feed(
+        self, card: Card, *sources: str, options: Options | None = None, data: str = ""
+    ) -> Card:
+        """Keep a card that was made elsewhere up to date."""
 
         def prepare(
             results: list[Any], chosen: Mapping[str, Any], early: bool
         ) -> Callable[[], None]:
             offered = [results[sources.index(data)]] if data else reversed(results)
             dataset = next((r for r in offered if isinstance(r, xr.Dataset)), None)
-            return card.prepare(figure.chart(*results, **chosen), dataset, early)
+            return card.prepare(card.figure.chart(*results, **chosen), dataset, early)
 
         self._outputs.append(_Output(sources, options, prepare, card.clear))
         return card

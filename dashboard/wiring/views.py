@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...core.errors import InputError
 from ...core.scene.scenario import Scenario
@@ -13,6 +13,9 @@ from ..runtime.document_updates import expect_new_models
 from ..runtime.session import Session, explain
 from .dataflow import Dataflow
 
+if TYPE_CHECKING:
+    from ...core.site.site import Site
+
 
 @dataclass(frozen=True)
 class View:
@@ -20,13 +23,13 @@ class View:
     Attributes
     ----------
     script : the Python that repeats what is on screen, for "Copy as Python".
-    scenario : the one on show, where that is not the session's.
+    scenario : the one on show, or the site, where that is not the session's.
     """
 
     layout: Any
     set_visible: Callable[[bool], None]
     script: Callable[[], str]
-    scenario: Callable[[], Scenario | None] = lambda: None
+    scenario: Callable[[], "Scenario | Site | None"] = lambda: None
 
     @classmethod
     def of(cls, flow: Dataflow, layout: Any) -> "View":
@@ -80,7 +83,7 @@ def switcher(
             raise InputError("This screen could not be opened, so it has no script.")
         return built[current].script()
 
-    def scenario() -> Scenario | None:
+    def scenario() -> "Scenario | Site | None":
         current = built.get(session.state[option])
         return current.scenario() if current else None
 

@@ -10,7 +10,20 @@ from bokeh import models
 from bokeh.models.annotations.legends import ColorBar
 from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
-from ..common.layers import Axis, Band, Bars, Chart, Image, Labels, Layer, Line, Points, Tags
+from ..common.layers import (
+    Axis,
+    Backdrop,
+    Band,
+    Bars,
+    Chart,
+    Image,
+    Labels,
+    Layer,
+    Line,
+    Points,
+    Shape,
+    Tags,
+)
 from ..common.palettes import PALETTES
 from ..common.style import BAND_ALPHA, BAR_ALPHA, DASHES, WHITE
 
@@ -70,7 +83,11 @@ def _glyph(layer: Layer) -> Any:
             palette=PALETTES[layer.palette], low=low, high=high, nan_color="rgba(0, 0, 0, 0)"
         )
         return models.Image(image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=mapper)
+    if isinstance(layer, Backdrop):
+        return models.ImageRGBA(image="image", x="x", y="y", dw="dw", dh="dh")
     style = glyph_style(layer)
+    if isinstance(layer, Shape):
+        return models.Patches(xs="xs", ys="ys", **style)
     if isinstance(layer, Bars):
         return models.Quad(left="left", right="right", top="top", bottom=0, **style)
     if isinstance(layer, Labels):
@@ -88,9 +105,15 @@ def _glyph(layer: Layer) -> Any:
 def source_data(layer: Layer) -> dict[str, Any]:
     """The columns of this layer's data source."""
     columns = layer.columns()
-    if isinstance(layer, Image):
+    if isinstance(layer, Shape):
+        return {"xs": [columns["x"]], "ys": [columns["y"]]}
+    if isinstance(layer, Image | Backdrop):
         (left, right), (bottom, top) = layer.extent("x"), layer.extent("y")
-        image = np.ascontiguousarray(layer.pixels(), np.float32)
+        image = (
+            np.ascontiguousarray(layer.pixels(), np.float32)
+            if isinstance(layer, Image)
+            else layer.rgba.view(np.uint32)[..., 0]
+        )
         return {
             "image": [image],
             "x": [left],
@@ -114,6 +137,8 @@ def glyph_style(layer: Layer) -> dict[str, Any]:
     if isinstance(layer, Band | Bars):
         alpha = BAND_ALPHA if isinstance(layer, Band) else BAR_ALPHA
         return {"fill_color": style.color, "fill_alpha": alpha * style.alpha, "line_alpha": 0}
+    if isinstance(layer, Shape):
+        return {"fill_color": style.color, "fill_alpha": style.alpha, "line_alpha": 0}
     if isinstance(layer, Labels):
         return {"text_color": style.color, "text_font_size": "11px", "text_font": {"value": _FONT}}
     common = {"line_color": style.color, "line_alpha": style.alpha}

@@ -7,16 +7,28 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh
 
-from ..common.layers import Axis, Band, Bars, Chart, Image, Labels, Layer, Points
+from ..common.layers import (
+    Axis,
+    Backdrop,
+    Band,
+    Bars,
+    Chart,
+    Image,
+    Labels,
+    Layer,
+    Map,
+    Points,
+    Shape,
+)
 from ..common.palettes import PALETTES
 from .bokeh_figure import BAR_SHAPE, finish, glyph_style
 
 # HoloViews keeps its options in one global store.
-_LOCK = RLock()
+LOCK = RLock()
 
 
 def to_holoviews(chart: Chart) -> Any:
-    with _LOCK:
+    with LOCK:
         x, y = hv.Dimension("x", label=chart.x.label), hv.Dimension("y", label=chart.y.label)
         elements = [_element(layer, x, y) for layer in chart.layers]
         overlay = hv.Overlay(elements)
@@ -31,6 +43,10 @@ def to_holoviews(chart: Chart) -> Any:
             "show_legend": any(layer.legend for layer in chart.layers),
             "show_grid": not any(isinstance(layer, Image) for layer in chart.layers),
         }
+        height = 300
+        if isinstance(chart, Map):
+            wide, high = (high - low for low, high in map(chart.limits, "xy"))
+            height = round(560 * high / (wide * chart.squeeze))
         for name, axis in (("xticks", chart.x), ("yticks", chart.y)):
             shared |= {name: list(axis.ticks.items())} if axis.ticks else {}
         for layer, element in zip(chart.layers, elements, strict=True):
@@ -44,7 +60,7 @@ def to_holoviews(chart: Chart) -> Any:
             hooks=hooks,
             **shared,
             frame_width=560,
-            frame_height=300,
+            frame_height=height,
         )
         return overlay
 
@@ -56,6 +72,11 @@ def _element(layer: Layer, x: Any, y: Any) -> Any:
         (left, right), (bottom, top) = layer.extent("x"), layer.extent("y")
         value = hv.Dimension("z", label=layer.name)
         return hv.Image(layer.pixels()[::-1], [x, y], value, bounds=(left, bottom, right, top))
+    if isinstance(layer, Backdrop):
+        (left, right), (bottom, top) = layer.extent("x"), layer.extent("y")
+        return hv.RGB(layer.rgba[::-1], [x, y], list("RGBA"), bounds=(left, bottom, right, top))
+    if isinstance(layer, Shape):
+        return hv.Polygons([columns], [x, y], label=label)
     if isinstance(layer, Band):
         return hv.Area(data, x, [y, "upper"], label=label, datatype=["dictionary"])
     if isinstance(layer, Bars):
@@ -75,7 +96,7 @@ def _options(layer: Layer) -> dict[str, Any]:
             "clabel": layer.name,
             "colorbar_opts": dict(BAR_SHAPE),
         }
-    return glyph_style(layer)
+    return {} if isinstance(layer, Backdrop) else glyph_style(layer)
 
 
 def _finish(x: Axis, y: Axis, layers: list[tuple[type, str]], plot: Any, _: Any) -> None:

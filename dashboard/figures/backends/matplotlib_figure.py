@@ -8,9 +8,21 @@ from typing import Any
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from ..common.layers import Band, Bars, Chart, Image, Labels, Layer, Line, Tags
+from ..common.layers import (
+    Backdrop,
+    Band,
+    Bars,
+    Chart,
+    Image,
+    Labels,
+    Layer,
+    Line,
+    Map,
+    Shape,
+    Tags,
+)
 from ..common.palettes import PALETTES
-from ..common.style import BAND_ALPHA, BAR_ALPHA, DASHES
+from ..common.style import BAND_ALPHA, BAR_ALPHA, DASHES, SEA
 
 _MARKERS = {
     "circle": "o",
@@ -36,6 +48,8 @@ def draw(chart: Chart, titled: bool) -> Figure:
             side.set_ticks(list(axis.ticks), list(axis.ticks.values()))
         axes.set(**{f"{name}lim": chart.limits(name)})
         side.set_label_text(axis.label, size=10, parse_math=False)
+    if isinstance(chart, Map):
+        _as_map(axes, chart)
     axes.minorticks_off()
     axes.tick_params(labelsize=9)
     axes.spines[["top", "right"]].set_visible(False)
@@ -44,18 +58,38 @@ def draw(chart: Chart, titled: bool) -> Figure:
         axes.grid(color="#e3e7ed", linewidth=0.6)
     if titled:
         axes.set_title(chart.heading, size=10, parse_math=False)
-    if keys := [(artist, layer.name) for artist, layer in artists if layer.legend]:
+    keyed = [(art, k.name) for art, k in artists if k.legend and not isinstance(k, Image)]
+    if keyed:
         below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17), "frameon": False}
-        axes.legend(*zip(*keys, strict=True), ncols=3, handlelength=3, fontsize=8, **below)
+        if isinstance(chart, Map):  # Its marks are pale, to show on the ground.
+            below |= {"frameon": True, "facecolor": SEA, "labelcolor": "white", "framealpha": 1}
+        axes.legend(*zip(*keyed, strict=True), ncols=3, handlelength=3, fontsize=8, **below)
     if chart.message:
         axes.text(0.5, 0.5, chart.message, transform=axes.transAxes, ha="center", parse_math=False)
     return fig
+
+
+def _as_map(axes: Any, chart: Map) -> None:
+    """The frame takes the map's shape, and the colour bar stays beside it."""
+    axes.set(aspect=1 / chart.squeeze, facecolor=SEA)
+    axes.ticklabel_format(useOffset=False)
+    axes.locator_params(nbins=5)
+    axes.apply_aspect()
+    frame = axes.get_position()
+    for bar in axes.figure.axes[1:]:
+        bar.set_position((frame.x1 + 0.02, frame.y0, 0.02, frame.height))
+        bar.set_facecolor(SEA)
 
 
 def _layer(axes: Any, layer: Layer, order: int) -> Any:
     columns, style = layer.columns(), layer.style
     x, y, width = columns["x"], columns["y"], style.width * _POINTS_PER_PIXEL
     look: dict[str, Any] = {"color": style.color, "alpha": style.alpha, "zorder": 2 + order}
+    if isinstance(layer, Backdrop):
+        extent = (*layer.extent("x"), *layer.extent("y"))
+        return axes.imshow(layer.rgba, extent=extent, origin="lower", aspect="auto")
+    if isinstance(layer, Shape):
+        return axes.fill(x, y, linewidth=0, **look)[0]
     if isinstance(layer, Image):
         image = axes.imshow(
             layer.pixels(),

@@ -58,6 +58,10 @@ class Points(Layer):
     """Markers."""
 
 
+class Shape(Layer):
+    """A filled polygon."""
+
+
 class Bars(Layer):
     """A histogram: heights y over evenly spaced bin centres x."""
 
@@ -106,7 +110,7 @@ class Tags(Labels):
 class Image(Layer):
     """Values z (len(y), len(x)) on evenly spaced x and y. ``name`` titles the colour bar.
 
-    ``palette`` is sea, magma, or diverging (blue, white, red). ``smooth`` is for a
+    ``palette`` is a key of ``PALETTES``. ``smooth`` is for a
     continuous function on a coarse grid: it is interpolated for display, and exported as it is.
     """
 
@@ -129,6 +133,20 @@ class Image(Layer):
                 z = np.stack(thirds, axis=1).reshape(3 * len(z), -1)
             z = z.T
         return z
+
+    def extent(self, axis: str) -> NDArray[Any]:
+        return _edges(self.columns()[axis])[[0, -1]]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Backdrop(Layer):
+    """Colours (len(y), len(x), 4), as bytes, on evenly spaced x and y. They stand for no value."""
+
+    rgba: NDArray[np.uint8]
+    legend: bool = False
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        return {"x": np.asarray(self.x, float), "y": np.asarray(self.y, float)}
 
     def extent(self, axis: str) -> NDArray[Any]:
         return _edges(self.columns()[axis])[[0, -1]]
@@ -182,6 +200,26 @@ class Chart:
         else:
             ends = list(_round_out(values))
         return ends[0] if low is None else low, ends[1] if high is None else high
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Map(Chart):
+    """A chart over longitude and latitude, drawn with a km as long each way.
+
+    Its axes' limits are what must stay in view. ``grip`` is the point that a user may drag.
+    """
+
+    grip: tuple[float, float] | None = None
+
+    @property
+    def squeeze(self) -> float:
+        """A degree of longitude over one of latitude, in the middle of the map."""
+        return max(float(np.cos(np.radians(np.mean(self.limits("y"))))), 0.02)
+
+    @property
+    def structure(self) -> tuple[Any, ...]:
+        """Its image may turn into another, so that the map keeps its zoom."""
+        return tuple(Image if part[0] is Image else part for part in super().structure)
 
 
 def _edges(centres: NDArray[Any]) -> NDArray[Any]:

@@ -15,6 +15,8 @@ GREY = "#8a94a3"
 WHITE = "#ffffff"
 BLUE, VERMILION, GREEN, PINK = "#1580d0", "#e0620d", "#009e73", "#cc79a7"
 AMBER, SKY, VIOLET, CYAN = "#d9a400", "#56b4e9", "#8b6fe0", "#12d3e8"
+# What a map is drawn on, in either theme.
+SEA = "#12304f"
 
 BAND_ALPHA, BAR_ALPHA = 0.2, 0.55
 

@@ -6,8 +6,10 @@ import xarray as xr
 from markupsafe import Markup
 
 from ....core.scene.assumptions import CROWDED
-from ..common.layers import Band, Bars, Chart, Line, Points
+from ..common.layers import Band, Bars, Chart, Image, Line, Points, Shape
+from ..common.palettes import PALETTES
 from ..common.style import DASHES, INK, WHITE, Style, estimator_label, estimator_style
+from ..common.words import number
 
 _SHAPES = {
     "circle": '<circle cx="11" cy="6" r="3.5"/>',
@@ -27,7 +29,7 @@ def swatch(style: Style, kind: type = Line) -> Markup:
     """A legend key for a layer of this kind."""
     if kind is Points:
         shape = Markup(_SHAPES[style.marker])
-    elif kind in (Band, Bars):
+    elif kind in (Band, Bars, Shape):
         shape = Markup('<path d="M3 1h16v10H3z" opacity=".45" stroke="none"/>')
     else:
         dashes = " ".join(f"{0.75 * length:g}" for length in DASHES[style.dash]) or "none"
@@ -41,9 +43,21 @@ def swatch(style: Style, kind: type = Line) -> Markup:
     ).format(color, shape, max(style.alpha, 0.4))
 
 
+def _scale(image: Image) -> Markup:
+    """A colour bar, for a plot that has no room for its own."""
+    colours = PALETTES[image.palette]
+    low, high = (number(end, "g") for end in image.limits)
+    return Markup(
+        '<li class="scale">{} <b>{}</b><i style="--ramp: linear-gradient(90deg, {})"></i>'
+        "<b>{}</b></li>"
+    ).format(image.name, low, ", ".join([*colours[::16], colours[-1]]), high)
+
+
 def legend(chart: Chart) -> Markup:
     return join(
-        Markup("<li>{}{}</li>").format(swatch(layer.style, type(layer)), layer.name)
+        _scale(layer)
+        if isinstance(layer, Image)
+        else Markup("<li>{}{}</li>").format(swatch(layer.style, type(layer)), layer.name)
         for layer in chart.layers
         if layer.legend
     )

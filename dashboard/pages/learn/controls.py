@@ -17,6 +17,7 @@ _MORE_DRAWS = {"draw_once": ("Draw once", 1), "draw_100": ("Draw 100", 100)}
 _SLIDERS: dict[str, dict[str, Any]] = {
     "strength": {"low": 1, "high": 10},
     "spike_count": {"low": 1, "high": 16},
+    "site_train": {"low": 8, "high": 512, "log": True, "step": 0.05},
     "size": {"low": 16, "high": 256},
 }
 _MOST_SEGMENTS = 3

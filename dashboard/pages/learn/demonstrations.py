@@ -6,6 +6,7 @@ from typing import Any
 
 from ...figures import adaptation, angle_doppler, detection, notch, random_matrices, scnr, spectrum
 from ...figures.chart import Figure
+from ...figures.site import profiles
 from ...runtime.calls import Call
 from ...runtime.session import Session
 from ...state.screen import State
@@ -78,6 +79,7 @@ DEMONSTRATIONS: dict[str, Demonstration] = {
         Demonstration(adaptation.breakdown, ("sweep",), options=("measure",)),
         Demonstration(adaptation.sample_wall, ("wall_theory", "wall_rank", "wall"), ("wall_runs",)),
         Demonstration(adaptation.flawed_transmitter, ("flaws",)),
+        Demonstration(profiles.loss_against_training, ("training",)),
         Demonstration(notch.sinr_against_speed, ("notch",)),
         Demonstration(spectrum.eigenvalues, ("draw",)),
         Demonstration(spectrum.bulk, ("details",), ("draw",)),

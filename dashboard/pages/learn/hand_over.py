@@ -4,7 +4,7 @@ from typing import Any
 
 from ...runtime.session import Session
 from ...state.screen import State
-from .lesson_settings import SHARED_OPTIONS
+from .lesson_settings import SHARED_OPTIONS, SITE_OPTIONS
 
 
 def _settings(state: State) -> dict[str, Any]:
@@ -31,6 +31,18 @@ class HandOver:
                 "“Restore my scenario”, on the Learn page, brings it back.",
                 "note",
             )
+
+    def open_site(self, lesson: State) -> None:
+        """The browser's Back brings back the site that this replaces."""
+        methods = lesson["estimators"]
+        shared = {name: lesson[name] for name in SITE_OPTIONS}
+        self._session.set(
+            page="site",
+            site_view="training",
+            site_left=methods[0],
+            site_right=methods[-1],
+            **shared,
+        )
 
     def restore(self) -> None:
         replaced, self.replaced = self.replaced, {}

@@ -77,8 +77,8 @@ def parse_lesson(name: str, text: str) -> Lesson:
     keys, body = _split(text)
     if keys["figure"] not in DEMONSTRATIONS:
         raise unknown_name("figure", keys["figure"], DEMONSTRATIONS)
-    if keys["explore"] not in TABS:
-        raise unknown_name("Explore tab", keys["explore"], TABS)
+    if keys["explore"] not in (*TABS, "site"):
+        raise unknown_name("Explore tab", keys["explore"], [*TABS, "site"])
     demo, choices = DEMONSTRATIONS[keys["figure"]], tuple(keys["choices"])
     if len(choices) < 2:
         raise InputError("choices needs two answers or more to choose from.")

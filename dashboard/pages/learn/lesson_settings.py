@@ -17,6 +17,8 @@ Settings = Mapping[str, Any]
 
 # The options that lessons have in common with Explore.
 SHARED_OPTIONS = ("estimators", "focus", "detector", "study", "trials")
+# And those that they have in common with Site.
+SITE_OPTIONS = ("site", "site_range", "site_train", "site_warp")
 _OPTIONS = {
     "draws": Option(DRAWS, 1),
     "filter": choice("Filter", "", {"plain": "Before adaptation", "adapted": "After adaptation"}),
@@ -55,6 +57,7 @@ def _with_size(state: State, p: int) -> State:
 SETTINGS: dict[str, Setting] = {
     **{name: _shared(name) for name in SPECS if name not in OPTIONS and name != "title"},
     **{name: _shared(name) for name in SHARED_OPTIONS},
+    **{name: _shared(name) for name in SITE_OPTIONS},
     **{name: _own(name) for name in _OPTIONS},
     "strength": Setting(
         Number("Spike ℓ", "The largest true eigenvalue.", 1, 1e6, "× noise", 0.05),

@@ -19,7 +19,7 @@ from .hand_over import HandOver
 from .lesson import Lesson
 from .lesson_session import LessonSession
 from .quiz import quiz_of
-from .studies import SCENARIO, SOURCES
+from .studies import SCENARIO, SOURCES, site_of
 
 
 def lesson_view(lesson: Lesson, place: str, hand_over: HandOver, tab: Session) -> View:
@@ -57,10 +57,13 @@ def lesson_view(lesson: Lesson, place: str, hand_over: HandOver, tab: Session) -
     actions = {
         "again": start_again,
         "explore": lambda: hand_over.open(session.state, lesson.tab),
+        "open_site": lambda: hand_over.open_site(session.state),
         "lesson_python": lambda: tab.browser.offer_copy("This lesson, in Python", python()),
     }
     buttons = [
-        button("explore", "Open this in Explore", "The same settings, with every control."),
+        button("open_site", "Open this in Site", "The same radar, on a map.")
+        if lesson.tab == "site"
+        else button("explore", "Open this in Explore", "The same settings, with every control."),
         button("lesson_python", "Copy as Python", "A script that repeats the figure's numbers."),
         button("again", "Start again", "Back to the lesson's first settings and its question."),
     ]
@@ -72,8 +75,9 @@ def lesson_view(lesson: Lesson, place: str, hand_over: HandOver, tab: Session) -
         live("reading"),
         Box("lesson-bench-foot", footer, flow.simulations.bar),
     )
+    subject = site_of if lesson.tab == "site" else lambda state: state.scenario
     return View(
-        Box("lesson", words, bench), flow.set_visible, python, lambda: session.state.scenario
+        Box("lesson", words, bench), flow.set_visible, python, lambda: subject(session.state)
     )
 
 

@@ -13,6 +13,7 @@ from ....core.estimators.registry import lookup
 from ....core.limits import MAX_SAMPLES
 from ....core.scene.interference import truth_of
 from ....core.scene.scenario import Scenario
+from ....core.site.site import Site
 from ....core.studies import teaching
 from ....core.studies.teaching.likelihood import RIVALS
 from ....core.units import to_db
@@ -20,6 +21,7 @@ from ...figures.brief.findings import mention
 from ...figures.common import words
 from ...figures.common.style import estimator_label
 from ...figures.notch import slowest
+from ...figures.site.sentences import best_words
 from ...figures.stress import stress_sentence
 from ...runtime.calls import Call, Result, call
 from ...state.screen import State
@@ -74,6 +76,23 @@ def _phase_errors(state: State) -> Call:
 def _losses_at_the_last_level(result: Any) -> str:
     last = zip(result.estimator.values, result.scnr.values[:, -1], strict=True)
     return " and ".join(f"{mention(name)} loses {_loss(r, '.1f')} dB" for name, r in last)
+
+
+def site_of(state: State) -> Site:
+    return Site.preset(state["site"].preset)
+
+
+def _training(state: State) -> Call:
+    """Up to the chosen number of gates and no further, so that a student can predict the rest."""
+    most = state["site_train"]
+    counts = (*(2**k for k in range(2, 13) if 1.2 * 2**k < most), most)
+    at = {"warp": state["site_warp"], "range_km": state["site_range"], "trials": state.trials}
+    return call(core.best_training, site_of(state), state["estimators"], counts, **at)
+
+
+def _losses_at_the_most_gates(result: Any) -> str:
+    last = zip(result.estimator.values, result.loss_db.isel(train=-1).values, strict=True)
+    return " and ".join(f"{mention(name)} loses {_shown(db, '.1f')} dB" for name, db in last)
 
 
 # Every lesson has this one, which is ready before any study is.
@@ -241,6 +260,15 @@ SOURCES: dict[str, Source] = {
             "perfect_loss": lambda r: _loss(r.scnr[0, 0], ".1f"),
             "phase_error": lambda r: words.number(float(r.pulse_phase[-1]), "g") + "°",
             "flawed_losses": _losses_at_the_last_level,
+        },
+        True,
+    ),
+    "training": Source(
+        _training,
+        {
+            "most_gates": lambda r: f"{int(r.train[-1]):,}",
+            "gate_losses": _losses_at_the_most_gates,
+            "least_losses": best_words,
         },
         True,
     ),

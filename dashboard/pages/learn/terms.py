@@ -11,6 +11,7 @@ _TERMS = (
     ("p", r"\bp\b|[Dd]imension", "The dimension: the radar's channels times its pulses."),
     ("n", r"\bn\b|samples", "The number of training samples: echoes from nearby ranges."),
     ("γ", r"γ", "p/n, the dimensions per sample."),
+    ("Range gate", r"\bgates?\b", "The echoes from one short stretch of range."),
     ("Draw", r"\b[Dd]raws?\b", "One simulated set of n training samples."),
     ("Covariance", r"[Cc]ovariance", "How the p numbers of an echo vary together."),
     ("Eigenvalue", r"[Ee]igenv", "The power along one direction, its eigenvector, of an echo."),

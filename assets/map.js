@@ -1,0 +1,126 @@
+// A map's card. It keeps a km as long each way, zooms by buttons, and gives the aircraft a handle.
+const MAP_KEYS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1]}
+
+/** A button over the aircraft, for a mouse, a finger or the arrow keys. */
+function mapHandle(model, view) {
+  const handle = h("button", {type: "button", class: "grip", "data-name": "aircraft", "aria-label": "The aircraft: drag it, or use the arrow keys", title: "Drag the aircraft"})
+  const source = view.model.renderers.at(-1).data_source
+  // `held` is where the hand is, in pixels. `dropped` keeps it there until the server answers.
+  let [held, offset, dropped, due] = []
+  const pixels = () => held ?? dropped ?? [view.frame.x_scale.compute(model.texts.grip[0]), view.frame.y_scale.compute(model.texts.grip[1])]
+
+  function place() {
+    handle.hidden = !model.texts.grip || !view.frame.bbox.contains(...pixels())
+    if (!handle.hidden) handle.style.translate = pixels().map((length) => `${length}px`).join(" ")
+  }
+  function report(final) {
+    cancelAnimationFrame(due)
+    source.data = {x: [view.frame.x_scale.invert(held[0])], y: [view.frame.y_scale.invert(held[1])], held: [final ? 0 : 1]}
+  }
+  function move(x, y) {
+    const {left, right, top, bottom} = view.frame.bbox
+    held = [Math.min(Math.max(x, left + 4), right - 4), Math.min(Math.max(y, top + 4), bottom - 4)]
+    handle.classList.add("held")
+    place()
+    cancelAnimationFrame(due)
+    due = requestAnimationFrame(() => report(false))
+  }
+  function release() {
+    offset = null
+    if (!held) return
+    report(true)
+    ;[dropped, held] = [held, null]
+    handle.classList.remove("held")
+    setTimeout(() => ((dropped = null), place()), 600)
+  }
+
+  handle.addEventListener("pointerdown", ({pointerId, clientX, clientY}) => {
+    handle.setPointerCapture(pointerId)
+    offset = [pixels()[0] - clientX, pixels()[1] - clientY]
+  })
+  handle.addEventListener("pointermove", ({clientX, clientY}) => offset && move(clientX + offset[0], clientY + offset[1]))
+  handle.addEventListener("keydown", (event) => {
+    if (!(event.key in MAP_KEYS)) return
+    event.preventDefault()
+    move(...pixels().map((length, i) => length + MAP_KEYS[event.key][i] * (event.shiftKey ? 40 : 8)))
+  })
+  for (const end of ["pointerup", "pointercancel", "keyup", "blur"]) handle.addEventListener(end, release)
+  return {handle, place, isHeld: () => !!held}
+}
+
+function steerMap(model, el, view) {
+  const {x_range: xs, y_range: ys} = view.model
+  const roaming = el.getRootNode().host.classList.contains("roaming")
+  const grip = roaming && mapHandle(model, view)
+  const squeeze = (latitude) => Math.max(Math.cos((latitude * Math.PI) / 180), 0.02)
+  // `fitted` is the view that was last set for the whole scene, and `size` the frame's at the time.
+  let [fitted, size, home] = []
+
+  /** `scale` is in degrees of latitude a pixel. */
+  function look(x, y, scale) {
+    const [wide, high] = [(scale * view.frame.bbox.width) / squeeze(y) / 2, (scale * view.frame.bbox.height) / 2]
+    xs.setv({start: x - wide, end: x + wide})
+    ys.setv({start: y - high, end: y + high})
+    // This tells HoloViews' range stream. Without it the relief would stay as it was first drawn.
+    if (roaming) view.trigger_ranges_update_event?.()
+  }
+  const middle = () => [(xs.start + xs.end) / 2, (ys.start + ys.end) / 2]
+  const scale = () => (ys.end - ys.start) / view.frame.bbox.height
+  function homeView() {
+    const [west, east, south, north] = model.texts.home
+    const y = (south + north) / 2
+    return [(west + east) / 2, y, Math.max(((east - west) * squeeze(y)) / view.frame.bbox.width, (north - south) / view.frame.bbox.height)]
+  }
+  function fit() {
+    look(...homeView())
+    fitted = String([xs.start, ys.end])
+  }
+
+  /** The ground holds still for as long as the scene is in sight, and always under the hand. */
+  function keepInView() {
+    const now = [view.frame.bbox.width, view.frame.bbox.height]
+    if (!model.texts.home || !now[0] || !now[1] || (grip && grip.isHeld())) return
+    const [resized, moved] = [String(size) !== String(now), home !== String(model.texts.home)]
+    const [before, untouched] = [size, !fitted || fitted === String([xs.start, ys.end])]
+    ;[size, home] = [now, String(model.texts.home)]
+    if (!resized && !moved) return
+    const [west, east, south, north] = model.texts.home
+    const slack = 0.05 * Math.max(north - south, (east - west) * squeeze(north))
+    const inside = west + slack > xs.start && east - slack < xs.end && south + slack > ys.start && north - slack < ys.end
+    const gone = east < xs.start || west > xs.end || north < ys.start || south > ys.end
+    if (!roaming || gone || (untouched && (resized || !inside || homeView()[2] < 0.55 * scale()))) fit()
+    else if (resized) look(...middle(), (ys.end - ys.start) / before[1])
+  }
+
+  function zoom(factor) {
+    const gate = view.model.renderers.find((each) => each.name === "Chosen gate")?.data_source.data
+    const aim = [gate?.x, gate?.y].map((values) => values?.[values.length >> 1])
+    const seen = aim[0] > xs.start && aim[0] < xs.end && aim[1] > ys.start && aim[1] < ys.end
+    look(...(factor < 1 && seen ? aim : middle()), Math.min(Math.max(factor * scale(), 1e-5), 0.05))
+  }
+
+  if (grip) {
+    const button = (name, sign, label, onclick) => h("button", {type: "button", "data-name": name, "aria-label": label, title: label, onclick}, sign)
+    const zooms = h("div", {class: "zooms"},
+      button("zoom_in", "+", "Zoom in (or Ctrl and the wheel)", () => zoom(0.5)),
+      button("zoom_out", "−", "Zoom out", () => zoom(2)),
+      icon(button("zoom_fit", "", "", fit), "reset", "Show the whole scene"))
+    el.querySelector(".canvas").append(grip.handle, zooms)
+  }
+  const update = () => el.isConnected && (keepInView(), grip && grip.place())
+  view.repainted.connect(update)
+  follow(model, ["texts"], update)
+}
+
+component("map", (context) => {
+  window.clutterscope.card(context)
+  const {model, el, view} = context
+  const plot = view.model.data.plot
+  const whenDrawn = () => {
+    if (plot !== view.model.data.plot) return
+    const drawn = plotViewIn(el)
+    if (drawn?.has_finished()) steerMap(model, el, drawn)
+    else setTimeout(whenDrawn, 30)
+  }
+  if (plot) whenDrawn()
+})

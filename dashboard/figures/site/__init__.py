@@ -1,0 +1,1 @@
+"""A site: its maps, the figures beside them, its sentences and its report."""

@@ -1,0 +1,227 @@
+"""The maps: the whole scene under one layer, and a method's coverage close up."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ....core.site import geometry
+from ....core.site.relief import HALF_POWER
+from ....core.site.site import Site
+from ..chart import Axis, Image, Labels, Layer, Line, Map, Points, Shape, Style, figure
+from ..common import words
+from ..common.style import CYAN, WHITE, estimator_label
+from . import sentences
+from .frames import KM_A_DEGREE, Frame, arc, close_up, swath, whole_scene
+from .relief import draped, shaded_relief
+
+# Of the relief and of the layer on it: at rest, and during a drag.
+_RELIEF_PIXELS, _LAYER_PIXELS, _ROUGH_PIXELS = 480_000, 150_000, 12_000
+_CLOSE_UP_SHARE = 0.4
+_CLUTTER_SPAN_DB = 50
+
+_OUTLINE = Style(WHITE, "short", 1, alpha=0.6)
+_GATE = Style(CYAN, width=2)
+_TARGET = Style("#ff5c7a", width=2, marker="ring", size=11)
+_BUILDING = Style(WHITE, marker="square", size=5)
+# Half of an aircraft that points up, from nose to tail.
+_WING = np.array(
+    [(0, 1), (0.1, 0.85), (0.12, 0.3), (1, -0.25), (1, -0.42), (0.12, -0.15), (0.09, -0.68),
+     (0.38, -0.9), (0.38, -1), (0, -0.92)]
+)  # fmt: skip
+_PD_FORMULA = (
+    "SINR = SNR(range, azimuth, σ) × the share that the filter keeps, against the true clutter\n"
+    "Pd follows from it, at the site's false-alarm rate. A shadow has no echo."
+)
+
+
+@figure("The site", "Drag the aircraft. Click the ground to look into a range gate.")
+def site_map(
+    site: Site,
+    ground: xr.Dataset | None = None,
+    coverage: xr.Dataset | None = None,
+    *,
+    layer: str = "clutter",
+    estimator: str | None = None,
+    range_km: float | None = None,
+    view: Frame | None = None,
+    rough: bool = False,
+) -> Map:
+    """The aircraft, its beam and the targets on the shaded ground.
+
+    ``layer`` is clutter or shadow, from ``Site.ground``, or found, from ``coverage``.
+    ``range_km`` marks a gate. ``view`` is the frame to draw, if not the whole scene.
+    """
+    home = whole_scene(site)
+    home = home.shaped(np.clip(np.divide(*home.km), 1.2, 2.2))
+    shown, pixels = view or home, _ROUGH_PIXELS if rough else _LAYER_PIXELS
+    if layer == "found":
+        name = estimator or (coverage.estimator.values[-1] if coverage is not None else "")
+        image = _found(site, coverage, name, shown, pixels)
+        said: dict[str, Any] = {"formula": _PD_FORMULA}
+        if coverage is not None:
+            target = sentences.target_words(coverage)
+            said |= {"title": f"Where {sentences.mention(name)} finds {target}"}
+    else:
+        image, said = {"clutter": _clutter, "shadow": _shadow}[layer](site, ground, shown, pixels)
+    beam = arc(site, site.far_km, geometry.beam_sector(site, HALF_POWER))
+    layers = [
+        shaded_relief(site, shown.padded(0.04) if view else shown, _RELIEF_PIXELS),
+        Shape(
+            "Beam",
+            np.r_[site.longitude, beam.longitude],
+            np.r_[site.latitude, beam.latitude],
+            Style(WHITE, alpha=0.16),
+        ),
+        image,
+        *_marks(site, shown, range_km, legend=True),
+        _aircraft(site, shown),
+    ]
+    basis = sentences.ground_label(site)
+    return _map(home, layers, basis=basis, grip=(site.longitude, site.latitude), **said)
+
+
+@figure("Coverage", "Green is where the target is found.", _PD_FORMULA)
+def coverage_map(
+    site: Site,
+    coverage: xr.Dataset | None,
+    estimator: str,
+    *,
+    range_km: float | None = None,
+    aspects: tuple[float, ...] = (1.4,),
+    rough: bool = False,
+) -> Map:
+    """One method's ``map_pd`` from ``coverage``, on a scale that all methods share.
+
+    It fills a picture of any of these ``aspects``.
+    """
+    home = close_up(site)
+    home = home.shaped(*aspects) if len(aspects) == 1 else home
+    shown = home.shaped(*aspects)
+    layers = [
+        shaded_relief(site, shown, _ROUGH_PIXELS if rough else _CLOSE_UP_SHARE * _RELIEF_PIXELS),
+        _found(site, coverage, estimator, home, _CLOSE_UP_SHARE * _LAYER_PIXELS),
+        *_marks(
+            site, home.shaped(min(aspects)).within(home.shaped(max(aspects))) or home, range_km
+        ),
+    ]
+    said = {"title": estimator_label(estimator)}
+    if coverage is not None:
+        said |= {"caption": sentences.area_caption(coverage, estimator)}
+        said |= {"basis": sentences.basis(coverage)}
+    return _map(home, layers, **said)
+
+
+def _map(frame: Frame, layers: list[Layer], **said: Any) -> Map:
+    x = Axis("Longitude (°)", (frame.west, frame.east))
+    return Map(x, Axis("Latitude (°)", (frame.south, frame.north)), layers, **said)
+
+
+def _laid(
+    name: str,
+    site: Site,
+    values: xr.DataArray | None,
+    ranges: str,
+    shown: Frame,
+    pixels: float,
+    **look: Any,
+) -> Image:
+    frame = None
+    if values is not None:
+        sector = values["azimuth"].values[[0, -1]]
+        frame = Frame.around(*swath(site, tuple(sector))).padded(0.03).within(shown.padded(0.04))
+    if values is None or frame is None:
+        x, y = shown.grid(4)
+        return Image(name, x, y, z=np.full((len(y), len(x)), np.nan), legend=True, **look)
+    x, y, z = draped(site, values, values[ranges].values, frame, pixels)
+    return Image(name, x, y, z=z, legend=True, **look)
+
+
+def _found(
+    site: Site, coverage: xr.Dataset | None, name: str, shown: Frame, pixels: float
+) -> Image:
+    pd = None if coverage is None else coverage.map_pd.sel(estimator=name)
+    look = {"limits": (0, 1), "palette": "found"}
+    return _laid("Detection probability", site, pd, "map_range_km", shown, pixels, **look)
+
+
+def _clutter(
+    site: Site, ground: xr.Dataset | None, shown: Frame, pixels: float
+) -> tuple[Image, dict[str, Any]]:
+    density, top = None, 0.0
+    if ground is not None:
+        # A degree, and not a cell, so that a rough map and a fine one agree.
+        density = ground.cnr_db - 10 * np.log10(ground.azimuth_width)
+        top = 10 * np.ceil(float(np.quantile(density, 0.995)) / 10)
+        density = density.clip(min=top - _CLUTTER_SPAN_DB - 10)
+    look = {"limits": (top - _CLUTTER_SPAN_DB, top), "palette": "glow"}
+    name = "Clutter over noise (dB a degree)"
+    return _laid(name, site, density, "range_km", shown, pixels, **look), {
+        "title": "How strongly the ground echoes",
+        "formula": "CNR = P·τ·Gt·Gr·b·e²·λ²·σ / ((4π)³r⁴·kT₀·F·L)\n"
+        "σ = σ⁰ × the area of one gate and one degree of azimuth",
+    }
+
+
+def _shadow(
+    site: Site, ground: xr.Dataset | None, shown: Frame, pixels: float
+) -> tuple[Image, dict[str, Any]]:
+    lit = None if ground is None else ground.lit.where(ground.area_km2 > 0)
+    look = {"limits": (0, 1), "palette": "shadow"}
+    title = "What the radar cannot see"
+    if ground is not None:
+        low, high = geometry.beam_sector(site)
+        lobe = ground.sel(azimuth=slice(low, high))
+        if area := float(lobe.area_km2.sum()):
+            hidden = float((lobe.area_km2 * (1 - lobe.lit)).sum()) / area
+            title = f"Shadow hides {hidden:.0%} of the ground in the beam"
+    return _laid("Share in view", site, lit, "range_km", shown, pixels, **look), {
+        "title": title,
+        "formula": "Ground is dark if nearer ground at its azimuth stands higher in the radar's view.",
+    }
+
+
+def _marks(site: Site, shown: Frame, range_km: float | None, legend: bool = False) -> list[Layer]:
+    outline, sector = swath(site), geometry.beam_sector(site)
+    gate = arc(site, range_km, sector) if range_km else geometry.Point([np.nan], [np.nan])
+    latitude, longitude, _, speed, *_ = np.reshape(site.targets, (-1, 6)).T
+    longitude = (longitude - site.longitude + 180) % 360 - 180 + site.longitude
+    moving = speed > 0
+    marks: list[Layer] = [
+        Line("Swath", outline.longitude, outline.latitude, _OUTLINE),
+        Line("Chosen gate", gate.longitude, gate.latitude, _GATE),
+        Points("Buildings", longitude[~moving], latitude[~moving], _BUILDING),
+        Points("Targets", longitude[moving], latitude[moving], _TARGET),
+    ]
+    marks = [replace(k, legend=legend and bool(np.isfinite(k.x).any())) for k in marks]
+    return [*marks, *_scale_bar(shown)]
+
+
+def _scale_bar(shown: Frame) -> list[Layer]:
+    wide, high = shown.km
+    decade = 10 ** np.floor(np.log10(wide / 5))
+    km = decade * max(step for step in (1, 2, 5) if step == 1 or step * decade <= wide / 5)
+    left = shown.west + 0.035 * (shown.east - shown.west)
+    right = left + km / KM_A_DEGREE / shown.squeeze
+    bottom, rise = shown.south + 0.05 * high / KM_A_DEGREE, max(wide, high) / KM_A_DEGREE
+    bar = bottom + 0.008 * rise * np.array([1, 0, 0, 1])
+    text = [f"{words.brief(km)} km"]
+    return [
+        Line("Scale", [left, left, right, right], bar, Style(WHITE, width=1.25), legend=False),
+        Labels(
+            "Scale's length",
+            [(left + right) / 2],
+            bottom + 0.045 * high / KM_A_DEGREE,
+            Style(WHITE),
+            text=text,
+        ),
+    ]
+
+
+def _aircraft(site: Site, shown: Frame) -> Shape:
+    right, ahead = np.r_[_WING, _WING[::-1] * (-1, 1)].T
+    turned = (right + 1j * ahead) * np.exp(-1j * np.radians(site.heading))
+    turned *= 0.028 * np.sqrt(np.prod(shown.km)) / KM_A_DEGREE
+    x, y = site.longitude + turned.real / shown.squeeze, site.latitude + turned.imag
+    return Shape("Aircraft", x, y, Style(WHITE), legend=False)

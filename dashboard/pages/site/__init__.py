@@ -1,0 +1,194 @@
+"""Site: a radar over a place, and where it finds a target there."""
+
+from dataclasses import replace
+from functools import partial, wraps
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from markupsafe import Markup
+
+from ....core.errors import InputError
+from ....core.site.site import Site
+from ...figures.chart import Chart, Figure
+from ...figures.common import words
+from ...figures.html import markup
+from ...figures.site import maps, profiles, sentences
+from ...figures.site.frames import Frame, whole_scene
+from ...runtime.components import Box
+from ...runtime.session import Session
+from ...state.screen import State
+from ...widgets.controls import button, control
+from ...widgets.form import Form, settings_form
+from ...widgets.map_card import MapCard
+from ...wiring.views import View
+from .places import Places
+from .sidebar import sidebar
+from .studies import SiteFlow, chosen_range
+
+# The close-ups' frames are never narrower or wider than this: see site.css.
+_CLOSE_UP_ASPECTS = (1.0, 2.0)
+
+
+def view(session: Session) -> View:
+    places = Places(session)
+    flow = SiteFlow(session, places)
+    headline = flow.text(
+        _headline,
+        options=lambda state: {"missing": places.missing(state)},
+        kind="headline site-missing",
+    )
+    answer = flow.text(_answer, "site", "found", kind="headline site-answer")
+    layers = settings_form(session, [control("site_layer", kind="segments")], "row")
+    scene, *close_ups = _maps(flow, places)
+    left = Box(
+        "site-maps",
+        Box("toolbar", layers, flow.simulations.bar),
+        scene,
+        Box("site-pair", *close_ups),
+    )
+    content = Box("content site", headline, answer, Box("site-board", left, _beside(flow, places)))
+    layout = Box("split", sidebar(flow, places), content)
+    return View(layout, flow.set_visible, flow.script, lambda: places.current)
+
+
+def _headline(missing: str) -> str:
+    if not missing:
+        return ""
+    return markup.headline(
+        f"This site lies on the elevation file {missing[:80]}.",
+        "A link or a site file holds only its name. Drop that file among the controls, or choose "
+        "another terrain under Ground and targets.",
+    )
+
+
+def _answer(site: Site, found: xr.Dataset | None) -> Markup:
+    if found is None:
+        return markup.headline("Working out where the target is found…", " ".join(site.notes[:1]))
+    notes = " ".join(dict.fromkeys([*site.notes, *found.attrs["notes"].splitlines()]))
+    early = "So far: " * bool(found.target_pd.isnull().all("estimator").any())
+    lead = Markup('<p class="lead">{}{}</p>').format(early, sentences.answer(found))
+    folded = Markup('<details class="notes"><summary>{}</summary></details>')
+    return lead + (folded.format(notes) if notes else "")
+
+
+def _maps(flow: SiteFlow, places: Places) -> list[Any]:
+    session, seen = flow.session, list[Frame]()
+
+    def gate(state: State) -> dict[str, Any]:
+        site = places.site(state)
+        return {"range_km": site and chosen_range(site, state)}
+
+    def tap(longitude: float, latitude: float) -> None:
+        site = places.current
+        km = site.slant_range_km(float(np.clip(latitude, -89, 89)), longitude)
+        if site.near_km <= km <= site.far_km:
+            session.set(site_range=round(km, 3), site_view="gate")
+        else:
+            swath = f"{words.brief(site.near_km)} to {words.brief(site.far_km)} km"
+            session.tell(f"That is {words.brief(km)} km away, and the gates span {swath}.", "note")
+
+    def drag(longitude: float, latitude: float, final: bool) -> None:
+        east = (longitude + 180) % 360 - 180
+        place = {"latitude": round(min(max(latitude, -89), 89), 4), "longitude": round(east, 4)}
+        try:
+            places.current.replace(**place).ground(2, 2, 1)
+        except InputError:
+            # The aircraft stays at the last place that would do, and the end of the drag says why.
+            if final:
+                places.change()
+                raise
+        else:
+            places.change(final, **place)
+
+    def look(x: tuple[float, float], y: tuple[float, float]) -> None:
+        if x[0] < x[1] and y[0] < y[1]:
+            seen[:] = [Frame(*x, *y)]
+            flow.refresh()
+
+    def scene_options(state: State) -> dict[str, Any]:
+        chosen = {"layer": state["site_layer"], "estimator": state["site_right"]}
+        return chosen | gate(state) | {"view": seen[0] if seen else None}
+
+    def close_up_options(side: str, state: State) -> dict[str, Any]:
+        return gate(state) | {"estimator": state[side], "aspects": _CLOSE_UP_ASPECTS}
+
+    scene = MapCard(session, _staged(maps.site_map, _scene), tap, drag, look, "site-scene")
+    cards = [flow.feed(scene, "site", "rough", "ground", "found", options=scene_options)]
+    for side in ("site_left", "site_right"):
+        card = MapCard(session, _staged(maps.coverage_map, _close_up), tap)
+        options = partial(close_up_options, side)
+        cards.append(flow.feed(card, "site", "ground", "found", options=options))
+    return cards
+
+
+def _staged(figure: Figure, function: Any) -> Figure:
+    """The figure under its own name, drawn rough until the fine ground is there."""
+    return replace(figure, function=wraps(figure.function)(lambda *a, **k: function(*a, **k)))
+
+
+def _scene(site: Site, rough: Any, fine: Any, found: Any, view: Frame | None, **more: Any) -> Chart:
+    # The browser is about to leave a view that has lost the scene.
+    view = view if view and view.within(whole_scene(site)) else None
+    ground = rough if fine is None else fine
+    return maps.site_map.function(site, ground, found, view=view, rough=fine is None, **more)
+
+
+def _close_up(site: Site, fine: Any, found: Any, **more: Any) -> Chart:
+    return maps.coverage_map.function(site, found, rough=fine is None, **more)
+
+
+def _beside(flow: SiteFlow, places: Places) -> Box:
+    session = flow.session
+
+    def gate(state: State) -> dict[str, Any]:
+        site = places.site(state)
+        return {"range_km": site and chosen_range(site, state)}
+
+    def pick(range_km: float, _: float) -> None:
+        if places.current.near_km <= range_km <= places.current.far_km:
+            session.set(site_range=round(range_km, 3), site_view="gate")
+
+    def use_best(*_: Any) -> None:
+        run = flow.simulations.runs.get("training")
+        best = sentences.best_counts(run.result) if run and run.result is not None else {}
+        if session.state["site_right"] not in best:
+            raise InputError("The best number of gates is not known yet. Wait for the figure.")
+        session.set(site_train=best[session.state["site_right"]])
+
+    use = button("use_best", "Use the best", "Sets the training gates to the right map's best.")
+    views = {
+        "beam": [
+            flow.card(profiles.echoes_before, "pictures", "site"),
+            flow.card(profiles.echoes_after, "pictures", "site"),
+        ],
+        "gate": [
+            flow.card(profiles.gate_eigenvalues, "gate"),
+            flow.card(profiles.gate_ridge, "gate"),
+        ],
+        "training": [
+            flow.card(
+                profiles.loss_against_training,
+                "training",
+                options=lambda state: {"train": state["site_train"]},
+            ),
+            Box(
+                "site-best",
+                flow.text(sentences.best_words, "training"),
+                Form(session, [use], use_best, "row"),
+            ),
+        ],
+    }
+    boxes = {name: Box(f"site-view site-{name}", *parts) for name, parts in views.items()}
+
+    def follow() -> None:
+        for name, box in boxes.items():
+            box.visible = name == session.state["site_view"]
+
+    def controls(state: State) -> list[Any]:
+        typed = [control("site_range", label="At")] * (state["site_view"] != "beam")
+        return [control("site_view", kind="segments"), *typed]
+
+    session.follow(follow)
+    along = flow.card(profiles.pd_against_range, "found", options=gate, on_tap=pick, kind="along")
+    return Box("site-side", settings_form(session, controls, "row"), *boxes.values(), along)

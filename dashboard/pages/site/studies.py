@@ -1,0 +1,88 @@
+"""The studies behind the Site page. Only those whose figures are in view run."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from .... import core
+from ....core.site.site import Site
+from ...figures.site.frames import ground_width
+from ...runtime.calls import Call, call, script
+from ...runtime.session import Session
+from ...state.screen import State
+from ...wiring.dataflow import Dataflow
+from .places import Places
+
+# Ranges and azimuths of the ground: what follows a drag, and what comes once that has ended.
+_ROUGH, _FINE = (64, 40), (420, 220)
+RANGES, TRIALS = 24, 2
+_TRAINING_TRIALS = 4
+
+
+def methods(state: State) -> tuple[str, ...]:
+    return tuple(dict.fromkeys([state["site_left"], state["site_right"]]))
+
+
+def chosen_range(site: Site, state: State) -> float:
+    """In km: the one that was clicked, else the first target's, else the middle of the swath."""
+    if state["site_range"] is not None:
+        return min(max(state["site_range"], site.near_km), site.far_km)
+    ranges = (site.slant_range_km(t.latitude, t.longitude) for t in site.targets[:1])
+    inside = (km for km in ranges if site.near_km <= km <= site.far_km)
+    return round(next(inside, (site.near_km + site.far_km) / 2), 3)
+
+
+def _trained(state: State) -> dict[str, Any]:
+    return {"train": state["site_train"], "warp": state["site_warp"]}
+
+
+def _coverage(site: Site, state: State) -> Call:
+    target = {"rcs": state["site_rcs"], "target_speed": state["site_speed"]}
+    more = {"trials": TRIALS, "ranges": RANGES}
+    return call(core.coverage, site, methods(state), **_trained(state), **target, **more)
+
+
+def _pictures(site: Site, state: State) -> Call:
+    return call(core.range_doppler, site, methods(state)[-1:], **_trained(state))
+
+
+def _gate(site: Site, state: State) -> Call:
+    gate = call(core.gate_spectrum, site, chosen_range(site, state), **_trained(state))
+    return replace(gate, instant=True)
+
+
+def _training(site: Site, state: State) -> Call:
+    at = {"range_km": chosen_range(site, state), "trials": _TRAINING_TRIALS}
+    return call(core.best_training, site, methods(state), warp=state["site_warp"], **at)
+
+
+def _ground(site: Site, cells: tuple[int, int]) -> Call:
+    return replace(call(Site.ground, site, *cells, ground_width(site)), instant=True)
+
+
+class SiteFlow(Dataflow):
+    def __init__(self, session: Session, places: Places) -> None:
+        super().__init__(session, "site")
+        self._places = places
+
+        def source(
+            make: Callable[[Site, State], Call], view: str = ""
+        ) -> Callable[[State], Call | None]:
+            def when_wanted(state: State) -> Call | None:
+                site = places.site(state)
+                return make(site, state) if site and view in ("", state["site_view"]) else None
+
+            return when_wanted
+
+        self.instant("site", source(lambda site, state: call(Site.replace, site)))
+        self.instant("rough", source(lambda site, state: _ground(site, _ROUGH)))
+        self.simulated("ground", source(lambda site, state: _ground(site, _FINE)))
+        self.simulated("found", source(_coverage))
+        self.simulated("pictures", source(_pictures, "beam"))
+        self.simulated("gate", source(_gate, "gate"))
+        self.simulated("training", source(_training, "training"))
+
+    def script(self) -> str:
+        """An elevation file stands by its name, so the script runs in the folder that holds it."""
+        site, calls = self._places.current, self._calls(self.session.state)
+        return script(site, {name: calls[name] for name in calls if name not in ("site", "rough")})
