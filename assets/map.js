@@ -85,16 +85,27 @@ function steerMap(model, el, view) {
     ;[size, home] = [now, String(model.texts.home)]
     if (!resized && !moved) return
     const [west, east, south, north] = model.texts.home
-    const slack = 0.05 * Math.max(north - south, (east - west) * squeeze(north))
-    const inside = west + slack > xs.start && east - slack < xs.end && south + slack > ys.start && north - slack < ys.end
+    const slack = 0.2 * Math.max(north - south, (east - west) * squeeze(north))
+    const [x, y] = model.texts.grip ?? middle()
+    const inside = x > xs.start && x < xs.end && y > ys.start && y < ys.end && west + slack > xs.start && east - slack < xs.end && south + slack > ys.start && north - slack < ys.end
     const gone = east < xs.start || west > xs.end || north < ys.start || south > ys.end
     if (!roaming || gone || (untouched && (resized || !inside || homeView()[2] < 0.55 * scale()))) fit()
     else if (resized) look(...middle(), (ys.end - ys.start) / before[1])
   }
 
+  const gate = view.model.renderers.find((each) => each.name === "Gate").data_source
+  // On a narrow screen, the figures of the gate that was just chosen lie below the window.
+  let tapped = -Infinity
+  el.querySelector(".canvas").addEventListener("click", ({target}) => target.closest("button") || (tapped = performance.now()))
+  gate.properties.data.change.connect(() => {
+    if (performance.now() - tapped > 5000) return
+    tapped = -Infinity
+    const side = [...elementsIn(document)].find((each) => each.matches(".site-side"))
+    if (side?.getBoundingClientRect().top > el.getBoundingClientRect().bottom) side.scrollIntoView({behavior: "smooth"})
+  })
+
   function zoom(factor) {
-    const gate = view.model.renderers.find((each) => each.name === "Chosen gate")?.data_source.data
-    const aim = [gate?.x, gate?.y].map((values) => values?.[values.length >> 1])
+    const aim = [gate.data.x, gate.data.y].map((values) => values[values.length >> 1])
     const seen = aim[0] > xs.start && aim[0] < xs.end && aim[1] > ys.start && aim[1] < ys.end
     look(...(factor < 1 && seen ? aim : middle()), Math.min(Math.max(factor * scale(), 1e-5), 0.05))
   }

@@ -43,10 +43,11 @@ def repaired(posts: Posts, name: str) -> Tile:
     if (dry := below & ~sea).any():
         notes.append(
             f"Land below sea level is kept as land: {_count(dry, 'post')}, "
-            f"down to {heights[dry].min():,.0f} m."
+            f"down to −{-heights[dry].min():,.0f} m."
         )
     heights[sea] = 0
-    return Tile(heights, sea, posts.span, name, tuple(f"{name}: {note}" for note in notes))
+    notes[:1] = [f"{name}: {note}" for note in notes[:1]]
+    return Tile(heights, sea, posts.span, name, tuple(notes))
 
 
 def _count(mask: Mask, noun: str) -> str:

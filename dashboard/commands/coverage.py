@@ -17,14 +17,25 @@ from .site_arguments import add_site_arguments, checked_output, read_site
 
 
 def _report(result: xr.Dataset, site: Site) -> bytes:
+    from ..figures.site.frames import first_range, gates_around
     from ..figures.site.report import coverage_report  # Matplotlib is slow to import.
 
-    # The pictures show the last method, as it was trained here.
-    last, how = result.isel(estimator=-1), {name: result.attrs[name] for name in ("warp", "guard")}
+    # The pictures show the first method, as it was trained here.
+    first, how = (
+        result.isel(estimator=min(result.sizes["estimator"] - 1, 1)),
+        {name: result.attrs[name] for name in ("warp", "guard")},
+    )
     pictures = None
-    if train := int(last.train):
-        name = last.estimator.item()
-        pictures = range_doppler(site, name, train, bool(how["warp"]), guard=how["guard"])
+    if train := int(first.train):
+        name = first.estimator.item()
+        pictures = range_doppler(
+            site,
+            name,
+            train,
+            bool(how["warp"]),
+            guard=how["guard"],
+            **gates_around(site, first_range(site)),
+        )
     return coverage_report(site, result, pictures).encode()
 
 

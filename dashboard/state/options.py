@@ -184,9 +184,12 @@ OPTIONS: dict[str, Option] = {
     "site_view": choice(
         "Beside the map", "", {"beam": "Echoes", "gate": "One gate", "training": "Training"}
     ),
-    "site_left": Option(Choice("Left map", "One method.", _ESTIMATOR_LABELS), "shrinkage"),
-    "site_right": Option(
-        Choice("Right map", "The other, which the single pictures show too.", _ESTIMATOR_LABELS),
+    "site_method": Option(
+        Choice("Method", "On the left map, and in each single picture.", _ESTIMATOR_LABELS),
+        "shrinkage",
+    ),
+    "site_rival": Option(
+        Choice("Against", "On the right map.", _ESTIMATOR_LABELS),
         "shrinkage-stationary",
     ),
     "site_rcs": Option(replace(site.RCS, label="Target size", help="Its cross-section."), 10.0),
@@ -198,6 +201,9 @@ OPTIONS: dict[str, Option] = {
     ),
     "site_warp": Option(
         Switch("Warp them in Doppler", "So that each one's ridge meets the test gate's."), False
+    ),
+    "site_trials": Option(
+        Number("Draws at each range", "More make the coverage steadier.", 1, 1000, whole=True), 2
     ),
     "site_range": Option(
         NumberOrAuto("Chosen gate", "Its slant range. Or click the map.", 0, 2000, "km"), None

@@ -12,6 +12,7 @@ from bokeh.document import Document
 
 from ..figures.chart import Chart, Figure, Image, Map
 from ..figures.common.palettes import PALETTES
+from ..figures.common.style import SEA
 from ..runtime.components import renderer
 from ..runtime.session import Session
 from .card import Card
@@ -80,6 +81,8 @@ class MapPlot(Plot):
         ):
             each.update(name=name, selection_glyph=None, nonselection_glyph=None)
             each.update(muted_glyph=None, hover_glyph=None)
+            if type(each.glyph) is models.Text:
+                each.glyph.update(background_fill_color=f"{SEA}b3", padding=(4, 0), border_radius=6)
         figure.update(background_fill_color=None, border_fill_color=None, outline_line_color=None)
         figure.update(center=[], title=None, min_border=0)
         self._hover = models.HoverTool(

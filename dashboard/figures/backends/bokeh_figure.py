@@ -87,7 +87,7 @@ def _glyph(layer: Layer) -> Any:
         return models.ImageRGBA(image="image", x="x", y="y", dw="dw", dh="dh")
     style = glyph_style(layer)
     if isinstance(layer, Shape):
-        return models.Patches(xs="xs", ys="ys", **style)
+        return models.MultiPolygons(xs="xs", ys="ys", **style)
     if isinstance(layer, Bars):
         return models.Quad(left="left", right="right", top="top", bottom=0, **style)
     if isinstance(layer, Labels):
@@ -106,7 +106,7 @@ def source_data(layer: Layer) -> dict[str, Any]:
     """The columns of this layer's data source."""
     columns = layer.columns()
     if isinstance(layer, Shape):
-        return {"xs": [columns["x"]], "ys": [columns["y"]]}
+        return {"xs": [[[columns["x"]]]], "ys": [[[columns["y"]]]]}
     if isinstance(layer, Image | Backdrop):
         (left, right), (bottom, top) = layer.extent("x"), layer.extent("y")
         image = (

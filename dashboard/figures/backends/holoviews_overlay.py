@@ -70,7 +70,7 @@ def _element(layer: Layer, x: Any, y: Any) -> Any:
     data, label = tuple(columns.values()), layer.name if layer.legend else ""
     if isinstance(layer, Image):
         (left, right), (bottom, top) = layer.extent("x"), layer.extent("y")
-        value = hv.Dimension("z", label=layer.name)
+        value = hv.Dimension("z", label=layer.name, range=tuple(layer.limits))
         return hv.Image(layer.pixels()[::-1], [x, y], value, bounds=(left, bottom, right, top))
     if isinstance(layer, Backdrop):
         (left, right), (bottom, top) = layer.extent("x"), layer.extent("y")

@@ -14,5 +14,5 @@ PALETTES = {
     "diverging": list(interp_palette(RdBu11, 127)),
     "glow": _veil("#5b21b600", "#9d2f9e70", "#e5486ba8", "#fb9b2ccc", "#fff7bde6"),
     "found": _veil("#0d948800", "#0fb5a070", "#2fe08c9e", "#b6ff6abd"),
-    "shadow": _veil("#12042ee6", "#5b3f8c80", "#ffe9a84d"),
+    "shadow": _veil("#12042ee6", "#5b3f8c80", "#fff2c42b"),
 }

@@ -3,12 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from ....core.site import geometry
 from ....core.site.site import Site
 from ....core.units import FloatArray
 
 KM_A_DEGREE = 111.2
+_PICTURED_GATES = 420
+_A_CHANCE = 0.1
 
 
 class Frame(NamedTuple):
@@ -89,11 +92,35 @@ def whole_scene(site: Site) -> Frame:
     )
 
 
-def close_up(site: Site) -> Frame:
-    return Frame.around(*swath(site)).padded(0.03)
+def close_up(site: Site, coverage: xr.Dataset | None = None) -> Frame:
+    """The swath, or the part where some filter has a chance, if that is a small one."""
+    whole = Frame.around(*swath(site)).padded(0.03)
+    if coverage is None or coverage.target_pd.isnull().any():
+        return whole
+    hopeful = (coverage.map_pd > _A_CHANCE).any("estimator").values
+    if not hopeful.any():
+        return whole
+    part = Frame.around(coverage.latitude.values[hopeful], coverage.longitude.values[hopeful])
+    part = part.sized(*(max(1.2 * side, 0.2 * max(whole.km)) for side in part.km))
+    return part if max(part.km) < 0.6 * max(whole.km) else whole
 
 
 def ground_width(site: Site) -> float:
     """The degrees of azimuth that are worth drawing: the main lobe, and a few sidelobes."""
     low, high = geometry.beam_sector(site)
     return round(min(max(4.5 * (high - low), 24), 170))
+
+
+def first_range(site: Site) -> float:
+    """The range in km to look into first: the first target's, or else the middle of the swath."""
+    ranges = (site.slant_range_km(t.latitude, t.longitude) for t in site.targets[:1])
+    inside = (km for km in ranges if site.near_km <= km <= site.far_km)
+    return round(next(inside, (site.near_km + site.far_km) / 2), 3)
+
+
+def gates_around(site: Site, range_km: float) -> dict[str, float]:
+    """``near_km`` and ``far_km`` of as many gates as a picture can show one by one."""
+    depth = min(_PICTURED_GATES * site.gate_depth / 1e3, site.far_km - site.near_km)
+    near = min(max(range_km - depth / 2, site.near_km), site.far_km - depth)
+    ends = (min(max(round(km, 3), site.near_km), site.far_km) for km in (near, near + depth))
+    return dict(zip(("near_km", "far_km"), ends, strict=True))

@@ -13,7 +13,7 @@ from ..chart import Axis, Image, Labels, Layer, Line, Map, Points, Shape, Style,
 from ..common import words
 from ..common.style import CYAN, WHITE, estimator_label
 from . import sentences
-from .frames import KM_A_DEGREE, Frame, arc, close_up, swath, whole_scene
+from .frames import KM_A_DEGREE, Frame, arc, close_up, ground_width, swath, whole_scene
 from .relief import draped, shaded_relief
 
 # Of the relief and of the layer on it: at rest, and during a drag.
@@ -23,7 +23,7 @@ _CLUTTER_SPAN_DB = 50
 
 _OUTLINE = Style(WHITE, "short", 1, alpha=0.6)
 _GATE = Style(CYAN, width=2)
-_TARGET = Style("#ff5c7a", width=2, marker="ring", size=11)
+_TARGET = Style(WHITE, width=1.75, marker="ring", size=11)
 _BUILDING = Style(WHITE, marker="square", size=5)
 # Half of an aircraft that points up, from nose to tail.
 _WING = np.array(
@@ -73,8 +73,10 @@ def site_map(
             np.r_[site.longitude, beam.longitude],
             np.r_[site.latitude, beam.latitude],
             Style(WHITE, alpha=0.16),
+            legend=False,
         ),
         image,
+        *_rings(site),
         *_marks(site, shown, range_km, legend=True),
         _aircraft(site, shown),
     ]
@@ -96,20 +98,20 @@ def coverage_map(
 
     It fills a picture of any of these ``aspects``.
     """
-    home = close_up(site)
+    home = close_up(site, coverage)
     home = home.shaped(*aspects) if len(aspects) == 1 else home
     shown = home.shaped(*aspects)
     layers = [
         shaded_relief(site, shown, _ROUGH_PIXELS if rough else _CLOSE_UP_SHARE * _RELIEF_PIXELS),
-        _found(site, coverage, estimator, home, _CLOSE_UP_SHARE * _LAYER_PIXELS),
+        _found(site, coverage, estimator, shown, _CLOSE_UP_SHARE * _LAYER_PIXELS),
         *_marks(
             site, home.shaped(min(aspects)).within(home.shaped(max(aspects))) or home, range_km
         ),
     ]
-    said = {"title": estimator_label(estimator)}
+    said: dict[str, Any] = {"title": estimator_label(estimator)}
     if coverage is not None:
         said |= {"caption": sentences.area_caption(coverage, estimator)}
-        said |= {"basis": sentences.basis(coverage)}
+        said |= {"basis": sentences.basis(coverage).removeprefix("Mean of ")}
     return _map(home, layers, **said)
 
 
@@ -143,7 +145,7 @@ def _found(
 ) -> Image:
     pd = None if coverage is None else coverage.map_pd.sel(estimator=name)
     look = {"limits": (0, 1), "palette": "found"}
-    return _laid("Detection probability", site, pd, "map_range_km", shown, pixels, **look)
+    return _laid("Pd", site, pd, "map_range_km", shown, pixels, **look)
 
 
 def _clutter(
@@ -156,7 +158,7 @@ def _clutter(
         top = 10 * np.ceil(float(np.quantile(density, 0.995)) / 10)
         density = density.clip(min=top - _CLUTTER_SPAN_DB - 10)
     look = {"limits": (top - _CLUTTER_SPAN_DB, top), "palette": "glow"}
-    name = "Clutter over noise (dB a degree)"
+    name = "Clutter to noise (dB per °)"
     return _laid(name, site, density, "range_km", shown, pixels, **look), {
         "title": "How strongly the ground echoes",
         "formula": "CNR = P·τ·Gt·Gr·b·e²·λ²·σ / ((4π)³r⁴·kT₀·F·L)\n"
@@ -178,7 +180,7 @@ def _shadow(
             title = f"Shadow hides {hidden:.0%} of the ground in the beam"
     return _laid("Share in view", site, lit, "range_km", shown, pixels, **look), {
         "title": title,
-        "formula": "Ground is dark if nearer ground at its azimuth stands higher in the radar's view.",
+        "formula": "Ground is dark where nearer ground stands higher in the radar's view.",
     }
 
 
@@ -190,7 +192,7 @@ def _marks(site: Site, shown: Frame, range_km: float | None, legend: bool = Fals
     moving = speed > 0
     marks: list[Layer] = [
         Line("Swath", outline.longitude, outline.latitude, _OUTLINE),
-        Line("Chosen gate", gate.longitude, gate.latitude, _GATE),
+        Line("Gate", gate.longitude, gate.latitude, _GATE),
         Points("Buildings", longitude[~moving], latitude[~moving], _BUILDING),
         Points("Targets", longitude[moving], latitude[moving], _TARGET),
     ]
@@ -198,10 +200,31 @@ def _marks(site: Site, shown: Frame, range_km: float | None, legend: bool = Fals
     return [*marks, *_scale_bar(shown)]
 
 
+def _rings(site: Site) -> list[Layer]:
+    """Arcs of equal slant range, at round numbers of km."""
+    step, middle = _round(site.far_km / 3), np.mean(geometry.beam_sector(site))
+    ranges = [km for km in step * np.arange(1, 9) if site.altitude / 1e3 < km <= site.far_km]
+    half = ground_width(site) / 2
+    arcs = np.reshape([arc(site, km, (middle - half, middle + half)) for km in ranges], (-1, 2, 41))
+    latitude, longitude = np.pad(arcs, [(0, 0), (0, 0), (0, 1)], constant_values=np.nan).swapaxes(
+        0, 1
+    )
+    text, faint = [f"{words.brief(km)} km" for km in ranges], Style(WHITE, width=1, alpha=0.22)
+    return [
+        Line("Range rings", longitude.ravel(), latitude.ravel(), faint, legend=False),
+        Labels("Ranges", longitude[:, 0], latitude[:, 0], Style(WHITE), text=text),
+    ]
+
+
+def _round(most: float) -> float:
+    """The greatest of 1, 2, 5, 10 and so on, up to this."""
+    decade = 10 ** np.floor(np.log10(most))
+    return decade * max(step for step in (1, 2, 5) if step == 1 or step * decade <= most)
+
+
 def _scale_bar(shown: Frame) -> list[Layer]:
     wide, high = shown.km
-    decade = 10 ** np.floor(np.log10(wide / 5))
-    km = decade * max(step for step in (1, 2, 5) if step == 1 or step * decade <= wide / 5)
+    km = _round(wide / 5)
     left = shown.west + 0.035 * (shown.east - shown.west)
     right = left + km / KM_A_DEGREE / shown.squeeze
     bottom, rise = shown.south + 0.05 * high / KM_A_DEGREE, max(wide, high) / KM_A_DEGREE

@@ -15,11 +15,12 @@ from ..common.style import CYAN, GREY, TARGET, TRUTH, WHITE, estimator_label, es
 from . import sentences
 
 _RANGE = "Slant range (km)"
-_MOST_COLUMNS = 400
+# A card has no more pixels than this, so a column shows the strongest of its gates.
+_MOST_COLUMNS = 220
 
 
 @figure(
-    "Detection along the beam",
+    "Pd against range",
     "",
     "Pd of the adaptive matched filter, trained on the gates next to each range,\n"
     "against the true clutter there.",
@@ -49,7 +50,7 @@ def _range_doppler(pictures: xr.Dataset, power: xr.DataArray, site: Site | None)
     gates, values = over_gates(numbered, _MOST_COLUMNS)
     x = ranges[0] + gates * np.ptp(ranges) / max(len(ranges) - 1, 1)
     top = max(5 * np.ceil(min(to_db(np.nanquantile(pictures.before, 0.995)), 40) / 5), 20)
-    layers: list[Layer] = [Image("dB over noise", x, speed, z=to_db(values), limits=(0, top))]
+    layers: list[Layer] = [Image("SNR (dB)", x, speed, z=to_db(values), limits=(0, top))]
     if site is not None:
         targets = site.true_targets()
         shown = (targets.moving & (targets.gate >= 0)).values
@@ -61,7 +62,7 @@ def _range_doppler(pictures: xr.Dataset, power: xr.DataArray, site: Site | None)
 
 @figure(
     "Before filtering",
-    "Bright is a strong echo. The rings are the true targets.",
+    "Bright is a strong echo, and a ring is a true target.",
     "Power at the beam's angle for each gate and Doppler, over the noise.\n"
     "Speed is as the moving radar measures it.",
 )
@@ -72,8 +73,9 @@ def echoes_before(pictures: xr.Dataset, site: Site | None = None) -> Chart:
 
 @figure(
     "After filtering",
-    "The same echoes on the same scale, less the clutter.",
-    "Power out of the filter that the neighbouring gates trained, over the noise.",
+    "Clutter that comes from the look angle itself stays.",
+    "Power out of the filter over its noise, on the scale of the picture before.\n"
+    "A few gates share one filter, which the gates beside them trained.",
 )
 def echoes_after(pictures: xr.Dataset, site: Site | None = None, estimator: str = "") -> Chart:
     """From ``range_doppler``, by default for its last method."""
@@ -101,20 +103,20 @@ def gate_eigenvalues(gate: xr.Dataset) -> Chart:
     ]
     ticks = {k: str(k) for d in (1, 10, 100, 1000) for k in (d, 3 * d) if k <= p}
     cnr = float(gate.cnr_db)
-    clutter = f"The clutter is {words.number(cnr, '.0f')} dB over the noise" if cnr > -99 else ""
+    clutter = f"Clutter to noise {words.number(cnr, '.0f')} dB" if cnr > -99 else "No clutter"
     return Chart(
         Axis("Eigenvalue number, largest first", (0.9, 1.1 * p), log=True, ticks=ticks),
-        Axis("Power over noise (dB)", (-5, None), include=(8,)),
+        Axis("dB over noise", (-5, None), include=(8,)),
         layers,
         SINGLE_DRAW,
         f"Eigenvalues at {_gate_words(gate)}",
-        f"{clutter or 'This gate has no clutter'}. Eigenvalues above the noise: {int(gate.true_rank)}.",
+        f"{clutter}; {int(gate.true_rank)} stand above the noise.",
     )
 
 
 @figure(
     "Clutter ridge",
-    "Bright is interference. Ground can echo only along the dashed ridge.",
+    "Bright is interference. Ground lies on the dashed ridge.",
     "P(θ, f) = p / (σ² · aᴴR⁻¹a)\nf = 2v·cos(depression)·sin(azimuth + crab) / (λ·PRF)",
 )
 def gate_ridge(gate: xr.Dataset) -> Chart:
@@ -130,7 +132,13 @@ def gate_ridge(gate: xr.Dataset) -> Chart:
         ),
         Line("Ridge", *path, Style(WHITE, "short", 1, alpha=0.45), legend=False),
     ]
-    return Chart(ANGLE, DOPPLER, layers, "True scene", f"Clutter ridge at {_gate_words(gate)}")
+    return Chart(
+        ANGLE,
+        replace(DOPPLER, label="Doppler (× PRF)"),
+        layers,
+        "True scene",
+        f"Clutter ridge at {_gate_words(gate)}",
+    )
 
 
 @figure(

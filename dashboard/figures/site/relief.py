@@ -20,7 +20,7 @@ from .frames import Frame
 # Muted, so that the layers above them carry the colour.
 _DEEP, _SHALLOW, _SURF = (18, 48, 79), (30, 86, 120), (150, 195, 205)
 _LAND = np.array([(72, 96, 80), (98, 114, 88), (138, 134, 106), (168, 152, 128), (214, 206, 194)])
-_NO_DATA = (34, 41, 52)
+_NO_DATA, _SMOOTH = (34, 41, 52), (62, 60, 56)
 _SLOPE_SHOWN = 0.3
 _PICTURES = ByteCache(24 * 2**20)
 
@@ -30,7 +30,7 @@ def shaded_relief(site: Site, frame: Frame, pixels: float) -> Backdrop:
     x, y = frame.grid(pixels)
     terrain = site.elevation
     if terrain is None:
-        rgba = np.full((len(y), len(x), 4), (*(0.8 * _LAND[0]), 255), np.uint8)
+        rgba = np.full((len(y), len(x), 4), (*_SMOOTH, 255), np.uint8)
     else:
         key = terrain.digest, frame, pixels
         rgba = _PICTURES.get(key, partial(_picture, terrain, x, y[:, None], frame.km[1] / len(y)))

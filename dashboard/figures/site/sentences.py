@@ -5,11 +5,15 @@ import xarray as xr
 
 from ....core.site.site import Site
 from ....core.studies.trials.sinr_loss import OPTIMUM
-from ..brief.findings import mention
+from ..brief import findings
 from ..chart import SINGLE_DRAW
 from ..common import words
 
 _HOW_OFTEN = {0.9: "at least 9 times in 10", 0.5: "more often than not"}
+
+
+def mention(name: str) -> str:
+    return "the ideal filter" if name == OPTIMUM else findings.mention(name)
 
 
 def ground_label(site: Site) -> str:
@@ -18,7 +22,8 @@ def ground_label(site: Site) -> str:
 
 
 def basis(result: xr.Dataset) -> str:
-    return SINGLE_DRAW if result.attrs["trials"] <= 1 else words.trials(result.attrs["trials"])
+    trials = result.attrs["trials"]
+    return SINGLE_DRAW if trials <= 1 else f"Mean of {trials:,} draws"
 
 
 def target_words(coverage: xr.Dataset) -> str:
@@ -32,8 +37,13 @@ def least_pd(coverage: xr.Dataset) -> float:
     return 0.9 if coverage.area_km2.sel(least_pd=0.9).max() > 0 else 0.5
 
 
+def _two_digits(value: float) -> str:
+    """A few draws at a few ranges bear no more."""
+    return words.brief(float(f"{value:.2g}"))
+
+
 def _km2(area: float) -> str:
-    return f"{float(area):,.0f} km²" if area >= 10 else f"{float(area):.2g} km²"
+    return f"{_two_digits(area)} km²"
 
 
 def _area(coverage: xr.Dataset, name: str) -> float:
@@ -41,42 +51,43 @@ def _area(coverage: xr.Dataset, name: str) -> float:
 
 
 def area_caption(coverage: xr.Dataset, name: str) -> str:
-    area, often = _area(coverage, name), _HOW_OFTEN[least_pd(coverage)]
+    area, least = _area(coverage, name), least_pd(coverage)
     if not area:
-        return f"Nowhere is the target found {often}."
-    found = coverage.map_pd.sel(estimator=name) >= least_pd(coverage)
+        return f"Pd reaches {least} nowhere."
+    found = coverage.map_pd.sel(estimator=name) >= least
     farthest = float(coverage.map_range_km.where(found).max())
-    return f"Found {often} over {_km2(area)}, out to {words.brief(farthest)} km."
+    # Partial shadow can keep every cell's mean under what its lit part reaches.
+    reach = f", out to {_two_digits(farthest)} km" * bool(np.isfinite(farthest))
+    return f"Pd ≥ {least} over {_km2(area)}{reach}."
 
 
 def answer(coverage: xr.Dataset) -> str:
     """The one sentence: over how much ground each method finds the target."""
-    names = [name for name in coverage.estimator.values if name != OPTIMUM]
-    best, *others = sorted(names, key=lambda name: -_area(coverage, name))
+    first, *others = [*coverage.estimator.values[1:], OPTIMUM]
     target, often = target_words(coverage), _HOW_OFTEN[least_pd(coverage)]
-    beam, ideal = _km2(float(coverage.swath_km2)), _area(coverage, OPTIMUM)
-    if not ideal and not _area(coverage, best):
+    beam = f"the beam's {_km2(float(coverage.swath_km2))}"
+    if not coverage.area_km2.any():
         return (
-            f"Nowhere in the beam's {beam} is {target} found {often}, even by the ideal filter: "
+            f"Nowhere in {beam} is {target} found {often}, even by the ideal filter: "
             f"{_why_not(coverage)}."
         )
-    rest = [f"{mention(name)} over {_km2(_area(coverage, name))}" for name in others]
-    rest.append(f"the ideal filter over {_km2(ideal)}")
-    sentence = (
-        f"{mention(best)} finds {target} {often} over {_km2(_area(coverage, best))} "
-        f"of the beam's {beam}; {words.listed(rest)}."
-    )
+    area = _area(coverage, first)
+    where = f"over about {_km2(area)} of" if area else "nowhere in"
+    rest = [
+        f"{mention(name)} {f'over {_km2(own)}' if (own := _area(coverage, name)) else 'nowhere'}"
+        for name in others
+    ]
+    sentence = f"{mention(first)} finds {target} {often} {where} {beam}"
+    sentence += f"; {words.listed(rest)}." if rest else "."
     return sentence[0].upper() + sentence[1:]
 
 
 def _why_not(coverage: xr.Dataset) -> str:
+    if not coverage.visible.any():
+        return "the ground is out of view"
     if coverage.pd.sel(estimator=OPTIMUM).max() >= 0.5:
         return "at that speed, clutter hides it"
-    return "its echo is too weak"
-
-
-def training_words(result: xr.Dataset, train: int) -> str:
-    return words.count(train, "training gate") + ", warped" * bool(result.attrs.get("warp"))
+    return "its echo is too weak against the noise and the clutter"
 
 
 def best_counts(training: xr.Dataset) -> dict[str, int]:
@@ -87,7 +98,7 @@ def best_counts(training: xr.Dataset) -> dict[str, int]:
 
 def best_words(training: xr.Dataset) -> str:
     said = [
-        f"{mention(name)} with {best} "
+        f"{mention(name)} with {best} gates "
         f"({words.number(training.loss_db.sel(estimator=name, train=best), '.1f')} dB)"
         for name, best in best_counts(training).items()
     ]

@@ -39,8 +39,8 @@ class HandOver:
         self._session.set(
             page="site",
             site_view="training",
-            site_left=methods[0],
-            site_right=methods[-1],
+            site_method=methods[0],
+            site_rival=methods[-1],
             **shared,
         )
 

@@ -27,7 +27,7 @@ from .sidebar import sidebar
 from .studies import SiteFlow, chosen_range
 
 # The close-ups' frames are never narrower or wider than this: see site.css.
-_CLOSE_UP_ASPECTS = (1.0, 2.0)
+_CLOSE_UP_ASPECTS = (0.9, 2.6)
 
 
 def view(session: Session) -> View:
@@ -38,7 +38,13 @@ def view(session: Session) -> View:
         options=lambda state: {"missing": places.missing(state)},
         kind="headline site-missing",
     )
-    answer = flow.text(_answer, "site", "found", kind="headline site-answer")
+    answer = flow.text(
+        _answer,
+        "site",
+        "found",
+        options=lambda _: {"meanwhile": _meanwhile(flow)},
+        kind="headline site-answer",
+    )
     layers = settings_form(session, [control("site_layer", kind="segments")], "row")
     scene, *close_ups = _maps(flow, places)
     left = Box(
@@ -62,22 +68,30 @@ def _headline(missing: str) -> str:
     )
 
 
-def _answer(site: Site, found: xr.Dataset | None) -> Markup:
+def _meanwhile(flow: SiteFlow) -> str:
+    run = flow.simulations.runs.get("found")
+    if run is None or run.active or run.result is not None:
+        return "Working out where the target is found…"
+    return run.error or "Stopped before the first ranges were done."
+
+
+def _answer(site: Site, found: xr.Dataset | None, meanwhile: str) -> Markup:
     if found is None:
-        return markup.headline("Working out where the target is found…", " ".join(site.notes[:1]))
-    notes = " ".join(dict.fromkeys([*site.notes, *found.attrs["notes"].splitlines()]))
+        return markup.headline(meanwhile, " ".join(site.notes[:1]))
+    notes = " ".join(found.attrs["notes"].splitlines())
     early = "So far: " * bool(found.target_pd.isnull().all("estimator").any())
     lead = Markup('<p class="lead">{}{}</p>').format(early, sentences.answer(found))
     folded = Markup('<details class="notes"><summary>{}</summary></details>')
     return lead + (folded.format(notes) if notes else "")
 
 
+def _gate(places: Places, state: State) -> dict[str, Any]:
+    site = places.site(state)
+    return {"range_km": site and chosen_range(site, state)}
+
+
 def _maps(flow: SiteFlow, places: Places) -> list[Any]:
     session, seen = flow.session, list[Frame]()
-
-    def gate(state: State) -> dict[str, Any]:
-        site = places.site(state)
-        return {"range_km": site and chosen_range(site, state)}
 
     def tap(longitude: float, latitude: float) -> None:
         site = places.current
@@ -107,16 +121,16 @@ def _maps(flow: SiteFlow, places: Places) -> list[Any]:
             flow.refresh()
 
     def scene_options(state: State) -> dict[str, Any]:
-        chosen = {"layer": state["site_layer"], "estimator": state["site_right"]}
-        return chosen | gate(state) | {"view": seen[0] if seen else None}
+        chosen = {"layer": state["site_layer"], "estimator": state["site_method"]}
+        return chosen | _gate(places, state) | {"view": seen[0] if seen else None}
 
     def close_up_options(side: str, state: State) -> dict[str, Any]:
-        return gate(state) | {"estimator": state[side], "aspects": _CLOSE_UP_ASPECTS}
+        return _gate(places, state) | {"estimator": state[side], "aspects": _CLOSE_UP_ASPECTS}
 
     scene = MapCard(session, _staged(maps.site_map, _scene), tap, drag, look, "site-scene")
     cards = [flow.feed(scene, "site", "rough", "ground", "found", options=scene_options)]
-    for side in ("site_left", "site_right"):
-        card = MapCard(session, _staged(maps.coverage_map, _close_up), tap)
+    for side in ("site_method", "site_rival"):
+        card = MapCard(session, _staged(maps.coverage_map, _close_up), tap, kind="close-up")
         options = partial(close_up_options, side)
         cards.append(flow.feed(card, "site", "ground", "found", options=options))
     return cards
@@ -124,7 +138,7 @@ def _maps(flow: SiteFlow, places: Places) -> list[Any]:
 
 def _staged(figure: Figure, function: Any) -> Figure:
     """The figure under its own name, drawn rough until the fine ground is there."""
-    return replace(figure, function=wraps(figure.function)(lambda *a, **k: function(*a, **k)))
+    return replace(figure, function=wraps(figure.function)(partial(function)))
 
 
 def _scene(site: Site, rough: Any, fine: Any, found: Any, view: Frame | None, **more: Any) -> Chart:
@@ -141,10 +155,6 @@ def _close_up(site: Site, fine: Any, found: Any, **more: Any) -> Chart:
 def _beside(flow: SiteFlow, places: Places) -> Box:
     session = flow.session
 
-    def gate(state: State) -> dict[str, Any]:
-        site = places.site(state)
-        return {"range_km": site and chosen_range(site, state)}
-
     def pick(range_km: float, _: float) -> None:
         if places.current.near_km <= range_km <= places.current.far_km:
             session.set(site_range=round(range_km, 3), site_view="gate")
@@ -152,11 +162,11 @@ def _beside(flow: SiteFlow, places: Places) -> Box:
     def use_best(*_: Any) -> None:
         run = flow.simulations.runs.get("training")
         best = sentences.best_counts(run.result) if run and run.result is not None else {}
-        if session.state["site_right"] not in best:
+        if session.state["site_method"] not in best:
             raise InputError("The best number of gates is not known yet. Wait for the figure.")
-        session.set(site_train=best[session.state["site_right"]])
+        session.set(site_train=best[session.state["site_method"]])
 
-    use = button("use_best", "Use the best", "Sets the training gates to the right map's best.")
+    use = button("use_best", "Use the best", "Sets the training gates to the first method's best.")
     views = {
         "beam": [
             flow.card(profiles.echoes_before, "pictures", "site"),
@@ -190,5 +200,11 @@ def _beside(flow: SiteFlow, places: Places) -> Box:
         return [control("site_view", kind="segments"), *typed]
 
     session.follow(follow)
-    along = flow.card(profiles.pd_against_range, "found", options=gate, on_tap=pick, kind="along")
+    along = flow.card(
+        profiles.pd_against_range,
+        "found",
+        options=partial(_gate, places),
+        on_tap=pick,
+        kind="along",
+    )
     return Box("site-side", settings_form(session, controls, "row"), *boxes.values(), along)

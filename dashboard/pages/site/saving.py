@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from ....core.site.site import MissingTerrain
 from ...figures.site.report import coverage_report
 from ...runtime.jobs import LatestJob
 from .places import Places
@@ -30,7 +31,8 @@ def report_saver(flow: SiteFlow, places: Places) -> Callable[[], None]:
 
     def ask() -> None:
         nonlocal wanted
-        wanted = bool(places.current)
+        if missing := places.missing(session.state):
+            raise MissingTerrain(missing)
         flow.refresh(resume=True)
         wanted = True
         save_if_ready()

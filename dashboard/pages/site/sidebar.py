@@ -24,7 +24,7 @@ from .placing import placed_over
 from .saving import report_saver
 from .studies import SiteFlow
 
-_OPTIONS = ("site", "site_left", "site_right", "site_rcs", "site_speed", "site_train", "site_warp")
+_OPTIONS = [name for name in SPECS if name.startswith("site")]
 
 
 def sidebar(flow: SiteFlow, places: Places) -> Box:
@@ -71,8 +71,8 @@ def _main(state: State, values: dict[str, Any]) -> list[Control]:
         slider("site_speed", low=-30, high=30, step=0.5),
         slider("site_train", low=4, high=1024, log=True, step=0.02),
         control("site_warp"),
-        control("site_left"),
-        control("site_right"),
+        control("site_method"),
+        control("site_rival"),
     ]
 
 
@@ -93,7 +93,11 @@ def _rest(state: State, values: dict[str, Any]) -> list[Control]:
             terrain | {"options": [[*each, ""] for each in terrains.items()]},
             *fields("ground"),
         ),
-        fold("Processing, seed and title", *fields("processing", "main", "about")),
+        fold(
+            "Processing, seed and title",
+            control("site_trials"),
+            *fields("processing", "main", "about"),
+        ),
     ]
 
 

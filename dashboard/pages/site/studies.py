@@ -6,7 +6,7 @@ from typing import Any
 
 from .... import core
 from ....core.site.site import Site
-from ...figures.site.frames import ground_width
+from ...figures.site.frames import first_range, gates_around, ground_width
 from ...runtime.calls import Call, call, script
 from ...runtime.session import Session
 from ...state.screen import State
@@ -15,21 +15,17 @@ from .places import Places
 
 # Ranges and azimuths of the ground: what follows a drag, and what comes once that has ended.
 _ROUGH, _FINE = (64, 40), (420, 220)
-RANGES, TRIALS = 24, 2
-_TRAINING_TRIALS = 4
+_RANGES = 16
 
 
 def methods(state: State) -> tuple[str, ...]:
-    return tuple(dict.fromkeys([state["site_left"], state["site_right"]]))
+    return tuple(dict.fromkeys([state["site_method"], state["site_rival"]]))
 
 
 def chosen_range(site: Site, state: State) -> float:
-    """In km: the one that was clicked, else the first target's, else the middle of the swath."""
-    if state["site_range"] is not None:
-        return min(max(state["site_range"], site.near_km), site.far_km)
-    ranges = (site.slant_range_km(t.latitude, t.longitude) for t in site.targets[:1])
-    inside = (km for km in ranges if site.near_km <= km <= site.far_km)
-    return round(next(inside, (site.near_km + site.far_km) / 2), 3)
+    """In km. The swath may have moved away from the one that was clicked."""
+    km = state["site_range"]
+    return first_range(site) if km is None else min(max(km, site.near_km), site.far_km)
 
 
 def _trained(state: State) -> dict[str, Any]:
@@ -38,12 +34,13 @@ def _trained(state: State) -> dict[str, Any]:
 
 def _coverage(site: Site, state: State) -> Call:
     target = {"rcs": state["site_rcs"], "target_speed": state["site_speed"]}
-    more = {"trials": TRIALS, "ranges": RANGES}
+    more = {"trials": state["site_trials"], "ranges": _RANGES}
     return call(core.coverage, site, methods(state), **_trained(state), **target, **more)
 
 
 def _pictures(site: Site, state: State) -> Call:
-    return call(core.range_doppler, site, methods(state)[-1:], **_trained(state))
+    around = gates_around(site, chosen_range(site, state))
+    return call(core.range_doppler, site, methods(state)[:1], **_trained(state), **around)
 
 
 def _gate(site: Site, state: State) -> Call:
@@ -52,7 +49,7 @@ def _gate(site: Site, state: State) -> Call:
 
 
 def _training(site: Site, state: State) -> Call:
-    at = {"range_km": chosen_range(site, state), "trials": _TRAINING_TRIALS}
+    at = {"range_km": chosen_range(site, state), "trials": 2 * state["site_trials"]}
     return call(core.best_training, site, methods(state), warp=state["site_warp"], **at)
 
 

@@ -73,7 +73,7 @@ def test_a_broken_file_is_named_with_its_cause_and_spares_the_rest(
     course = course_with(EXAMPLE.replace(right, wrong))
     message = course.pop("sinking").message
     assert message.startswith("11-sinking.md: ") and cause in message
-    assert [type(entry) for entry in course.values()] == [Lesson] * 13
+    assert [type(entry) for entry in course.values()] == [Lesson] * 14
 
 
 @pytest.mark.parametrize(
@@ -90,14 +90,14 @@ def test_own_files_replace_lessons_follow_their_numbers_and_may_not_share_a_name
         course_with(EXAMPLE, filename)
     course = course_with(EXAMPLE, "21-next.md")
     assert list(course)[1] == "noise" and course["noise"].title == course["next"].title
-    assert list(course)[13:] == ["next", "next-2", "last-one"]
+    assert list(course)[14:] == ["next", "next-2", "last-one"]
     assert "same name" in course["next-2"].message
 
 
 def test_a_missing_folder_is_explained(tmp_path, monkeypatch):
     monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path / "gone"))
     *lessons, last = read_course().values()
-    assert len(lessons) == 13 and isinstance(last, Broken) and FOLDER_VARIABLE in last.message
+    assert len(lessons) == 14 and isinstance(last, Broken) and FOLDER_VARIABLE in last.message
 
 
 def test_markdown_yields_nothing_that_runs_or_fetches():

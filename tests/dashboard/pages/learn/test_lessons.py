@@ -41,8 +41,8 @@ def answer(name):
     return COURSE[name].choices[COURSE[name].correct - 1]
 
 
-def test_the_thirteen_lessons_are_whole():
-    assert len(COURSE) == 13
+def test_the_fourteen_lessons_are_whole():
+    assert len(COURSE) == 14
     for lesson in COURSE.values():
         assert isinstance(lesson, Lesson), lesson
         assert lesson.formula
@@ -56,6 +56,9 @@ def test_every_figure_fills_its_placeholders_and_exports(name, preset):
     demo = DEMONSTRATIONS[name]
     state = lesson_settings.starting_state({"preset": preset, "study": "target_leak", **TINY})
     state = state.changed(terrain=True) if name == "flawed_transmitter" else state
+    state = (
+        state.changed(site="nose", site_range=5, trials=2) if "training" in demo.shown else state
+    )
     results = run(demo, state)
     options = {option: state[option] for option in demo.options}
     chart = demo.figure.chart(*(results[source] for source in demo.shown), **options)
@@ -241,3 +244,15 @@ def test_loss_never_means_an_estimates_error():
     labels = [label for _, label, _ in lesson.controls["loss"]["options"]]
     text = [lesson.title, lesson.question, lesson.formula, lesson.demo.figure.formula, *labels]
     assert "loss" not in " ".join([*text, words_of(lesson, "body", "answer")]).lower()
+
+
+def test_more_gates_hurt_until_they_are_warped():
+    assert answer("neighbours") == "More than with 16"
+    plain, warped = (
+        shown("neighbours", estimators=("shrinkage",), trials=3, site_warp=warp)["training"]
+        .sel(train=[16, 512])
+        .squeeze()
+        for warp in (False, True)
+    )
+    for result, sign in ((plain, 1), (warped, -1)):
+        assert sign * result.loss_db.diff("train") > 3 * np.hypot(*result.loss_error_db.values)
