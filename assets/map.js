@@ -51,7 +51,7 @@ function mapHandle(model, view) {
 function steerMap(model, el, view) {
   const {x_range: xs, y_range: ys} = view.model
   const roaming = el.getRootNode().host.classList.contains("roaming")
-  const grip = roaming && mapHandle(model, view)
+  const grip = roaming ? mapHandle(model, view) : null
   const squeeze = (latitude) => Math.max(Math.cos((latitude * Math.PI) / 180), 0.02)
   // `fitted` is the view that was last set for the whole scene, and `size` the frame's at the time.
   let [fitted, size, home] = []
@@ -79,7 +79,7 @@ function steerMap(model, el, view) {
   /** The ground holds still for as long as the scene is in sight, and always under the hand. */
   function keepInView() {
     const now = [view.frame.bbox.width, view.frame.bbox.height]
-    if (!model.texts.home || !now[0] || !now[1] || (grip && grip.isHeld())) return
+    if (!model.texts.home || !now[0] || !now[1] || grip?.isHeld()) return
     const [resized, moved] = [String(size) !== String(now), home !== String(model.texts.home)]
     const [before, untouched] = [size, !fitted || fitted === String([xs.start, ys.end])]
     ;[size, home] = [now, String(model.texts.home)]
@@ -118,7 +118,7 @@ function steerMap(model, el, view) {
       icon(button("zoom_fit", "", "", fit), "reset", "Show the whole scene"))
     el.querySelector(".canvas").append(grip.handle, zooms)
   }
-  const update = () => el.isConnected && (keepInView(), grip && grip.place())
+  const update = () => el.isConnected && (keepInView(), grip?.place())
   view.repainted.connect(update)
   follow(model, ["texts"], update)
 }

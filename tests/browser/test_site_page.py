@@ -84,7 +84,7 @@ def test_the_best_training_is_taken_up_and_the_cube_opens_in_recordings(screen):
 def test_a_finger_drags_the_aircraft_and_so_do_the_arrow_keys(phone):
     phone.open(SMALL).simulated()
     start, place = beams_apex(phone), middle_of(phone.control("aircraft"))
-    phone.swipe(place, place + (0, 40)).until(lambda: "site.latitude" in phone.query)
+    phone.swipe(place, np.add(place, (0, 40))).until(lambda: "site.latitude" in phone.query)
     assert float(phone.query["site.latitude"]) < start[1] - 0.01
     phone.control("aircraft").press("Shift+ArrowRight")
     phone.until(lambda: beams_apex(phone)[0] > start[0] + 0.01)

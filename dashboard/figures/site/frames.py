@@ -1,6 +1,6 @@
 """Which part of the earth a map shows, and the outlines on it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -118,7 +118,7 @@ def first_range(site: Site) -> float:
     return round(next(inside, (site.near_km + site.far_km) / 2), 3)
 
 
-def gates_around(site: Site, range_km: float) -> dict[str, float]:
+def gates_around(site: Site, range_km: float) -> dict[str, Any]:
     """``near_km`` and ``far_km`` of as many gates as a picture can show one by one."""
     depth = min(_PICTURED_GATES * site.gate_depth / 1e3, site.far_km - site.near_km)
     near = min(max(range_km - depth / 2, site.near_km), site.far_km - depth)

@@ -125,12 +125,12 @@ def gate_ridge(gate: xr.Dataset) -> Chart:
     top = max(5 * np.ceil(min(decibels.max(), 40) / 5), 5)
     angle, ridge = gate.angle.values, (gate.ridge_doppler.values + 0.5) % 1 - 0.5
     folds = np.flatnonzero(np.abs(np.diff(ridge)) > 0.5) + 1
-    path = (np.insert(each.astype(float), folds, np.nan) for each in (angle, ridge))
+    x, y = (np.insert(each.astype(float), folds, np.nan) for each in (angle, ridge))
     layers = [
         Image(
             "dB over noise", angle, gate.doppler.values, z=decibels, limits=(0, top), smooth=True
         ),
-        Line("Ridge", *path, Style(WHITE, "short", 1, alpha=0.45), legend=False),
+        Line("Ridge", x, y, Style(WHITE, "short", 1, alpha=0.45), legend=False),
     ]
     return Chart(
         ANGLE,

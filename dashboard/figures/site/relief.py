@@ -55,10 +55,12 @@ def _picture(terrain: Terrain, x: FloatArray, y: FloatArray, km: float) -> NDArr
     dry = (~water).astype(np.float32)
     reach = max(round(np.sqrt(dry.size) / 22), 1)
     shallows = 2 * ndimage.uniform_filter(ndimage.uniform_filter(dry, reach), reach)[..., None]
-    sea = np.float32(_DEEP) + np.subtract(_SHALLOW, _DEEP, dtype=np.float32) * shallows.clip(0, 1)
+    sea = np.array(_DEEP, np.float32) + np.subtract(
+        _SHALLOW, _DEEP, dtype=np.float32
+    ) * shallows.clip(0, 1)
     shore = ndimage.gaussian_filter(dry, 0.7)[..., None]
     colour = sea + (ground - sea) * shore
-    colour += (np.float32(_SURF) - colour) * (1.7 * shore * (1 - shore))
+    colour += (np.array(_SURF, np.float32) - colour) * (1.7 * shore * (1 - shore))
     colour[~known] = _NO_DATA
     return np.dstack([colour.clip(0, 255), np.full_like(dry, 255)]).astype(np.uint8)
 

@@ -63,7 +63,7 @@ def area_caption(coverage: xr.Dataset, name: str) -> str:
 
 def answer(coverage: xr.Dataset) -> str:
     """The one sentence: over how much ground each method finds the target."""
-    first, *others = [*coverage.estimator.values[1:], OPTIMUM]
+    first, *others = (*map(str, coverage.estimator.values[1:]), OPTIMUM)
     target, often = target_words(coverage), _HOW_OFTEN[least_pd(coverage)]
     beam = f"the beam's {_km2(float(coverage.swath_km2))}"
     if not coverage.area_km2.any():

@@ -167,7 +167,7 @@ def _beside(flow: SiteFlow, places: Places) -> Box:
         session.set(site_train=best[session.state["site_method"]])
 
     use = button("use_best", "Use the best", "Sets the training gates to the first method's best.")
-    views = {
+    views: dict[str, list[Any]] = {
         "beam": [
             flow.card(profiles.echoes_before, "pictures", "site"),
             flow.card(profiles.echoes_after, "pictures", "site"),

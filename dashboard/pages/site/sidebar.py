@@ -1,5 +1,6 @@
 """The site's controls: the question and the training in view, and every other field folded."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from ....core import simulate
 from ....core.errors import unknown_name
 from ....core.scene.toml_format import MAX_BYTES
-from ....core.site.fields import FIELDS, GROUPS, TERRAINS
+from ....core.site.fields import FIELDS, GROUPS, PRESETS, TERRAINS
 from ....core.site.site import Site
 from ....core.terrain import Terrain, read_terrain
 from ...runtime.calls import call
@@ -29,13 +30,16 @@ _OPTIONS = [name for name in SPECS if name.startswith("site")]
 
 def sidebar(flow: SiteFlow, places: Places) -> Box:
     session = flow.session
-    actions = {"cube": partial(_open_cube, session, places), "report": report_saver(flow, places)}
+    actions: dict[str, Callable[[], None]] = {
+        "cube": partial(_open_cube, session, places),
+        "report": report_saver(flow, places),
+    }
 
     def change(name: str, text: str, final: bool) -> None:
         if name in actions:
             actions[name]()
-        elif name == "site":
-            session.set(site=parse(name, text), site_range=None)
+        elif name in ("site", "reset"):
+            session.set(site=parse("site", text or session.state["site"].preset), site_range=None)
         elif name in _OPTIONS:
             session.set(final=final, **{name: parse(name, text)})
         elif (field := name.removeprefix(PREFIX)) in FIELDS:
@@ -61,12 +65,10 @@ def sidebar(flow: SiteFlow, places: Places) -> Box:
 
 
 def _main(state: State, values: dict[str, Any]) -> list[Control]:
-    presets = [[name, label, ""] for name, label in SPECS["site"].options.items()]  # type: ignore[attr-defined]
-    for option in presets:
-        if option[0] == state["site"].preset and state["site"].changes:
-            option[1] = f"{Site.preset(option[0]).title} (changed)"
+    preset, changed = state["site"].preset, state["site"].changes
+    labels = PRESETS | ({preset: f"{Site.preset(preset).title} (changed)"} if changed else {})
     return [
-        control("site", options=presets),
+        control("site", options=[[*each, ""] for each in labels.items()]),
         slider("site_rcs", low=0.1, high=1000, log=True, step=0.05),
         slider("site_speed", low=-30, high=30, step=0.5),
         slider("site_train", low=4, high=1024, log=True, step=0.02),
@@ -84,6 +86,8 @@ def _rest(state: State, values: dict[str, Any]) -> list[Control]:
     terrains = TERRAINS | {values["terrain"]: TERRAINS.get(values["terrain"], values["terrain"])}
     terrain = control(PREFIX + "terrain", FIELDS["terrain"], kind="select", help="Or drop a file.")
     return [
+        *[button("reset", "Back to the preset", "Undoes every change to the site.")]
+        * bool(state["site"].changes),
         button("cube", "Open the cube in Recordings", "Simulates every gate, and searches it."),
         button("report", "Save as a report", "One HTML file, which opens with no network."),
         fold("Aircraft", *fields("platform")),

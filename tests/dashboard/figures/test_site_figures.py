@@ -47,7 +47,7 @@ def test_the_sentence_gives_the_area_that_the_map_shows(found):
     (image,) = (layer for layer in chart.layers if isinstance(layer, Image))
     pixel = np.diff(image.x)[0] * np.diff(image.y)[0] * KM_A_DEGREE**2 * chart.squeeze
     said = float(re.search(r"about ([\d.]+) km²", sentences.answer(found))[1])
-    assert said == approx(found.area_km2.sel(estimator="shrinkage", least_pd=0.9), rel=0.05)
+    assert said == approx(found.area_km2.sel(estimator="shrinkage", least_pd=0.9).item(), rel=0.05)
     assert (image.z >= 0.9).sum() * pixel == approx(said, rel=0.25)
 
 

@@ -56,9 +56,8 @@ def test_every_figure_fills_its_placeholders_and_exports(name, preset):
     demo = DEMONSTRATIONS[name]
     state = lesson_settings.starting_state({"preset": preset, "study": "target_leak", **TINY})
     state = state.changed(terrain=True) if name == "flawed_transmitter" else state
-    state = (
-        state.changed(site="nose", site_range=5, trials=2) if "training" in demo.shown else state
-    )
+    if "training" in demo.shown:
+        state = state.changed(site="nose", site_range=5, site_train=4, estimators=["shrinkage"])
     results = run(demo, state)
     options = {option: state[option] for option in demo.options}
     chart = demo.figure.chart(*(results[source] for source in demo.shown), **options)
@@ -246,6 +245,7 @@ def test_loss_never_means_an_estimates_error():
     assert "loss" not in " ".join([*text, words_of(lesson, "body", "answer")]).lower()
 
 
+@pytest.mark.slow
 def test_more_gates_hurt_until_they_are_warped():
     assert answer("neighbours") == "More than with 16"
     plain, warped = (
