@@ -24,6 +24,7 @@ from ...core.studies.trials.spike_law import MAX_SPIKES
 from ...sample_data import make_cube as sample
 from .pinned import Pinned
 from .site_link import SitePreset, SiteValues
+from .tabs import VIEW
 
 
 @dataclass(frozen=True)
@@ -88,17 +89,6 @@ PAGES = {
     "learn": "Learn",
     "brief": "Brief",
 }
-TABS = {
-    "overview": "Overview",
-    "spectrum": "Spectrum",
-    "scnr": "SCNR",
-    "notch": "SINR loss",
-    "detection": "Detection",
-    "cost": "Cost",
-    "stress": "Stress",
-    "leaderboard": "Leaderboard",
-    "sweep": "Sweep",
-}
 STUDIES = {
     "discretes": "Discretes",
     "target_leak": "Target in the training data",
@@ -132,7 +122,7 @@ _ESTIMATORS = Option(
 
 OPTIONS: dict[str, Option] = {
     "page": choice("Page", "", PAGES),
-    "tab": choice("View", "", TABS),
+    "tab": Option(VIEW, "overview"),
     "theme": choice("Theme", "", {"auto": "Auto", "light": "Light", "dark": "Dark"}),
     "estimators": _ESTIMATORS,
     "focus": choice("Estimator", "For the figures that show one method.", _ESTIMATOR_LABELS),

@@ -5,7 +5,8 @@ import re
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-from clutterscope.dashboard.state.options import PAGES, TABS
+from clutterscope.dashboard.state.options import PAGES
+from clutterscope.dashboard.state.tabs import TAB_OF
 
 pytestmark = pytest.mark.slow
 
@@ -35,14 +36,20 @@ def faults(screen):
 
 @pytest.mark.parametrize(
     ("theme", "option", "names"),
-    [("light", "tab", TABS), ("light", "page", PAGES), ("dark", "page", PAGES)],
+    [
+        ("light", "tab", [view for view in TAB_OF if view != "sweep"]),
+        ("light", "page", PAGES),
+        ("dark", "page", PAGES),
+    ],
 )
 def test_no_view_has_a_serious_fault(screen, theme, option, names):
     screen.page.set_viewport_size({"width": 1024, "height": 768})
     screen.open(f"preset=textbook&pulses=8&n=128&trials=4&theme={theme}")
     found = {}
     for name in names:
-        screen.choose(option, name)
+        screen.choose(option, TAB_OF[name] if option == "tab" else name)
+        if option == "tab" and TAB_OF[name] != name:
+            screen.choose("view", name)
         if option == "tab" and screen.control("progress").count():
             screen.simulated()
         found[name] = faults(screen)
@@ -58,14 +65,14 @@ def test_the_keyboard_reaches_the_controls_and_the_tabs(screen):
     focused = """() => {
       let element = document.activeElement
       while (element.shadowRoot?.activeElement) element = element.shadowRoot.activeElement
-      return element.value === "cost" ? "cost" : element.closest("[data-name]")?.dataset.name
+      return element.value === "compare" ? "compare" : element.closest("[data-name]")?.dataset.name
     }"""
     for _ in range(60):
         keyboard.press("Tab")
         reached.add(screen.page.evaluate(focused))
-        if "cost" in reached:
+        if "compare" in reached:
             break
     main = {"n", "gamma", "noise_power", "doppler", "angle", "snr_db", "pfa"}
     assert main | {"page", "Share", "theme", "preset", "draw", "Radar"} <= reached
     keyboard.press("Enter")
-    assert screen.settle().query["tab"] == "cost"
+    assert screen.settle().query["tab"] == "compare"

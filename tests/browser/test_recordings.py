@@ -131,7 +131,7 @@ def test_frames_stream_in_and_stay_stopped_while_one_is_opened(page, tmp_path):
     expect(page.page.locator(".history .lead")).to_contain_text("1 frame could not be searched")
     page.press("frames-run")
     shown = page.columns("range_history", "Closing")["x"]
-    assert 0 < len(shown) and shown.max() < 599
+    assert len(shown) > 0 and shown.max() < 599
     page.page.mouse.click(*page.place_of("range_history", 300, 30))
     page.until(lambda: abs(int(page.value("frame") or 0) - 300) < 5)
     expect(page.simulated().control("frames-progress")).to_contain_text("Stopped")

@@ -37,7 +37,7 @@ def test_a_scenario_file_goes_in_and_comes_out_whole(screen, tmp_path):
     s = Scenario.preset("textbook").replace(title=TITLE, n=200, jammers=[(-20, 10)])
     (tmp_path / "mine.toml").write_bytes(s.to_toml().replace("\n", "\r\n").encode("utf-16"))
     (tmp_path / "typo.toml").write_text("dopler = 0.1")
-    chooser = screen.open("preset=noise-only").page.get_by_label("Open a scenario file")
+    chooser = screen.open("preset=noise-only").page.get_by_label("Open a scenario")
     chooser.set_input_files(tmp_path / "mine.toml")
     screen.until(lambda: screen.query["n"] == "200")
     chooser.set_input_files(tmp_path / "typo.toml")

@@ -84,10 +84,10 @@ def test_a_sweeps_file_opens_and_a_false_one_is_named(screen, tmp_path):
     runs = monte_carlo(SMALL.replace(title="<img src=x>"), [128, 64], 6, workers=1)
     (tmp_path / "run.nc").write_bytes(netcdf_bytes(runs))
     (tmp_path / "false.nc").write_text("Not netCDF")
-    drop = screen.open("preset=textbook&tab=sweep").page.get_by_label("Drop a sweep")
-    drop.set_input_files(tmp_path / "run.nc")
+    page = screen.open("preset=textbook").page
+    page.get_by_label("Open a scenario or sweep").set_input_files(tmp_path / "run.nc")
     expect(screen.page.get_by_text("run.nc: 6 trials")).to_contain_text("<img src=x>")
-    drop.set_input_files(tmp_path / "false.nc")
+    page.get_by_label("Drop a sweep").set_input_files(tmp_path / "false.nc")
     expect(screen.notice).to_contain_text("false.nc")
     loss = -to_db(runs.target_scnr.sel(estimator="shrinkage", n=[64, 128]).mean("trial"))
     assert_allclose(screen.settle().columns("scnr_against_n", "Shrinkage")["y"], loss)

@@ -39,7 +39,7 @@ def test_back_and_forward_take_one_step_for_each_finished_action(screen):
     for action in (
         ("type", "n", 300),
         ("choose", "preset", "noise-only"),
-        ("choose", "tab", "sweep"),
+        ("choose", "tab", "spectrum"),
     ):
         getattr(screen, action[0])(*action[1:])
         note()
@@ -86,7 +86,7 @@ def test_pinned_curves_stay_while_the_controls_move(screen):
     assert_allclose(screen.columns("scnr_profile", "Shrinkage (pinned)")["y"], before)
     assert screen.columns("scnr_profile", "Shrinkage")["y"].mean() < before.mean()
     expect(screen.control("Pinned scenario")).to_contain_text("256")
-    screen.choose("tab", "notch").simulated()
+    screen.choose("tab", "loss").simulated()
     faint, now = (screen.columns("sinr_against_speed", f"Shrinkage{k}") for k in (" (pinned)", ""))
     assert faint["y"].mean() > now["y"].mean()
     screen.press("pin")

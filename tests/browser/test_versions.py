@@ -52,7 +52,7 @@ def drive(screen, tmp_path):
     screen.page.mouse.click(*screen.place_of("interference", -45, 0.3))
     screen.until(lambda: abs(float(screen.query["angle"]) + 45) < 2)
 
-    screen.choose("tab", "scnr").simulated()
+    screen.choose("tab", "loss").choose("view", "scnr").simulated()
     curve = screen.columns("scnr_against_n", "RCML-EL")
     assert np.isfinite(curve["y"]).tolist() == (curve["x"] >= s.p).tolist()
 

@@ -1,4 +1,4 @@
-"""The Cost tab: the paper's timing table, measured on the machine that serves the page."""
+"""The Compare tab's timing: the paper's table, measured on the machine that serves the page."""
 
 import xarray as xr
 from markupsafe import Markup

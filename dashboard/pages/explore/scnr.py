@@ -1,4 +1,4 @@
-"""The SCNR tab: the loss against n, Doppler and angle, and what the filter does."""
+"""The Loss tab's second view: the loss against n, Doppler and angle, and what the filter does."""
 
 from functools import partial
 

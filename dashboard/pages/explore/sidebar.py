@@ -11,14 +11,17 @@ from ...state.screen import State
 from ...state.stories import STORIES, story_of
 from ...widgets.controls import Control, button, control, facts, fold, segments
 from ...widgets.form import Form, live_form, settings_form
+from ...widgets.upload import Upload
 from ..scenario_changes import pinned_facts, preset_box, toggle_pin
-from ..scenario_controls import MAIN, estimator_checks, new_draw, scenario_slider, scenario_upload
+from ..scenario_controls import MAIN, estimator_checks, new_draw, scenario_slider
+from .files import Files
 
 
-def sidebar(session: Session) -> Box:
+def sidebar(session: Session, files: Files) -> Box:
     actions = {"draw": partial(new_draw, session), "pin": partial(toggle_pin, session)}
     form = settings_form(session, _controls, "stack scenario", actions)
-    return Box("sidebar", _stories(session), preset_box(session), form, scenario_upload(session))
+    upload = Upload(session, "Open a scenario or sweep…", files.open, held=False, kind="compact")
+    return Box("sidebar", _stories(session), preset_box(session), form, upload)
 
 
 def _stories(session: Session) -> Form:

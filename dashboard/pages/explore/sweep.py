@@ -1,13 +1,9 @@
-"""The Sweep tab: opens the file of a long run that was made from the command line."""
-
-from functools import partial
-from pathlib import Path
+"""The Loss tab's view of a file: a long run that was made from the command line."""
 
 import xarray as xr
 from markupsafe import Markup
 
 from ....core import load_result, predict_scnr, summarise_trials
-from ....core.limits import MAX_UPLOAD_BYTES
 from ....core.results.datasets import scenario_of
 from ....core.scene.titles import title_of
 from ....core.studies.timing import paper_counts
@@ -16,36 +12,32 @@ from ...figures.common import words
 from ...figures.html import markup
 from ...runtime.calls import Call, Result, call
 from ...runtime.components import Box
-from ...runtime.jobs import LatestJob
 from ...runtime.session import Session
 from ...state.screen import State
 from ...widgets.upload import Upload
 from ...wiring.dataflow import Dataflow
 from ...wiring.views import View
+from .files import Files
 
 
-def view(session: Session) -> View:
-    flow, opening = Dataflow(session, "sweep"), LatestJob(session)
-    opened: list[tuple[str, xr.Dataset]] = []
+def view(session: Session, files: Files) -> View:
+    flow = Dataflow(session, "sweep")
 
-    def read(path: Path) -> tuple[str, xr.Dataset]:
-        result = load_result(path, "monte_carlo", max_bytes=MAX_UPLOAD_BYTES)
-        State(scenario_of(result))  # Refuses a scenario beyond the page's limits.
-        return path.name, result
-
-    def show(file: tuple[str, xr.Dataset]) -> None:
-        opened[:] = [file]
-        figures.visible = True
+    def show() -> None:
+        figures.visible = bool(files.sweep)
         flow.refresh()
 
     def theory(state: State) -> Call | None:
-        if not opened:
+        if not files.sweep:
             return None
-        result = opened[0][1]
+        result = files.sweep.result
         counts, names = sorted(result.n.values.tolist()), result.estimator.values.tolist()
         return call(predict_scnr, scenario_of(result), tuple(counts), tuple(names))
 
-    flow.given("runs", lambda: (call(load_result, opened[0][0]), opened[0][1]) if opened else None)
+    def runs() -> tuple[Call, xr.Dataset] | None:
+        return (call(load_result, files.sweep.name), files.sweep.result) if files.sweep else None
+
+    flow.given("runs", runs)
     flow.instant("theory", theory)
     flow.instant("summary", lambda state: call(summarise_trials, Result("runs")))
     figures = Box(
@@ -55,15 +47,11 @@ def view(session: Session) -> View:
         flow.card(scnr.mvdr_against_n, "summary"),
         flow.card(detection.pd_against_n, "runs"),
     )
-    figures.visible = False
-    drop = Upload(
-        session,
-        "Drop a sweep's .nc file here, or choose one",
-        lambda paths: opening.run(partial(read, paths[0]), show),
-    )
+    figures.visible, files.on_sweep = bool(files.sweep), show
+    drop = Upload(session, "Drop a sweep's .nc file here, or choose one", files.open)
     intro = flow.text(_how_to, options=lambda state: {"state": state}, kind="prose")
     about = flow.text(
-        _about, "runs", options=lambda state: {"name": opened[0][0] if opened else ""}
+        _about, "runs", options=lambda state: {"name": files.sweep.name if files.sweep else ""}
     )
     return View.of(flow, Box("stack", Box("columns", intro, drop), about, figures))
 

@@ -11,8 +11,8 @@ from markupsafe import Markup
 
 from ....core.errors import InputError, unknown_name
 from ....core.specs import Choice, Number
-from ...state.options import TABS
 from ...state.screen import State
+from ...state.tabs import VIEW
 from . import lesson_settings, prose
 from .demonstrations import DEMONSTRATIONS, Demonstration
 from .lesson_settings import Settings
@@ -77,8 +77,8 @@ def parse_lesson(name: str, text: str) -> Lesson:
     keys, body = _split(text)
     if keys["figure"] not in DEMONSTRATIONS:
         raise unknown_name("figure", keys["figure"], DEMONSTRATIONS)
-    if keys["explore"] not in (*TABS, "site"):
-        raise unknown_name("Explore tab", keys["explore"], [*TABS, "site"])
+    if keys["explore"] not in (*VIEW.options, "site"):
+        raise unknown_name("Explore tab", keys["explore"], [*VIEW.options, "site"])
     demo, choices = DEMONSTRATIONS[keys["figure"]], tuple(keys["choices"])
     if len(choices) < 2:
         raise InputError("choices needs two answers or more to choose from.")

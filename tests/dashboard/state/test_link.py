@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from clutterscope.core import Scenario
 from clutterscope.dashboard.state import link
 from clutterscope.dashboard.state.screen import SPECS, State
+from clutterscope.dashboard.state.tabs import TAB_OF, TABS, VIEWS
 
 seeded = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 
@@ -59,6 +60,22 @@ def test_a_version_1_link_opens_whole():
 def test_a_link_gives_back_exactly_the_state_that_made_it(**changes):
     state = State().changed(**changes)
     assert link.decode(link.encode(state)) == (state, [])
+
+
+@pytest.mark.parametrize(
+    ("stored", "tab", "view"),
+    [
+        ("scnr", "Loss", "Angle and Doppler"),
+        ("notch", "Loss", "Speed and samples"),
+        ("sweep", "Loss", "Sweep file"),
+        ("leaderboard", "Compare", "Leaderboard"),
+        ("cost", "Compare", "Timing"),
+    ],
+)
+def test_a_stored_tab_lands_on_the_view_that_holds_its_figures(stored, tab, view):
+    state, complaints = link.decode(f"v=1&tab={stored}")
+    home = TAB_OF[state["tab"]]
+    assert (TABS[home], VIEWS[home][state["tab"]], complaints) == (tab, view, [])
 
 
 def test_a_link_always_names_its_page_and_seed():

@@ -1,4 +1,4 @@
-"""The SINR loss tab: the clutter notch, and each method's slowest target, samples and time."""
+"""The Loss tab: the clutter notch, the loss against n, and each method's samples and time."""
 
 from ....core import plan, sinr_loss, summarise_trials
 from ....core.studies.briefing.assessment import PLAN_TRIALS

@@ -1,4 +1,4 @@
-"""The Leaderboard tab: every estimator on the same draws of the current scenario."""
+"""The Compare tab: every estimator on the same draws of the current scenario."""
 
 from ....core import leaderboard
 from ....core.estimators.registry import ESTIMATORS
