@@ -14,7 +14,11 @@ function showNotice({text, kind, lasting}, slot = "message") {
 
 function saveFile(name, content) {
   const bytes = Uint8Array.from(atob(content), (character) => character.charCodeAt(0))
-  const href = URL.createObjectURL(new Blob([bytes]))
+  saveBlob(name, new Blob([bytes]))
+}
+
+function saveBlob(name, blob) {
+  const href = URL.createObjectURL(blob)
   h("a", {href, download: name}).click()
   setTimeout(() => URL.revokeObjectURL(href), 60000)
 }

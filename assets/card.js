@@ -1,7 +1,7 @@
 // A figure's card, and its plot's colours in the current theme.
 const ICONS = {
   reset: "M2.5 3v3.5H6M2.8 6.5A5.5 5.5 0 1 1 2.6 9",
-  formula: "M12.5 4.5V2.5h-9L8 8l-4.5 5.5h9v-2",
+  more: "M3 7.6v.8M8 7.6v.8M13 7.6v.8",
   download: "M8 2v8M4.5 7L8 10.5 11.5 7M2.5 13.5h11",
 }
 const DOWNLOADS = {png: "PNG picture", svg: "SVG drawing", csv: "CSV table", nc: "netCDF data"}
@@ -11,7 +11,7 @@ const PLOT_COLOURS = {
 }
 
 function icon(element, name, label) {
-  element.innerHTML = `<svg viewBox="0 0 16 16" aria-hidden="true"><path d="${ICONS[name]}"/></svg>`
+  element.innerHTML = `<svg viewBox="0 0 16 16" class="${name}" aria-hidden="true"><path d="${ICONS[name]}"/></svg>`
   element.title = label
   element.setAttribute("aria-label", label)
   return element
@@ -43,15 +43,18 @@ component("card", ({model, el, view}) => {
   const [title, basis, legend] = [h("h2"), h("span", {class: "basis"}), h("ul", {class: "legend"})]
   const [caption, message] = [h("p", {class: "caption"}), h("p", {class: "message"})]
   const formula = h("div", {class: "formula"})
-  const formulaMenu = dropDown(icon(h("summary"), "formula", "Formula"), formula)
+  const axes = h("p", {class: "caption"})
   const downloads = Object.entries(DOWNLOADS).map(([download, label]) =>
     h("button", {type: "button", onclick: () => model.send_msg({download})}, label))
-  const tools = h("div", {class: "tools"},
-    icon(h("button", {type: "button", onclick: () => plot?.reset.emit()}), "reset", "Reset the zoom (drag on the plot to zoom)"),
-    formulaMenu,
-    dropDown(icon(h("summary"), "download", "Download"), h("div", {}, ...downloads)))
+  const reset = icon(h("button", {type: "button", hidden: true, onclick: () => plot.reset.emit()}), "reset", "Reset the zoom")
+  const menu = dropDown(icon(h("summary"), "more", "Formula and downloads"), h("div", {}, formula, axes, h("div", {}, ...downloads)))
+  const tools = h("div", {class: "tools"}, reset, menu)
   const canvas = h("div", {class: "plot", role: "img"})
   el.append(h("header", {}, title, basis, tools), legend, h("div", {class: "canvas"}, canvas, touchCover(canvas), message), caption)
+
+  // An axis is painted, so its abbreviations are explained here.
+  const labels = plot ? [...plot.left, ...plot.below].map((axis) => axis.axis_label).filter(Boolean) : []
+  if (labels.length) axes.append(`${labels.join(" against ")}. Drag on the plot to zoom.`)
 
   follow(model, ["texts"], () => {
     const {texts} = model
@@ -60,7 +63,7 @@ component("card", ({model, el, view}) => {
     }
     if (legend.dataset.shown !== texts.legend) legend.innerHTML = legend.dataset.shown = texts.legend ?? ""
     canvas.setAttribute("aria-label", `${texts.title}. ${texts.caption}`)
-    formulaMenu.hidden = !texts.formula
+    markAbbreviations(el)
     downloads.at(-1).hidden = !texts.netcdf
   })
 
@@ -70,5 +73,8 @@ component("card", ({model, el, view}) => {
     colourPlot(plot)
     window.addEventListener("themechange", recolour)
     canvas.append(child)
+    const ranges = [plot.x_range, plot.y_range]
+    const moved = ({start, end, reset_start, reset_end}) => Math.abs(start - reset_start) + Math.abs(end - reset_end) > 1e-6 * Math.abs(end - start)
+    for (const range of ranges) range.change.connect(() => (reset.hidden = !ranges.some(moved)))
   }
 })

@@ -61,9 +61,14 @@ component("box", ({model, el, view}) => {
 // A click on a table row that holds a `data-send` button goes back to the server.
 component("text", ({model, el}) => {
   follow(model, ["html"], () => {
-    const focused = el.getRootNode().activeElement?.dataset?.send
+    // A table that grows with its trials keeps the keyboard's place.
+    const [focused, stops] = [el.getRootNode().activeElement, () => [...el.querySelectorAll("abbr[tabindex], .csv")]]
+    const [sent, place] = [focused?.dataset?.send, stops().indexOf(focused)]
     el.innerHTML = model.html
-    if (focused) el.querySelector(`[data-send="${focused}"]`)?.focus()
+    markAbbreviations(el)
+    offerTables(el)
+    if (sent) el.querySelector(`[data-send="${sent}"]`)?.focus()
+    else stops()[place]?.focus({preventScroll: true})
   })
   el.addEventListener("click", (event) => {
     const button = event.target.closest("tr")?.querySelector("[data-send]")

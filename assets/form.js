@@ -104,8 +104,47 @@ function whenChanged(restyle) {
   return (spec) => last !== (last = JSON.stringify(spec)) && restyle(spec)
 }
 
+/** A list of records, with a box for each number. It travels as `-40:35; 25:35`. */
+function rowsControl(spec, send) {
+  const [body, rows] = [h("div"), []]
+  const noun = spec.noun[0].toUpperCase() + spec.noun.slice(1)
+  // What would part one box's text in two is shown to the server as no number.
+  const cell = ({input}) => input.value.trim().replace(/\s+(?=dB|deg|°)/g, "").replace(/[\s:;]+/g, "…")
+  const report = (kept = rows) => send(kept.map((row) => row.boxes.map(cell).join(":")).join("; "))
+  const head = h("div", {"aria-hidden": "true"}, ...spec.columns.map(([label, unit]) => h("small", {}, `${label} ${unit}`)))
+  const add = h("button", {type: "button", onclick: () => (fill([...values(), spec.fresh]), report(), rows.at(-1).boxes[0].input.select())}, `Add a ${spec.noun}`)
+  const values = () => rows.map((row) => row.boxes.map(({input}) => input.value))
+
+  function addRow() {
+    const name = `${noun} ${rows.length + 1}`
+    const boxes = spec.columns.map(([label]) => {
+      const box = textBox({kind: "number"}, () => report())
+      box.input.setAttribute("aria-label", `${name} ${label.toLowerCase()}`)
+      return box
+    })
+    const place = rows.length
+    const remove = () => (add.focus(), fill(values().filter((_, i) => i !== place)), report())
+    const element = h("div", {}, ...boxes.map((box) => box.input), h("button", {type: "button", "aria-label": `Remove ${name.toLowerCase()}`, onclick: remove}, "×"))
+    rows.push({element, boxes})
+    body.append(element)
+  }
+  function fill(records) {
+    while (rows.length > records.length) rows.pop().element.remove()
+    while (rows.length < records.length) addRow()
+    rows.forEach((row, i) => row.boxes.forEach((box, k) => box.show(records[i][k])))
+    head.hidden = !rows.length
+    add.disabled = rows.length >= spec.most
+  }
+  body.append(head)
+  return {
+    element: h("fieldset", {class: "rows", title: spec.help, style: `--columns: ${spec.columns.length}`}, h("legend", {}, spec.label), body, add),
+    show: (text) => fill(text ? text.split(", ").map((record) => record.split(":")) : []),
+  }
+}
+
 const CONTROLS = {
   slider: sliderControl,
+  rows: rowsControl,
   number: textControl,
   text: textControl,
   file(spec, send) {
@@ -129,7 +168,14 @@ const CONTROLS = {
     // It changes in place, and so keeps the keyboard's focus.
     const restyle = whenChanged((now) => {
       const chosen = select.value
-      select.replaceChildren(...now.options.map(([value, label, reason]) => Object.assign(h("option", {disabled: !!reason, title: reason}, label), {value})))
+      const groups = new Map()
+      select.replaceChildren()
+      for (const [value, label, reason, group] of now.options) {
+        if (group && !groups.has(group)) groups.set(group, select.appendChild(h("optgroup", {label: group})))
+        const parent = groups.get(group) ?? select
+        parent.append(Object.assign(h("option", {disabled: !!reason, title: reason}, label), {value}))
+      }
+      select.setAttribute("aria-label", now.label)
       select.disabled = !!now.disabled
       element.title = now.help
       element.firstChild.replaceWith(labelFor(now))
@@ -197,6 +243,13 @@ const CONTROLS = {
     const rows = spec.rows.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value)))
     return {element: h("dl", {class: "facts", "aria-label": spec.label}, ...rows)}
   },
+  note(spec) {
+    return {element: h("p", {class: "note"}, spec.label)}
+  },
+  group(spec) {
+    const body = h("div")
+    return {element: h("fieldset", {class: "group"}, h("legend", {}, spec.label), body), body}
+  },
   fold(spec) {
     const body = h("div")
     return {element: h("details", {class: "fold"}, h("summary", {}, spec.label), body), body}
@@ -254,7 +307,7 @@ component("form", ({model, el, view}) => {
     }
   }
 
-  follow(model, ["controls"], () => (place(el, model.controls), showValues()))
+  follow(model, ["controls"], () => (place(el, model.controls), markAbbreviations(el), showValues()))
   follow(model, ["values", "handled"], showValues)
 
   const repeat = (change) => {

@@ -7,7 +7,6 @@ import xarray as xr
 
 from clutterscope.core import Scenario, leaderboard, monte_carlo, operating_point, stress
 from clutterscope.core.estimators.registry import ESTIMATORS
-from clutterscope.core.scene.fields import PRESETS
 from clutterscope.core.scene.kinematics import ridge_doppler
 from clutterscope.core.units import to_db
 
@@ -38,7 +37,9 @@ def few_sample_cases() -> dict[str, Scenario]:
 
 
 def cases() -> dict[str, Scenario]:
-    presets = {name: Scenario.preset(name) for name in PRESETS}
+    presets = {
+        name: Scenario.preset(name) for name in ("coastal", "ward", "textbook", "noise-only")
+    }
     found = {f"`{name}`": s for name, s in presets.items()}
     for name in CLUTTERED:
         s = presets[name]

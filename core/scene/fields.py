@@ -20,6 +20,7 @@ class Discrete(NamedTuple):
 
 PRESETS = {
     "coastal": "Coastal (the paper's radar)",
+    "paper": "The paper's comparison",
     "ward": "Ward (clutter and jammers)",
     "textbook": "Textbook (exact spikes)",
     "noise-only": "Noise only",
@@ -49,7 +50,10 @@ GROUPS: dict[str, dict[str, Spec]] = {
     "main": {
         "n": _count("Training samples n", "Snapshots that the radar learns from.", 2, MAX_SAMPLES),
         "noise_power": Number(
-            "Noise power", "Receiver noise per element. The clutter stays fixed.", 1e-40, 1e40
+            "Noise power",
+            "Receiver noise per element. The clutter and the target's SNR are held.",
+            1e-40,
+            1e40,
         ),
         "doppler": _DOPPLER,
         "angle": _ANGLE,

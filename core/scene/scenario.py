@@ -34,7 +34,7 @@ class Scenario(Parameters):
 
     @staticmethod
     def preset(name: str = "coastal") -> "Scenario":
-        """``coastal``, ``ward``, ``textbook`` or ``noise-only``.
+        """``coastal``, ``paper``, ``ward``, ``textbook`` or ``noise-only``.
 
         Returns
         -------

@@ -10,6 +10,7 @@ from markupsafe import Markup
 from ...core.metrics.detectors import DEFAULT_DETECTORS, detector_for
 from ...core.results.datasets import PFA_DECADES, scenario_of
 from ...core.results.rates import DOUBTFUL_PD
+from .absent import Absent, absent_rows
 from .chart import (
     SINGLE_DRAW,
     THEORY,
@@ -53,7 +54,7 @@ _DECADE_TICKS = {float(round(np.log10(pfa))): words.rate(pfa) for pfa in PFA_DEC
 
 @figure(
     "Detection probability",
-    "Bright is a sure detection. The ring is your target's SNR and false-alarm rate.",
+    "Bright is a high probability of detection (Pd). The ring is your target.",
     _LAW,
 )
 def pd_surface(draw: xr.Dataset, theory: bool = False, equal_pfa: bool = False) -> Chart:
@@ -87,7 +88,7 @@ def pd_surface(draw: xr.Dataset, theory: bool = False, equal_pfa: bool = False) 
             ),
         ]
     layers.append(Points("Operating point", s.snr_db, np.log10(s.pfa), TARGET))
-    rate = f"{'Achieved' if equal_pfa else 'Nominal'} Pfa (log scale)"
+    rate = f"{'Achieved' if equal_pfa else 'Nominal'} Pfa"
     return Chart(
         SNR,
         Axis(rate, (-5.125, -0.875), ticks=_DECADE_TICKS),
@@ -227,7 +228,7 @@ def pd_against_n(result: xr.Dataset) -> Chart:
     return Chart(sample_axis(n), PD, layers, basis, caption=caption, message=message)
 
 
-def operating_table(point: xr.Dataset) -> Markup:
+def operating_table(point: xr.Dataset, absent: Absent | None = None) -> Markup:
     """From ``operating_point``: each detector that each estimator has, on equal terms."""
     rows = []
     for detector in point.detector.values:
@@ -242,6 +243,7 @@ def operating_table(point: xr.Dataset) -> Markup:
                     f"{float(one.pd):.3f} at {words.rate(float(one.false_alarm_rate))}",
                 ]
             )
+    rows += absent_rows(absent)
     title, rate = "At your operating point", words.rate(float(point.pfa))
     header = ["Estimator", "Detector", f"Pd at achieved {rate}", "Pd and Pfa, as set"]
     caption = (

@@ -5,7 +5,10 @@ import xarray as xr
 from markupsafe import Markup
 
 from ...core.estimators.registry import ESTIMATORS
+from ...core.results.datasets import scenario_of
 from ...core.units import FloatArray
+from ..state.needs import unmet_need
+from .absent import absent_rows
 from .chart import Axis, Chart, Layer, Line, Points, figure
 from .common import words
 from .common.axes import basis_of
@@ -79,13 +82,8 @@ def standings(board: xr.Dataset) -> Markup:
     header = ["Estimator", "Place", "Loss (dB)", "95% interval", "Behind the first (dB)"]
     header += [f"Rank (true {int(board.true_rank)})", "Noise error", "Time"]
     title = "Leaderboard at the target"
-    body = markup.table(title, header, rows) + markup.join(
-        Markup('<p class="caption"><b>{} is left out:</b> {}</p>').format(
-            estimator_label(name), why
-        )
-        for name, why in zip(board.estimator.values, board.reason.values.tolist(), strict=True)
-        if why
-    )
+    s, out = scenario_of(board), board.estimator.values[board.reason.values != ""]
+    body = markup.table(title, header, rows + absent_rows({e: unmet_need(s, e) for e in out}))
     caption = (
         "All see the same draws, so differences are more exact than losses; = marks a tie at 95%. "
         "Time is for one core, from the sample covariance to the filter."

@@ -7,6 +7,7 @@ from markupsafe import Markup
 from ...core.results.datasets import scenario_of
 from ...core.scene.kinematics import doppler_per_speed, ridge_doppler
 from ...core.studies.trials.sinr_loss import OPTIMUM
+from .absent import Absent, absent_rows
 from .chart import SINGLE_DRAW, Axis, Chart, Layer, Line, figure
 from .common import words
 from .common.axes import level
@@ -57,7 +58,7 @@ def sinr_against_speed(first: xr.Dataset, mean: xr.Dataset | None = None) -> Cha
 
 
 def slowest(result: xr.Dataset, method: str, threshold_db: float) -> str:
-    """The minimum detectable velocity in m/s, as text."""
+    """Half the notch's width in m/s, as text."""
     one = result.sel(estimator=method, threshold_db=threshold_db)
     return f"{float(one.mdv):.{1 if one.mdv >= 1 else 2}f}" if one.usable_doppler else "blind"
 
@@ -75,7 +76,10 @@ def notch_sentence(first: xr.Dataset, mean: xr.Dataset | None = None) -> Markup:
 
 
 def notch_table(
-    first: xr.Dataset, mean: xr.Dataset | None = None, needs: xr.Dataset | None = None
+    first: xr.Dataset,
+    mean: xr.Dataset | None = None,
+    needs: xr.Dataset | None = None,
+    absent: Absent | None = None,
 ) -> Markup:
     """``needs`` comes from ``plan``."""
     result = latest(first, mean)
@@ -92,13 +96,17 @@ def notch_table(
                 *(("–", "–") if name == OPTIMUM else (_samples(needs, name), seconds)),
             ]
         )
-    header = ["Method", "Loss at target (dB)", *(f"MDV, {db} dB (m/s)" for db in thresholds)]
-    header += [*(f"Usable, {db} dB" for db in thresholds), "Samples needed", "Time"]
+    rows += absent_rows(absent)
+    header = ["Method", "Loss at target (dB)", *(f"Notch at {db} dB (± m/s)" for db in thresholds)]
+    header += [*(f"Usable at {db} dB" for db in thresholds), "Samples needed", "Time"]
     limit = "a given loss" if needs is None else f"{float(needs.requested_db):g} dB"
+    s = scenario_of(result)
+    ground = f", over ground {s.scene_width:g}° wide" * s.terrain
     caption = (
-        "MDV, the minimum detectable velocity, is half the notch's width at that loss; usable is "
-        f"the share of speeds that lose less. Samples are for {limit} beyond the ideal, at this "
-        "target. Time is for one filter, on one core."
+        "The notch is the speeds around the ground's that lose more than that; usable is the share "
+        f"of all speeds that lose less. Samples are for {limit} beyond the ideal, at this "
+        f"target{ground}. Time is for one filter, on one core. The slowest target also depends on "
+        "its strength: see “Try your radar”."
     )
     title = "What each method gives, and what it costs"
     return markup.titled(title, _basis(result), markup.table(title, header, rows), caption)

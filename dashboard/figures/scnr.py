@@ -1,5 +1,6 @@
 """Curves of SCNR loss, of the methods' paired difference, and of the MVDR variance."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from ...core.estimators.fitted import NO_COVARIANCE
 from ...core.results.datasets import scenario_of
 from ...core.studies.trials.summaries import gap_db
 from ...core.units import FloatArray, to_db
+from .absent import NEEDS_TWO
 from .chart import THEORY, Axis, Band, Chart, Layer, Line, Points, figure
 from .common import words
 from .common.axes import ANGLE, DOPPLER, basis_of, level, no_theory, sample_axis
@@ -18,6 +20,9 @@ from .common.style import REFERENCE, TARGET, TRUTH, estimator_label, estimator_s
 _RHO = "loss = −10 log₁₀ ρ, with ρ averaged before the logarithm\n"
 _RHO += "ρ = (aᴴR̄⁻¹a)² / (aᴴR⁻¹a · aᴴR̄⁻¹RR̄⁻¹a)"
 _LOSS = Axis("SCNR loss (dB)", (0, None), include=(0.1,))
+_WIDE_LOSS = Axis(
+    _LOSS.label, (0.01, None), True, (10,), {v: f"{v:g}" for v in (0.01, 0.1, 1, 10, 100)}
+)
 _AXES = {"doppler": DOPPLER, "angle": ANGLE}
 _LEAST_LOG_LOSS_DB, _MOST_LOSS_DB = 0.003, 200
 _NOTHING = np.empty(0)
@@ -28,13 +33,20 @@ def _loss_layers(name: str, x: Any, mean: Any, error: Any) -> list[Layer]:
     return banded(estimator_label(name), estimator_style(name), x, -to_db(around(mean, error, 1)))
 
 
-@figure("SCNR loss", "Lower is better: 0 dB is a radar that knows its clutter exactly.", _RHO)
+@figure(
+    "SCNR loss", "Signal over clutter and noise (SCNR), lost by learning. Lower is better.", _RHO
+)
 def scnr_profile(
-    cut: xr.Dataset | None, mean: xr.Dataset | None = None, axis: str = "", reduction: str = "cut"
+    cut: xr.Dataset | None,
+    mean: xr.Dataset | None = None,
+    axis: str = "",
+    reduction: str = "cut",
+    log: bool = False,
 ) -> Chart:
     """From ``scnr_cut``, or from ``mean_scnr`` once there is one.
 
     ``reduction`` is ``cut``, through the target, or ``average``, which needs ``mean_scnr``.
+    ``log`` gives a scale that holds the losses of few samples and of many.
     """
     result = cut if mean is None else mean
     assert result is not None
@@ -48,14 +60,17 @@ def scnr_profile(
             layers += _loss_layers(name, x, result.scnr.values[i], 0)
         else:
             layers += _loss_layers(name, _NOTHING, _NOTHING, 0)
-    top = Chart(_AXES[axis], _LOSS, layers).limits("y")[1]
-    layers.append(Line("Target", getattr(s, axis), [0, top], TARGET.but(width=1.25, dash="short")))
+    ends = Chart(_AXES[axis], _WIDE_LOSS if log else _LOSS, layers).limits("y")
+    y = replace(_WIDE_LOSS if log else _LOSS, limits=ends)
+    layers.append(Line("Target", getattr(s, axis), ends, TARGET.but(width=1.25, dash="short")))
     held = {
         "doppler": (f"at {words.number(s.angle, 'g')}°", "averaged over angle"),
         "angle": (f"at Doppler {words.number(s.doppler, 'g')}", "averaged over Doppler"),
     }[axis][reduction == "average"]
     title = f"SCNR loss against {'Doppler' if axis == 'doppler' else 'angle'}, {held}"
-    return Chart(_AXES[axis], Axis(_LOSS.label, (0, top)), layers, basis_of(mean), title=title)
+    below = log and any((layer.columns()["y"] < ends[0]).any() for layer in layers)
+    caption = f"Lower is better. Below the frame, the loss is under {ends[0]:g} dB." * below
+    return Chart(_AXES[axis], y, layers, basis_of(mean), title=title, caption=caption)
 
 
 @figure(
@@ -155,7 +170,7 @@ def _gap_chart(result: xr.Dataset, x: Axis, dim: str, gaps: np.ndarray) -> Chart
         layers,
         basis_of(result),
         caption=f"Below zero, {reference} is ahead. A 95% interval that covers zero is a tie.",
-        message="" if others else "Choose a second estimator to compare.",
+        message="" if others else NEEDS_TWO,
     )
 
 

@@ -8,6 +8,7 @@ from scipy.special import ndtr
 from ...core.results.datasets import scenario_of
 from ...core.theory.losses import LOSSES
 from ...core.units import to_db
+from .absent import Absent, absent_rows, absent_sentences
 from .chart import SINGLE_DRAW, Axis, Bars, Chart, Layer, Line, Points, figure
 from .common import words
 from .common.axes import level, no_theory
@@ -158,7 +159,7 @@ def spike_distribution(law: xr.Dataset, spike: int = 0) -> Chart:
         verdict = "consistent with the law" if p_value >= 0.05 else "off the law at this size"
         caption = (
             f"Spike {spike + 1}, true value {true:,.13g}: Kolmogorov–Smirnov "
-            f"p = {words.rate(p_value)}, {verdict}."
+            f"p-value {words.rate(p_value)}, {verdict}."
         )
         if no_theory(law):
             theory, caption = (np.empty(0),) * 2, no_theory(law)
@@ -170,7 +171,7 @@ def spike_distribution(law: xr.Dataset, spike: int = 0) -> Chart:
     return Chart(x, y, layers, words.trials(trials), caption=caption, message=message)
 
 
-def spike_table(draw: xr.Dataset, details: xr.Dataset) -> Markup:
+def spike_table(draw: xr.Dataset, details: xr.Dataset, absent: Absent | None = None) -> Markup:
     """Estimated against true spikes, from ``explore`` and ``spectrum_details``."""
     noise, threshold = float(draw.true_noise_power), float(details.threshold)
     true = draw.true_eigenvalue.values / noise
@@ -192,11 +193,11 @@ def spike_table(draw: xr.Dataset, details: xr.Dataset) -> Markup:
     title = "Estimated against true spikes"
     cut = f" First {_TABLE_ROWS} of {wanted}." if wanted > _TABLE_ROWS else ""
     caption = f"In units of the noise power. A spike below {threshold:.2f} hides in the bulk.{cut}"
-    caption = _and_left_out(caption, draw.eigenvalue)
+    caption = " ".join([_and_left_out(caption, draw.eigenvalue), *absent_sentences(absent or {})])
     return markup.titled(title, SINGLE_DRAW, markup.table(title, header, rows), caption)
 
 
-def rank_table(draw: xr.Dataset, details: xr.Dataset) -> Markup:
+def rank_table(draw: xr.Dataset, details: xr.Dataset, absent: Absent | None = None) -> Markup:
     """Every estimate of the rank, from ``explore`` and ``spectrum_details``."""
     noise = float(draw.true_noise_power)
     visible = np.count_nonzero(draw.true_eigenvalue.values > float(details.threshold) * noise)
@@ -208,6 +209,7 @@ def rank_table(draw: xr.Dataset, details: xr.Dataset) -> Markup:
         one = draw[["rank", "noise_power"]].sel(estimator=name)
         error = words.relative_error(float(one.noise_power) / noise)
         rows.append([markup.estimator_key(name), str(int(one["rank"])), error])
+    rows += absent_rows(absent)
     criteria = zip(details.criterion.values, details.criterion_rank.values, strict=True)
     rows += [[str(name), str(rank), ""] for name, rank in criteria]
     caption = "AIC and MDL are the classical information criteria; they need n ≥ p."

@@ -13,12 +13,14 @@ from markupsafe import Markup
 from ...core.metrics.detectors import DETECTORS, detector_for
 from ...core.results.datasets import scenario_of
 from ...core.units import FloatArray, to_db
+from .absent import NEEDS_TWO, Absent, absent_rows
 from .chart import Axis, Chart, Layer, Line, Points, figure
 from .common import words
 from .common.axes import PD, basis_of, level
 from .common.bands import PLAIN_LOG_TICKS, banded, interval, margin, paired_ratio
 from .common.style import detector_label, estimator_label, estimator_style, own_rows
 from .html import markup
+from .html.overview import NEGLIGIBLE_DB
 
 # Each swept dimension's axis label, and its value in a sentence.
 _SWEPT = {
@@ -109,7 +111,7 @@ def stress_gap(result: xr.Dataset, place: str = "both") -> Chart:
         _labelled(others),
         ("No difference", 0),
         caption=f"Below zero, {estimator_label(first)} is ahead. A band that covers zero is a tie.",
-        message="" if others else "Choose a second estimator to compare.",
+        message="" if others else NEEDS_TWO,
     )
 
 
@@ -163,7 +165,9 @@ def _own_detector(method: str, detector: str) -> str:
     return "amf" if DETECTORS[detector].spectrum_only else detector_for(method, detector)
 
 
-def ends_table(result: xr.Dataset, place: str = "both", detector: str = "lr-anmf") -> Markup:
+def ends_table(
+    result: xr.Dataset, place: str = "both", detector: str = "lr-anmf", absent: Absent | None = None
+) -> Markup:
     """The numbers at the two ends of the sweep."""
     result, dim = _swept(result, place)
     ends, rows = result.isel({dim: [0, -1]}), []
@@ -183,30 +187,44 @@ def ends_table(result: xr.Dataset, place: str = "both", detector: str = "lr-anmf
     rate = words.rate(scenario_of(result).pfa)
     pd = f"Pd at {'achieved' if 'equal_pfa_pd' in result else 'nominal'} {rate}"
     header = ["Estimator", "Loss (dB)", "Detector", pd, f"Pfa when set for {rate}"]
-    body = markup.table(title, header, rows)
+    body = markup.table(title, header, rows + absent_rows(absent))
     before, after = map(words.number, -to_db(ends.optimum.values))
     caption = f"On top of this, the interference costs even the best filter {before} → {after} dB."
     return markup.titled(title, basis_of(result), body, caption)
 
 
 def stress_sentence(result: xr.Dataset, place: str = "both", detector: str = "lr-anmf") -> str:
-    detector = detector_for(result.estimator.values[0], detector)
-    result, dim = _swept(result.sel(detector=detector), place)
+    """It follows the method whose loss grows most, and sets it against the best of the rest."""
+    result, dim = _swept(result, place)
     start, end = result.isel({dim: 0}), result.isel({dim: -1})
-    labels = [estimator_label(name) for name in result.estimator.values]
-    loss, gap = -to_db(end.scnr.values), end.gap.values
+    names = result.estimator.values
+    labels = [estimator_label(name) for name in names]
+    before, loss = -to_db(start.scnr.values), -to_db(end.scnr.values)
+    growth = loss - before
+    # A tie keeps the first, so that the sentence holds still while the trials arrive.
+    hurt = int(np.argmax(growth >= growth.max() - NEGLIGIBLE_DB))
+    detector = detector_for(names[hurt], detector)
+    rates = end.sel(detector=detector).isel(estimator=hurt)
     stress = _SWEPT[dim][1].format(words.number(float(end[dim]), "g"))
+    who = labels[hurt]
+    if len(labels) > 1 and growth.max() < NEGLIGIBLE_DB:
+        who = f"no method's loss grows: {who}"
+    elif len(labels) > 1 and np.sort(growth)[-2] < growth[hurt] - NEGLIGIBLE_DB:
+        who = f"{who} is hurt most: it"
     sentence = (
-        f"With {stress}{_WHERE[place] if 'place' in result.coords else ''}, {labels[0]} loses "
-        f"{words.number(loss[0])} dB instead of {words.number(-to_db(float(start.scnr[0])))}; "
-        f"the {detector_label(detector)}'s Pd is {float(end.pd[0]):.0%} "
-        f"at an achieved Pfa of {words.rate(float(end.false_alarm_rate[0]))}."
+        f"With {stress}{_WHERE[place] if 'place' in result.coords else ''}, {who} loses "
+        f"{words.number(loss[hurt])} dB instead of {words.number(before[hurt])}; "
+        f"the {detector_label(detector)}'s Pd is {float(rates.pd):.0%} "
+        f"at an achieved Pfa of {words.rate(float(rates.false_alarm_rate))}."
     )
     if len(labels) == 1 or result.attrs["trials"] == 1:
         return sentence
-    rival = 1 + int(gap[1:].argmax())
-    lead = abs(loss[0] - loss[rival])
-    verdict = f"is {lead:.{2 if lead > 0.1 else 3}f} dB {'better' if gap[rival] > 0 else 'worse'}"
-    if abs(gap[rival]) <= margin(end, "gap")[rival] or lead < 0.0005:
+    rival = min((k for k in range(len(labels)) if k != hurt), key=lambda k: loss[k])
+    lead, gap = loss[hurt] - loss[rival], end.gap.values
+    verdict = (
+        f"is {abs(lead):.{2 if abs(lead) > 0.1 else 3}f} dB {'better' if lead > 0 else 'worse'}"
+    )
+    # Each gap is paired with the first method, so their margins together bound that of any pair.
+    if abs(gap[rival] - gap[hurt]) <= margin(end, "gap")[[rival, hurt]].sum() or abs(lead) < 0.0005:
         verdict = "ties with it"
     return f"{sentence} {labels[rival]}{', the best of the rest,' * (len(labels) > 2)} {verdict}."

@@ -43,5 +43,5 @@ def _controls(state: State) -> list[Control]:
             button("python", "Copy as Python", "A script that repeats what is on screen."),
             button("save", f"Save the {saved}", "A TOML file that you can edit and open again."),
         ),
-        control("theme", kind="segments"),
+        control("theme"),
     ]

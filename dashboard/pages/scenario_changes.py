@@ -3,17 +3,25 @@
 from ...core.errors import unknown_name
 from ...core.scene.fields import FIELDS, PRESETS, differences
 from ...core.scene.scenario import Scenario
-from ...core.specs import Choice, Number, Switch
+from ..figures.html.radar_facts import field_text
 from ..runtime.session import Session
 from ..state.screen import State, parse
+from ..state.stories import STORIES
 from ..widgets.controls import Control, control, facts
 from ..widgets.form import Description, Form, live_form
 
+_STORY = "story:"
 
-def preset_box(session: Session, label: str = "Preset") -> Form:
+
+def preset_box(session: Session, label: str = "Preset", stories: bool = False) -> Form:
+    """With ``stories``, they are offered too. One that is on show is no change to its preset."""
+    told = {_STORY + name: story for name, story in STORIES.items() if stories}
+
     def change(name: str, text: str, final: bool) -> None:
         origin = session.state["preset"]
-        if name == "preset":
+        if name == "preset" and text in told:
+            session.set(**told[text].changes)
+        elif name == "preset":
             session.set(preset=parse(name, text))
         elif not text:
             session.set(preset=origin)
@@ -25,15 +33,19 @@ def preset_box(session: Session, label: str = "Preset") -> Form:
     def describe(state: State) -> Description:
         s = state.scenario
         start = Scenario.preset(s.origin)
+        story = next((name for name, each in told.items() if each.told_by(state)), "")
         rows = [
-            [name, FIELDS[name].label, _shown(name, start), _shown(name, s)]
+            [name, FIELDS[name].label, field_text(name, start), field_text(name, s)]
             for name in differences(s, start)
+            if not story
         ]
         labels = PRESETS | ({s.origin: f"{start.title} (changed)"} if rows else {})
+        options = [[*each, "", "Presets" * stories] for each in labels.items()]
+        options += [[name, each.label, "", "Stories"] for name, each in told.items()]
         return [
-            control("preset", label=label, options=[[*each, ""] for each in labels.items()]),
+            control("preset", label=label, options=options),
             {"name": "changes", "kind": "changes", "label": start.title, "rows": rows},
-        ], {"preset": s.origin}
+        ], {"preset": story or s.origin}
 
     return live_form(session, describe, change, "preset")
 
@@ -48,16 +60,6 @@ def pinned_facts(state: State) -> list[Control]:
         return []
     same_preset = pinned.origin == state["preset"]
     other = state.scenario if same_preset else Scenario.preset(pinned.origin)
-    rows = [(FIELDS[name].label, _shown(name, pinned)) for name in differences(pinned, other)]
+    rows = [(FIELDS[name].label, field_text(name, pinned)) for name in differences(pinned, other)]
     heading = "this scenario" if same_preset and not rows else Scenario.preset(pinned.origin).title
     return [facts("Pinned scenario", [("Pinned", heading), *rows])]
-
-
-def _shown(name: str, s: Scenario) -> str:
-    spec, value = FIELDS[name], getattr(s, name)
-    if isinstance(spec, Number):
-        number = f"{value}" if spec.whole else f"{value:.6g}"
-        return f"{number}{'' if spec.unit in ('', '°') else ' '}{spec.unit}"
-    if isinstance(spec, Switch):
-        return "on" if value else "off"
-    return spec.options[value] if isinstance(spec, Choice) else spec.format(value) or "none"

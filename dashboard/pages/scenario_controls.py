@@ -10,6 +10,7 @@ from ...core.specs import Number
 from ..figures.html.radar_facts import scene_warning
 from ..runtime.components import Text
 from ..runtime.session import Session
+from ..state.needs import unmet_need
 from ..state.screen import State
 from ..widgets.controls import Control, control, slider
 from ..widgets.upload import Upload
@@ -30,6 +31,7 @@ def scenario_slider(state: State, name: str) -> Control:
             "high": s.reference_noise * 1e4,
             "log": True,
             "step": 0.05,
+            "unit": "SNR held",
         },
         "doppler": {"unit": "× PRF"},
         "snr_db": {"low": -10, "high": 30},
@@ -43,18 +45,18 @@ def estimator_checks(state: State, name: str = "estimators") -> Control:
     s = state.scenario
 
     def why_not(method: str) -> str:
-        entry = ESTIMATORS[method]
-        if not ESTIMATORS[method].why_not(s.aperture, s.effective_n):
-            return ""
-        reason = entry.singular_reason
-        return f"Needs n ≥ p: {reason}." if reason else f"Needs n ≥ {entry.fewest_samples}."
+        need, reason = unmet_need(s, method), ESTIMATORS[method].singular_reason
+        return need and f"It {need}{reason and f': {reason}'}."
 
     return control(name, options=[[m, e.label, why_not(m), e.group] for m, e in ESTIMATORS.items()])
 
 
 def focus_select(state: State) -> Control:
     """Chooses among the estimators on show."""
-    return control("focus", options=[[e, ESTIMATORS[e].label, ""] for e in state.estimators])
+    options = [[e, ESTIMATORS[e].label, ""] for e in state.estimators]
+    absent = state.absent(short=True).items()
+    options += [[e, f"{ESTIMATORS[e].label} {need}", need] for e, need in absent]
+    return control("focus", options=options)
 
 
 def new_draw(session: Session) -> None:

@@ -36,6 +36,8 @@ class Session:
         self.deliver, self.state, self.closed, self.browser = deliver, state, Event(), Browser()
         self._watchers: list[Callable[[], None]] = []
         self._cleanups: list[Callable[[], None]] = []
+        self.holds_axes = False
+        self.after_hold: list[Callable[[], None]] = []
         self.queue, self._notices, self._closing = JobQueue(), count(), Lock()
         self.browser.query = link.encode(state)
         self.browser.on_message = partial(self.post, self._hear)
@@ -61,8 +63,14 @@ class Session:
         self.watch(callback)
 
     def set(self, *, final: bool = True, **changes: Any) -> None:
-        """Change the state; see ``State.changed``. During a drag, ``final`` is False."""
+        """Change the state; see ``State.changed``. During a drag, ``final`` is False.
+
+        While n is dragged, ``holds_axes`` is true. ``after_hold`` is called once it is let go.
+        """
         state = self.state.changed(**changes)
+        self.holds_axes = not final and not changes.keys().isdisjoint(("n", "gamma"))
+        while self.after_hold and not self.holds_axes:
+            self.attempt(self.after_hold.pop())
         if final:
             self.browser.query = link.encode(state)
         self._become(state)

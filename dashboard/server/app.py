@@ -1,5 +1,6 @@
 """The application: one document for each browser tab, with its header and its pages."""
 
+import json
 import re
 from functools import cache, partial
 from importlib.resources import files
@@ -12,6 +13,7 @@ from bokeh.document import Document
 from jinja2 import Environment, Template
 from panel.io.state import set_curdoc
 
+from ..figures.common.abbreviations import ABBREVIATIONS
 from ..figures.html.document import asset
 from ..pages.header import header
 from ..runtime.document_updates import UpdateQueue
@@ -23,7 +25,7 @@ from ..wiring.views import modules, switcher
 
 _SCRIPTS = (
     *("components.js", "connection.js", "history.js", "touch.js"),
-    *("form.js", "card.js", "map.js", "upload.js", "browser.js"),
+    *("abbreviations.js", "tables.js", "form.js", "card.js", "map.js", "upload.js", "browser.js"),
 )
 _SESSIONS: WeakSet[Session] = WeakSet()
 # Bokeh 3.10 builds documents in threads, and Panel's configuration is one for the whole process.
@@ -81,6 +83,7 @@ def _template() -> Template:
         page_style=asset("theme.css", "page.css"),
         component_style=asset(*_stylesheets()),
         scripts=asset(*_SCRIPTS),
+        abbreviations=json.dumps(ABBREVIATIONS),
         logo=asset("logo.svg"),
     )
     return environment.from_string(str(asset("page.html")))
@@ -93,4 +96,12 @@ def _stylesheets() -> list[str]:
         for name in PAGES
         if files("clutterscope.assets").joinpath(f"{name}.css").is_file()
     ]
-    return ["content.css", "layout.css", "controls.css", "card.css", "touch.css", *own]
+    return [
+        "content.css",
+        "layout.css",
+        "controls.css",
+        "card.css",
+        "touch.css",
+        "answer.css",
+        *own,
+    ]

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...core.errors import InputError, unknown_name
-from ...core.estimators.registry import lookup, why_not
+from ...core.estimators.registry import lookup
 from ...core.limits import MAX_DIMENSION, MAX_PAGE_DIMENSION
 from ...core.scene.fields import FIELDS
 from ...core.scene.scenario import GAMMA, Scenario
 from ...core.specs import Spec
 from ...core.studies.trials.precision import MOST_TRIALS
+from .needs import unmet_need
 from .options import OPTIONS
 
 # Everything that a control or a link can set, by name.
@@ -70,9 +71,12 @@ class State:
     @property
     def estimators(self) -> tuple[str, ...]:
         """The chosen estimators that hold at this n; shrinkage, which always does, if none."""
-        s = self.scenario
-        chosen = self["estimators"]
-        return self.among(e for e in chosen if not why_not(e, s.p, s.effective_n))
+        return self.among(e for e in self["estimators"] if not unmet_need(self.scenario, e))
+
+    def absent(self, short: bool = False) -> dict[str, str]:
+        """The other chosen ones, each with what it needs."""
+        needs = {name: unmet_need(self.scenario, name, short) for name in self["estimators"]}
+        return {name: need for name, need in needs.items() if need}
 
     @property
     def trials(self) -> int:

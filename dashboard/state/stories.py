@@ -1,4 +1,4 @@
-"""Scenarios on which the methods visibly differ: each is one click, and one link."""
+"""Scenarios on which the methods visibly differ. Each holds the best established method on it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -27,14 +27,13 @@ class Story:
         return same_methods and self.state.scenario.replace(seed=state["seed"]) == state.scenario
 
 
-# The paper's radar with the target in its transmit beam, where a filter has work to do.
-OPENING: Mapping[str, Any] = {"preset": "coastal", "angle": 9.17}
+OPENING: Mapping[str, Any] = {"preset": "paper"}
 
 STORIES = {
     "paper": Story(
-        "The paper",
+        "The paper and its rivals",
         "On the paper's radar",
-        {**OPENING, "estimators": ("shrinkage", "rcml-el", "sample")},
+        {**OPENING, "estimators": ("shrinkage", "rcml-el", "sample", "ledoit-wolf")},
     ),
     "few": Story(
         "Few samples",
@@ -45,7 +44,7 @@ STORIES = {
         "Slow target",
         "At the edge of the notch",
         {"preset": "ward", "n": 160, "doppler": 0.03, "snr_db": 16}
-        | {"estimators": ("shrinkage", _STATIONARY, "jdl")},
+        | {"estimators": ("shrinkage", _STATIONARY, "adjacent-bin")},
     ),
     "jammers": Story(
         "Jammers",
@@ -57,14 +56,14 @@ STORIES = {
         "Wind",
         "Over wind-blown clutter",
         {"preset": "ward", "n": 64, "clutter_motion": 0.5, "jammers": (), "doppler": 0.15}
-        | {"estimators": ("shrinkage-debiased", _STATIONARY, "staggered")},
+        | {"estimators": ("shrinkage-debiased", _STATIONARY, "jdl")},
     ),
     "x-band": Story(
         "X-band",
         "In strong X-band clutter",
         {"preset": "coastal", "n": 32, "pulses": 32, "prf": 2000, "cnr_db": 35, "texture_db": 3}
         | {"look_angle": 0, "angle": 0, "doppler": 0.3, "snr_db": 18, "point_patches": False}
-        | {"estimators": ("shrinkage", _STATIONARY, "adjacent-bin")},
+        | {"scene_width": 180, "estimators": ("shrinkage", _STATIONARY, "staggered")},
     ),
 }
 

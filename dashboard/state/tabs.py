@@ -16,7 +16,7 @@ TABS = {
 # A tab's first view has the tab's own name.
 VIEWS = {tab: {tab: label} for tab, label in TABS.items()} | {
     "loss": {"loss": "Speed and samples", "scnr": "Angle and Doppler", "sweep": "Sweep file"},
-    "compare": {"compare": "Leaderboard", "cost": "Timing"},
+    "compare": {"compare": "Leaderboard", "cost": "Timing", "radar": "Your radar"},
 }
 TAB_OF = {view: tab for tab, views in VIEWS.items() for view in views}
 # Stored links and lessons hold these.

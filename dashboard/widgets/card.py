@@ -65,9 +65,14 @@ class Card(Component):
         self.texts = self.texts | {"message": message, "basis": "", "caption": self.figure.caption}
 
     def _show(self, plot: Plot, chart: Chart, data: xr.Dataset | None) -> None:
+        held = self._drawn if self._session.holds_axes else None
+        if held and self._refit not in self._session.after_hold:
+            self._session.after_hold.append(self._refit)
         if plot is self._drawn:
-            plot.push(chart)
+            plot.push(chart, hold=bool(held))
         else:
+            if held:
+                plot.take_scales(held)
             # Unsynced, it does not report each change of its size. Its ranges still report a zoom.
             plot.figure.update(name=self.figure.name, sizing_mode="stretch_both", syncable=False)
             self._drawn = plot
@@ -77,6 +82,10 @@ class Card(Component):
             )
         self._shown = chart, data
         self.texts = self._texts(chart) | {"netcdf": data is not None}
+
+    def _refit(self) -> None:
+        if self._drawn and self._shown:
+            self._drawn.push(self._shown[0])
 
     def _texts(self, chart: Chart) -> dict[str, Any]:
         return {

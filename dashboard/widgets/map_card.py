@@ -107,8 +107,8 @@ class MapPlot(Plot):
         if self._on_view and x_range and y_range and np.isfinite([x_range, y_range]).all():
             self._on_view(x_range, y_range)
 
-    def push(self, chart: Chart) -> None:
-        super().push(chart)
+    def push(self, chart: Chart, hold: bool = False) -> None:
+        super().push(chart, hold)
         self._name_image(chart)
 
     def _name_image(self, chart: Chart) -> None:

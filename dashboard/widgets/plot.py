@@ -22,7 +22,7 @@ class Plot:
         self.figure = self._render(chart, on_tap)
         self._renderers = list(self.figure.renderers)[: len(chart.layers)]
         self._pushed: list[dict[str, Any]] = [dict(r.data_source.data) for r in self._renderers]
-        self._limits: dict[str, tuple[float, float]] = {}
+        self.limits: dict[str, tuple[float, float]] = {}
         self._fit_axes(chart)
 
     def _render(self, chart: Chart, on_tap: Callable[[float, float], None] | None) -> Any:
@@ -36,10 +36,10 @@ class Plot:
         own = iter(self.structure)
         return all(part in own for part in chart.structure)
 
-    def push(self, chart: Chart) -> None:
+    def push(self, chart: Chart, hold: bool = False) -> None:
         """Only what changed is sent, so that only those plots are painted again.
 
-        A layer that the chart lacks is emptied.
+        A layer that the chart lacks is emptied. ``hold`` leaves axes and colour scales alone.
         """
         # A structure starts with the two axes.
         waiting = deque(zip(chart.structure[2:], chart.layers, strict=True))
@@ -52,18 +52,27 @@ class Plot:
             if changed := _changed(data, self._pushed[i]):
                 renderer.data_source.data.update(changed)
                 self._pushed[i] = data
-            if isinstance(layer, Image):
+            if isinstance(layer, Image) and not hold:
                 low, high = map(float, layer.limits)
                 renderer.glyph.color_mapper.update(low=low, high=high)
-        self._fit_axes(chart)
+        if not hold:
+            self._fit_axes(chart)
+
+    def take_scales(self, other: "Plot") -> None:
+        """Start from the limits of the plot that this one replaces, on each axis that is alike."""
+        for i, name in enumerate("xy"):
+            if self.structure[i][:2] == other.structure[i][:2]:
+                low, high = self.limits[name] = other.limits[name]
+                shown = getattr(self.figure, f"{name}_range")
+                shown.update(start=low, end=high, reset_start=low, reset_end=high)
 
     def _fit_axes(self, chart: Chart) -> None:
         """A zoomed axis stays as it is, and resets to the new limits."""
         for name, shown in (("x", self.figure.x_range), ("y", self.figure.y_range)):
             low, high = map(float, chart.limits(name))
-            before = self._limits.get(name)
+            before = self.limits.get(name)
             if before != (low, high):
-                self._limits[name] = low, high
+                self.limits[name] = low, high
                 zoomed = before and not np.allclose(before, (shown.start, shown.end), atol=0)
                 ends = {} if zoomed else {"start": low, "end": high}
                 shown.update(reset_start=low, reset_end=high, **ends)

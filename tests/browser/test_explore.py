@@ -27,15 +27,24 @@ def assert_shows(screen, s):
 
 
 def test_it_opens_computed_on_one_screen_and_each_control_moves_the_numbers(screen):
-    s = Scenario.preset("coastal").replace(angle=9.17, doppler=0.2)
+    s = Scenario.preset("paper")
+    screen.page.set_viewport_size({"width": 1366, "height": 768})
     assert_shows(screen.open(), s)
-    content = screen.page.locator(".content")
-    assert content.evaluate("(box) => box.scrollHeight <= box.clientHeight")
+    for part in (".content", ".sidebar"):
+        assert screen.page.locator(part).evaluate("(box) => box.scrollHeight <= box.clientHeight")
+    expect(screen.control("changes")).to_have_count(0)
+    expect(screen.control("assumed")).to_contain_text("ground 16° wide")
+    assert (
+        screen.page.locator("button, input, select, summary").locator("visible=true").count() < 40
+    )
+    screen.page.locator(".tiles abbr", has_text="SCNR").focus()
+    expect(screen.page.locator("#meaning")).to_contain_text("Signal-to-clutter-and-noise ratio")
     changes = {"n": 768, "gamma": 0.25, "noise_power": 5e-13, "doppler": -0.12, "angle": 9.5}
     for name, value in (changes | {"snr_db": 9, "pfa": 0.002}).items():
         s = s.replace(**{name: value})
         assert_shows(screen.type(name, value), s)
         assert (int(screen.value("n")), float(screen.value("gamma"))) == (s.n, round(s.gamma, 4))
+    expect(screen.page.locator(".notes")).to_contain_text("the target's SNR is held at 9 dB")
     assert_shows(screen.press("draw"), s.replace(seed=1))
     screen.page.reload()
     assert_shows(screen.loaded(), s.replace(seed=1))
@@ -58,6 +67,27 @@ def test_plots_follow_a_drag_and_end_on_its_last_value(screen):
     assert_shows(screen.settle(), TEXTBOOK.replace(angle=-90))
     assert screen.query["angle"] == "-90"
     assert screen.page.evaluate("history.length") == entries + 1
+
+
+@pytest.mark.slow
+def test_axes_hold_still_while_n_is_dragged_past_a_methods_limit_and_fit_on_release(screen):
+    def axes():
+        figures = "eigenvalues", "scnr_profile"
+        return [screen.settle().axis_range(figure, axis) for figure in figures for axis in "xy"]
+
+    screen.open("preset=ward&channels=6&pulses=8&n=400&estimators=shrinkage,sample")
+    before, slider = axes(), screen.control("n").get_by_role("slider")
+    track, mouse = slider.bounding_box(), screen.page.mouse
+    mouse.move(track["x"] + 0.85 * track["width"], track["y"] + 9)
+    mouse.down()
+    for share in (0.5, 0.1):
+        mouse.move(track["x"] + share * track["width"], track["y"] + 9)
+        assert axes() == before
+    mouse.up()
+    released = axes()
+    screen.page.reload()
+    screen.loaded()
+    assert released == axes() != before
 
 
 @pytest.mark.slow
@@ -93,7 +123,7 @@ def test_a_click_places_the_target_and_a_zoom_survives_it(screen):
 def test_bad_input_is_named_and_the_last_good_state_stays(screen):
     screen.open("preset=textbook&doppler=7&angle=10")
     expect(screen.notice).to_contain_text("doppler must be a number from -0.5 to 0.5")
-    screen.press("Radar")
+    screen.press("More settings").press("Radar")
     for name, value, cause in (
         ("n", "many", "n must be a whole number"),
         ("pfa", "nan", "pfa must be a number"),
@@ -111,11 +141,13 @@ def test_bad_input_is_named_and_the_last_good_state_stays(screen):
 
 @pytest.mark.slow
 def test_with_few_samples_it_says_so_and_greys_out_what_does_not_hold(screen):
-    screen.open("preset=textbook").press("Estimators").type("gamma", 2)
+    screen.open("preset=textbook").press("Methods").type("gamma", 2)
     expect(screen.page.locator(".notes")).to_contain_text("n = 64 is not above p = 128")
     checks = screen.control("estimators")
     expect(checks.get_by_label("RCML-EL")).to_be_disabled()
-    expect(checks).to_contain_text("Needs n ≥ p")
+    expect(checks).to_contain_text("It needs at least 128 samples")
+    expect(screen.page.locator(".tiles section").first).to_contain_text("RCML-ELneeds n ≥ 128")
+    expect(screen.card("Eigenvalues")).to_contain_text("RCML-EL needs n ≥ 128")
     checks.get_by_text("More eigenvalue methods").click()
     checks.get_by_label("Tyler").check()
     expected = explore(TEXTBOOK.replace(n=64), ["tyler"]).eigenvalue[0]
@@ -126,6 +158,8 @@ def test_with_few_samples_it_says_so_and_greys_out_what_does_not_hold(screen):
 
 @pytest.mark.slow
 def test_spikes_can_be_edited(screen):
-    screen.open("preset=noise-only").press("Clutter").type("spikes", "100, 10")
+    screen.open("preset=noise-only").press("More settings").press("Clutter").type(
+        "spikes", "100, 10"
+    )
     assert_allclose(screen.columns("eigenvalues", "True")["y"][:3], [20, 10, 0], atol=1e-9)
     assert np.ptp(screen.columns("interference", "Power over noise (dB)")["image"]) > 10

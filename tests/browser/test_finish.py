@@ -54,7 +54,15 @@ def test_no_view_has_a_serious_fault(screen, theme, option, names):
             screen.simulated()
         found[name] = faults(screen)
     if option == "tab":
-        for fold in ("Estimators", "Radar", "Clutter", "Training data", "Title and seed"):
+        screen.choose("tab", "overview")
+        for fold in (
+            "Methods",
+            "More settings",
+            "Radar",
+            "Clutter",
+            "Training data",
+            "Title and seed",
+        ):
             screen.press(fold)
         found["folds"] = faults(screen)
     assert not any(found.values()), found
@@ -67,12 +75,12 @@ def test_the_keyboard_reaches_the_controls_and_the_tabs(screen):
       while (element.shadowRoot?.activeElement) element = element.shadowRoot.activeElement
       return element.value === "compare" ? "compare" : element.closest("[data-name]")?.dataset.name
     }"""
-    for _ in range(60):
+    for _ in range(70):
         keyboard.press("Tab")
         reached.add(screen.page.evaluate(focused))
         if "compare" in reached:
             break
     main = {"n", "gamma", "noise_power", "doppler", "angle", "snr_db", "pfa"}
-    assert main | {"page", "Share", "theme", "preset", "draw", "Radar"} <= reached
+    assert main | {"page", "Share", "theme", "preset", "draw", "Methods", "try"} <= reached
     keyboard.press("Enter")
     assert screen.settle().query["tab"] == "compare"

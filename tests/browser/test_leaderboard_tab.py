@@ -21,6 +21,6 @@ def test_the_table_is_the_leaderboard_and_names_what_does_not_hold(screen):
     assert plotted == approx(board.loss_db.values[:1])
 
     screen.choose("entrants", "chosen").type("n", 16).simulated()
-    expect(table.locator("tbody th")).to_have_text(["Shrinkage"])
-    expect(table).to_contain_text("RCML-EL is left out: rcml-el needs n ≥ p")
+    expect(table.locator("tbody th")).to_have_text(["Shrinkage", "RCML-EL"])
+    expect(table.locator("tbody tr").last).to_contain_text("needs at least 32 samples")
     assert screen.query["entrants"] == "chosen"

@@ -54,7 +54,8 @@ def test_a_figure_shows_its_formula_and_downloads_in_four_forms(screen):
     card.get_by_label("Formula").press("Enter")
     expect(card.get_by_text("bulk edge = σ̂²(1 + √γ)²")).to_be_visible()
     for label in ("PNG", "SVG", "CSV", "netCDF"):
-        card.get_by_label("Download").click()
+        if label != "PNG":
+            card.get_by_label("Formula and downloads").click()
         name, files[label] = screen.download(card.get_by_role("button", name=label))
         assert name.startswith("eigenvalues.")
     assert files["PNG"].startswith(b"\x89PNG")

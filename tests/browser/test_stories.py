@@ -1,4 +1,4 @@
-"""The stories, and the SINR loss tab."""
+"""The stories, and the Loss tab."""
 
 import re
 
@@ -6,27 +6,21 @@ import pytest
 from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 
-from clutterscope.core import Scenario, explore, sinr_loss
-from clutterscope.core.units import to_db
+from clutterscope.core import Scenario, sinr_loss
 from clutterscope.dashboard.state import link
 from clutterscope.dashboard.state.stories import STORIES, story_of
 
 pytestmark = pytest.mark.slow
 
 
-def test_each_story_is_a_click_a_link_and_a_sentence_on_methods_that_differ(screen):
-    entries = screen.open("preset=textbook").history_length
-    for name, story in STORIES.items():
-        screen.choose("story", name)
-        assert story_of(link.decode(screen.page.evaluate("location.search"))[0]) == name
-        loss = -to_db(explore(story.state.scenario, story.state.estimators).target_scnr.values)
-        sentence = screen.page.locator(".lead").inner_text()
-        assert sentence.startswith(story.setting)
-        said = [float(number) for number in re.findall(r"([\d.]+)\sdB", sentence)[:2]]
-        assert_allclose(said, [loss.min(), loss.max()], atol=0.051)
-        assert loss.max() - loss.min() > 1
-    assert screen.history_length == entries + len(STORIES)
-    expect(screen.type("n", 40).control("story").locator('[aria-pressed="true"]')).to_have_count(0)
+def test_a_story_is_a_choice_a_link_and_no_change_to_its_preset(screen):
+    entries, story = screen.open("preset=textbook").history_length, STORIES["few"]
+    screen.choose("preset", "story:few")
+    assert story_of(link.decode(screen.page.evaluate("location.search"))[0]) == "few"
+    expect(screen.page.locator(".lead")).to_contain_text(story.setting)
+    expect(screen.control("changes")).to_have_count(0)
+    assert screen.history_length == entries + 1
+    assert screen.type("n", 40).value("preset") == "ward"
 
 
 def test_the_notch_tab_shows_the_study_for_methods_with_and_without_eigenvalues(screen):

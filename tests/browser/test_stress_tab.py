@@ -42,7 +42,7 @@ def test_a_study_without_meaning_says_why_and_runs_once_it_has_one(screen):
     expect(why).to_be_visible()
     expect(screen.page.get_by_role("heading", name="SCNR loss")).to_be_hidden()
 
-    screen.press("Clutter").press("terrain").simulated()
+    screen.press("More settings").press("Clutter").press("terrain").simulated()
     expect(why).to_be_hidden()
     study = stress.clutter_motion(SMALL.replace(terrain=True), trials=6, workers=1)
     assert screen.columns("stress_rank", "Shrinkage")["y"] == approx(study["rank"].values[0])

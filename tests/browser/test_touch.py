@@ -28,6 +28,9 @@ def test_a_slider_in_the_drawer_moves_a_plot_that_stays_in_view(phone):
 
 def test_a_swipe_scrolls_and_a_tap_reads_or_places(phone):
     card = phone.open(SMALL).card("Eigenvalues")
+    phone.page.locator(".tiles abbr", has_text="Pd").tap()
+    expect(phone.page.locator("#meaning")).to_contain_text("probability of detection")
+    expect(phone.page.locator("#meaning")).to_be_in_viewport(ratio=1)
     curve, limits = phone.columns("eigenvalues", "Shrinkage"), phone.axis_range("eigenvalues", "y")
     x, y = phone.place_of("eigenvalues", curve["x"][1], curve["y"][1])
     phone.page.touchscreen.tap(x + 9, y - 9)

@@ -82,7 +82,7 @@ def test_the_preset_box_lists_and_resets_changes_and_files_say_so(screen):
 
 def test_pinned_curves_stay_while_the_controls_move(screen):
     before = screen.open("preset=textbook&trials=4").columns("scnr_profile", "Shrinkage")["y"]
-    screen.press("pin").type("n", 900)
+    screen.press("More settings").press("pin").type("n", 900)
     assert_allclose(screen.columns("scnr_profile", "Shrinkage (pinned)")["y"], before)
     assert screen.columns("scnr_profile", "Shrinkage")["y"].mean() < before.mean()
     expect(screen.control("Pinned scenario")).to_contain_text("256")

@@ -95,7 +95,7 @@ def sinr_loss(
             ),
             "target_loss_db": labelled("estimator", loss[:, -1], "SINR loss at the target", "dB"),
             "mdv": labelled(
-                notches, widths[..., 0] / (2 * per_speed), "Minimum detectable velocity", "m/s"
+                notches, widths[..., 0] / (2 * per_speed), "Half-width of the notch", "m/s"
             ),
             "usable_doppler": labelled(notches, 1 - widths[..., 1], "Usable Doppler fraction"),
             "seconds": labelled(

@@ -183,7 +183,7 @@ def finish(
                 bar_line_color=None,
                 major_tick_line_color=None,
                 label_standoff=4,
-                title_text_font_size="12px",
+                title_text_font_size="11px",
                 **{
                     f"{part}_text_{k}": v
                     for part in ("title", "major_label")

@@ -6,7 +6,12 @@ import xarray as xr
 from markupsafe import Markup
 
 from ....core.scene.scenario import Scenario
-from ....core.studies.briefing.verdicts import MARGINAL, NEGLIGIBLE_PD, NEGLIGIBLE_RANGE
+from ....core.studies.briefing.verdicts import (
+    MARGINAL,
+    NEGLIGIBLE_PD,
+    NEGLIGIBLE_RANGE,
+    SLOWEST_TARGET,
+)
 from ..html import markup
 from ..html.document import document, figure_html
 from ..html.radar_facts import scene_warning
@@ -49,8 +54,7 @@ _TERMS = {
     "the clutter exactly (the SCNR loss).",
     "Detection range": "An echo weakens with the fourth power of range, so range grows as the "
     "fourth root of the gain. This takes clutter and noise to be the same at the longer range.",
-    "Slowest target": "The least speed over the ground, towards the radar or away, at which a "
-    "target of this strength and direction is found as often as required.",
+    "Slowest target": SLOWEST_TARGET,
     "Marginal": f"Missed targets or lost signal up to {MARGINAL:g} times what is allowed, or a "
     "close call. Unclear means that the simulated runs are too few to tell.",
     "No real difference": f"About {NEGLIGIBLE_RANGE:.0%} in range or less, and about "

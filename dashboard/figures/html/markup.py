@@ -69,12 +69,21 @@ def estimator_key(name: str) -> Markup:
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> Markup:
-    """A table whose first column names the rows. It scrolls, by keyboard too, if it must."""
+    """A table whose first column names the rows. It scrolls, by keyboard too, if it must.
+
+    The last cell of a short row spans the remaining columns.
+    """
+
+    def cells(texts: Sequence[str]) -> Markup:
+        spare = len(header) - 1 - len(texts)
+        starts = [Markup("<td>")] * len(texts)
+        if texts and spare > 0:
+            starts[-1] = Markup('<td colspan="{}">').format(spare + 1)
+        return join(Markup("{}{}</td>").format(*pair) for pair in zip(starts, texts, strict=True))
+
     head = join(Markup('<th scope="col">{}</th>').format(cell) for cell in header)
     body = join(
-        Markup('<tr><th scope="row">{}</th>{}</tr>').format(
-            first, join(Markup("<td>{}</td>").format(cell) for cell in rest)
-        )
+        Markup('<tr><th scope="row">{}</th>{}</tr>').format(first, cells(rest))
         for first, *rest in rows
     )
     return Markup(

@@ -7,7 +7,9 @@ from markupsafe import Markup
 from ....core.errors import InputError
 from ....core.scene import kinematics
 from ....core.scene.assumptions import crowding_warning
+from ....core.scene.fields import FIELDS
 from ....core.scene.scenario import Scenario
+from ....core.specs import Choice, Number, Switch
 from ....core.units import to_db
 from ..common import words
 
@@ -26,6 +28,47 @@ def radar_facts(s: Scenario) -> list[tuple[str, str]]:
         ("Clutter wraps", wraps if s.terrain else "no ground"),
         ("Pulse errors smear", _smeared(s)),
     ]
+
+
+def field_text(name: str, s: Scenario) -> str:
+    spec, value = FIELDS[name], getattr(s, name)
+    if isinstance(spec, Number):
+        number = f"{value}" if spec.whole else f"{value:.6g}"
+        return f"{number}{'' if spec.unit in ('', '°') else ' '}{spec.unit}"
+    if isinstance(spec, Switch):
+        return "on" if value else "off"
+    return spec.options[value] if isinstance(spec, Choice) else spec.format(value) or "none"
+
+
+def assumptions(s: Scenario) -> list[str]:
+    """What the scene holds, in short phrases."""
+    ground = f"ground {s.scene_width:g}° wide, at a CNR of {words.number(s.cnr_db, 'g')} dB"
+    errors = f"pulse errors of {s.pulse_phase:g}° and {s.pulse_gain_db:g} dB"
+    more = {
+        f"wind of {s.clutter_motion:g} m/s": s.terrain and s.clutter_motion,
+        f"{s.mismatch:g}° of channel mismatch": s.terrain and s.mismatch,
+        words.count(len(s.spikes), "exact spike"): s.spikes,
+        words.count(len(s.discretes), "discrete"): s.with_discretes and s.discretes,
+        "heavy tails": s.heavy_tails,
+        "correlated gates": s.gate_correlation,
+    }
+    return [
+        f"{words.count(s.channels, 'channel')} × {words.count(s.pulses, 'pulse')}",
+        ground if s.terrain else "no ground",
+        words.count(len(s.jammers), "jammer") if s.jammers else "no jammer",
+        errors if s.pulse_phase or s.pulse_gain_db else "a perfect transmitter",
+        *(phrase for phrase, holds in more.items() if holds),
+    ]
+
+
+def moved_noise(s: Scenario) -> str:
+    """What follows the noise, and what does not; empty at the reference noise."""
+    if abs(moved := to_db(s.noise_power / s.reference_noise)) < 0.05:
+        return ""
+    return (
+        f"The noise is {abs(moved):.1f} dB {'up' if moved > 0 else 'down'}. The clutter stays; "
+        f"the target's SNR is held at {words.number(s.snr_db, 'g')} dB, so its echo follows."
+    )
 
 
 def _smeared(s: Scenario) -> str:

@@ -84,6 +84,16 @@ def declare(flow: Dataflow) -> None:
         flow.apart(f"{side}needs")
 
 
+def declare_verdict(flow: Dataflow) -> None:
+    """Only who meets the requirements, and with how many samples."""
+    flow.instant("first_run", partial(_runs, trials=1))
+    flow.instant("first_verdict", partial(verdict_call, "first_run"))
+    flow.simulated("runs", _all_runs)
+    flow.instant("verdict", partial(verdict_call, "runs"))
+    flow.simulated("needs", _needs)
+    flow.apart("needs")
+
+
 def _on_side(side: str, source: Callable[[State], Call], state: State) -> Call | None:
     seen = side_of(state, side)
     return source(seen) if seen else None

@@ -5,15 +5,18 @@ from functools import partial
 from ...runtime.components import Box
 from ...runtime.session import Session
 from ...state.screen import State, parse
+from ...state.stories import OPENING
 from ...state.tabs import TAB_OF, TABS, VIEWS
-from ...widgets.controls import segments
-from ...widgets.form import Description, Form, live_form
+from ...widgets.controls import Control, button, note, segments
+from ...widgets.form import Description, Form, live_form, settings_form
 from ...wiring.dataflow import Dataflow
 from ...wiring.views import View, modules, switcher
 from ..scenario_controls import warning
 from . import sweep
 from .files import Files
 from .sidebar import sidebar
+
+_ABOUT = "Clutterscope shows how well a radar can learn its clutter from few training samples."
 
 
 def view(session: Session) -> View:
@@ -26,8 +29,39 @@ def view(session: Session) -> View:
         tabs.set_visible(visible)
         banner.set_visible(visible)
 
-    content = Box("content", _strip(session, files), warning(banner), tabs.layout)
-    return View(Box("split explore", sidebar(session, files), content), set_visible, tabs.script)
+    content = Box(
+        "content beside", _ways_in(session), _strip(session, files), warning(banner), tabs.layout
+    )
+    controls = sidebar(session, files)
+    layout = Box("split explore", controls, content)
+
+    def make_room() -> None:
+        controls.visible = session.state["tab"] != "radar"  # That view has its own form.
+
+    session.follow(make_room)
+    return View(layout, set_visible, tabs.script)
+
+
+def _ways_in(session: Session) -> Form:
+    def controls(state: State) -> list[Control]:
+        answer = "Which method, how many gates, and the slowest target."
+        return [
+            note("about", _ABOUT),
+            button("try", "Try your radar", answer, primary=state["tab"] != "radar"),
+            button("learn", "Learn why", "Short lessons, each with a figure to move."),
+            button("brief", "Brief a decision", "One screen in plain words, slides and a report."),
+        ]
+
+    actions = {page: partial(session.set, page=page) for page in ("learn", "brief")}
+    return settings_form(session, controls, "row ways", {**actions, "try": partial(_try, session)})
+
+
+def _try(session: Session) -> None:
+    """The paper's scene is a narrow patch of faint ground, and so no start for another radar."""
+    if session.state.scenario == State().changed(**OPENING).scenario:
+        session.set(tab="radar", preset="ward")
+    else:
+        session.set(tab="radar")
 
 
 def _strip(session: Session, files: Files) -> Form:

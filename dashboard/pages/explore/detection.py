@@ -19,7 +19,7 @@ from ...wiring.views import View
 from ..scenario_calls import apart_from, one_draw
 from ..scenario_controls import focus_select, place_target
 from .pinning import PinningDataflow
-from .toolbar import focused, toolbar
+from .toolbar import absent, focused, toolbar
 
 
 def view(session: Session) -> View:
@@ -46,7 +46,7 @@ def view(session: Session) -> View:
             on_tap=partial(place_target, session),
         ),
         flow.card(detection.pd_at_equal_pfa, "fair", options=focused),
-        flow.text(detection.operating_table, "point", kind="panel"),
+        flow.text(detection.operating_table, "point", options=absent, kind="panel"),
     )
     return View.of(flow, Box("stack", toolbar(flow, _controls), figures))
 

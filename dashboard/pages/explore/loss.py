@@ -11,7 +11,7 @@ from ...widgets.controls import control
 from ...wiring.views import View
 from ..scenario_calls import against_n, apart_from, theory_against_n
 from .pinning import PinningDataflow
-from .toolbar import toolbar
+from .toolbar import absent, toolbar
 
 
 def view(session: Session) -> View:
@@ -32,7 +32,9 @@ def view(session: Session) -> View:
             flow.card(notch.sinr_against_speed, "first", "mean"),
             flow.card(scnr.scnr_against_n, "theory", "summary"),
         ),
-        flow.text(notch.notch_table, "first", "mean", "needs", kind="panel standings"),
+        flow.text(
+            notch.notch_table, "first", "mean", "needs", options=absent, kind="panel standings"
+        ),
     )
     return View.of(flow, layout)
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from ...figures import angle_doppler, detection, scnr, spectrum
 from ...figures.html import overview
@@ -23,18 +24,20 @@ def view(session: Session) -> View:
         "grid",
         flow.card(spectrum.eigenvalues, "draw"),
         flow.card(angle_doppler.interference, "draw", on_tap=partial(place_target, session)),
-        flow.card(scnr.scnr_profile, "cut"),
+        flow.card(scnr.scnr_profile, "cut", options=lambda state: {"log": True}),
         flow.card(detection.pd_surface, "draw", options=lambda state: {"equal_pfa": True}),
     )
     sentence = flow.text(overview.sentence, "draw", options=_setting, kind="headline")
-    tiles = flow.text(overview.tiles, "draw", options=_awaited, kind="tiles")
+    tiles = flow.text(overview.tiles, "draw", options=_other_rows, kind="tiles")
     return View.of(flow, Box("stack overview", sentence, tiles, figures))
 
 
-def _awaited(state: State) -> dict[str, list[str]]:
+def _other_rows(state: State) -> dict[str, Any]:
     chosen = replace(state, quick=False).estimators
-    return {"awaited": [name for name in chosen if name not in state.estimators]}
+    awaited = [name for name in chosen if name not in state.estimators]
+    return {"awaited": awaited, "absent": state.absent(short=True)}
 
 
-def _setting(state: State) -> dict[str, str]:
-    return {"setting": STORIES[name].setting} if (name := story_of(state)) else {}
+def _setting(state: State) -> dict[str, Any]:
+    story = STORIES.get(story_of(state))
+    return {"setting": story.setting if story else "", "absent": state.absent()}

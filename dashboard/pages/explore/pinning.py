@@ -1,10 +1,14 @@
-"""A dataflow that repeats its studies for the pinned scenario, and draws those curves faintly."""
+"""A dataflow that repeats its studies for the pinned scenario, and draws those curves faintly.
+
+Its legends also name the chosen methods that cannot run.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial, wraps
 from typing import Any
 
+from ...figures.absent import with_absent
 from ...figures.chart import Chart, Figure
 from ...figures.pinned import over_pinned
 from ...runtime.calls import Call, Result
@@ -69,11 +73,13 @@ class PinningDataflow(Dataflow):
 
         def both(state: State) -> dict[str, Any]:
             states = {"now": state, "then": _pinned(state) or state}
-            return {when: options(each) if options else {} for when, each in states.items()}
+            chosen = {when: options(each) if options else {} for when, each in states.items()}
+            return {**chosen, "methods": (state.estimators, state.absent(short=True))}
 
         @wraps(figure.function)
-        def draw(*results: Any, now: dict[str, Any], then: dict[str, Any]) -> Chart:
+        def draw(*results: Any, now: dict[str, Any], then: dict[str, Any], methods: Any) -> Chart:
             chart, twins = figure.chart(*results[-count:], **now), results[1:-count]
+            chart = with_absent(chart, *methods)
             return chart if twins[0] is None else over_pinned(chart, figure.chart(*twins, **then))
 
         # The first source decides whether there is anything to show, and the last is downloaded.

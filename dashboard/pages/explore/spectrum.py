@@ -9,7 +9,7 @@ from ...widgets.controls import control
 from ...wiring.views import View
 from ..scenario_calls import apart_from, one_draw
 from .pinning import PinningDataflow
-from .toolbar import toolbar
+from .toolbar import absent, toolbar
 
 _TARGET = ("angle", "doppler", "snr_db", "pfa")
 
@@ -30,8 +30,8 @@ def view(session: Session) -> View:
         flow.card(
             spectrum.spike_distribution, "law", options=lambda state: {"spike": state["spike"] - 1}
         ),
-        flow.text(spectrum.spike_table, "draw", "details", kind="panel"),
-        flow.text(spectrum.rank_table, "draw", "details", kind="panel"),
+        flow.text(spectrum.spike_table, "draw", "details", options=absent, kind="panel"),
+        flow.text(spectrum.rank_table, "draw", "details", options=absent, kind="panel"),
     )
     tools = toolbar(flow, lambda state: [control("loss"), control("spike")])
     return View.of(flow, Box("stack", tools, figures))

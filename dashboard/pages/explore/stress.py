@@ -19,6 +19,7 @@ from ...widgets.form import settings_form
 from ...wiring.views import View
 from ..scenario_calls import apart_from
 from .pinning import PinningDataflow
+from .toolbar import absent
 
 _ABOUT = {
     "discretes": "Point reflectors at random angles and Dopplers, outside the target's main lobe.",
@@ -62,7 +63,12 @@ def view(session: Session) -> View:
             flow.card(figures.stress_pd, "sweep", options=detected),
             flow.card(figures.stress_pfa, "sweep", options=detected),
             flow.card(figures.stress_rank, "sweep", options=placed, kind="wide"),
-            flow.text(figures.ends_table, "sweep", options=detected, kind="panel standings wide"),
+            flow.text(
+                figures.ends_table,
+                "sweep",
+                options=lambda state: detected(state) | absent(state),
+                kind="panel standings wide",
+            ),
         ),
     )
     stream = Box(

@@ -1,4 +1,4 @@
-"""A tab's toolbar, and the figure option that its estimator select sets."""
+"""A tab's toolbar, and the options that several tabs give their figures."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,6 +12,10 @@ from ...wiring.dataflow import Dataflow
 
 def focused(state: State) -> dict[str, Any]:
     return {"estimator": state.focus}
+
+
+def absent(state: State) -> dict[str, Any]:
+    return {"absent": state.absent()}
 
 
 def toolbar(flow: Dataflow, controls: Callable[[State], list[Control]] = lambda state: []) -> Box:

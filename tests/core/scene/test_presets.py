@@ -7,7 +7,6 @@ from pytest import approx
 from support.draws import mean_of
 
 from clutterscope.core import Scenario, monte_carlo
-from clutterscope.core.scene.fields import PRESETS
 from clutterscope.core.theory import spiked
 from clutterscope.core.units import to_db
 
@@ -18,11 +17,17 @@ def clutter_over_noise(s):
     return np.linalg.eigvalsh(s.covariance())[::-1] / s.noise_power - 1
 
 
-@pytest.mark.parametrize("name", [*PRESETS, "defaults"])
+@pytest.mark.parametrize("name", ["coastal", "ward", "textbook", "noise-only", "defaults"])
 def test_presets_keep_their_values_because_links_store_only_differences(name):
     s = Scenario() if name == "defaults" else Scenario.preset(name)
     pinned = json.loads(PINNED.read_text(encoding="utf-8"))[name]
     assert s == Scenario(**pinned, point_patches=name == "coastal")
+
+
+def test_the_papers_comparison_is_coastal_with_the_target_in_the_beam():
+    coastal = Scenario.preset("coastal")
+    in_the_beam = coastal.replace(angle=coastal.look_angle, origin="paper", title="The paper")
+    assert Scenario.preset("paper") == in_the_beam
 
 
 def test_coastal_has_the_papers_size_and_25_eigenvalues_above_the_noise():

@@ -28,7 +28,7 @@ def test_each_pd_on_the_overview_follows_from_that_methods_own_scnr():
     assert draw.equal_pfa_pd.values == approx(ncx2.sf(-2 * np.log(SMALL.pfa), 2, 2 * output))
     assert draw.equal_pfa_pd[0] - draw.equal_pfa_pd[1] > 0.3
     tiles = overview.tiles(draw)
-    assert "AMF at achieved Pfa" in tiles
+    assert "Pd at Pfa" in tiles
     assert all(f"{pd:.1%}" in tiles for pd in draw.equal_pfa_pd.values)
 
 

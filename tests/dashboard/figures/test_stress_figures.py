@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -44,14 +46,16 @@ def test_every_sweep_can_be_shown_from_its_first_trial(name, trials, estimators)
     assert all(has_finite_limits(figure.chart(result)) for figure in FIGURES)
     rank = figures.stress_rank.chart(result)
     assert "Diagonal loading" not in curves(rank) and bool(rank.message) == (trials == 1)
-    last = next(iter(curves(figures.stress_loss.chart(result)).values()))
-    assert f"loses {last['y'][-1]:.2f} dB" in figures.stress_sentence(result)
-    assert f"→ {last['y'][-1]:.2f}" in figures.ends_table(result)
+    losses = [curve["y"] for curve in curves(figures.stress_loss.chart(result)).values()]
+    said = figures.stress_sentence(result)
+    hurt = next(y for y in losses if f"loses {y[-1]:.2f} dB" in said)
+    assert hurt[-1] - hurt[0] >= max(y[-1] - y[0] for y in losses) - 0.05
+    assert f"→ {hurt[-1]:.2f}" in figures.ends_table(result)
 
 
 def test_the_sentence_calls_a_gap_inside_its_error_a_tie():
     result = stress.heavy_tails(SMALL, [0, 2], 8, ["shrinkage", "sample"], workers=1)
-    assert "dB worse" in figures.stress_sentence(result)
+    assert re.search("dB (better|worse)", figures.stress_sentence(result))
     assert "ties with it" in figures.stress_sentence(result.assign(gap_error=abs(result.gap)))
 
 
@@ -84,7 +88,7 @@ def test_the_leaderboard_shows_only_numbers_that_exist(s, trials):
     board = leaderboard(s, trials, workers=1)
     table, sentence = standings.standings(board), standings.verdict(board)
     assert not any(word in table + sentence for word in ("nan", "inf"))
-    assert table.count("is left out") == (board.reason != "").sum()
+    assert table.count("needs at least") == (board.reason != "").sum()
     assert ("tie for first" in sentence) == (trials > 1 and (board.place == 1).sum() > 1)
     assert has_finite_limits(standings.loss_intervals.chart(board))
     assert has_finite_limits(standings.loss_against_time.chart(board))
