@@ -142,6 +142,8 @@ function rowsControl(spec, send) {
   }
 }
 
+const progressBars = new Set()
+
 const CONTROLS = {
   slider: sliderControl,
   rows: rowsControl,
@@ -235,6 +237,7 @@ const CONTROLS = {
   },
   progress(spec) {
     const [status, bar] = [h("span"), h("progress", {max: 1})]
+    progressBars.add(bar)
     const restyle = ({label, share}) => ([status.textContent, bar.value] = [label, share])
     restyle(spec)
     return {element: h("label", {class: "progress"}, status, bar), restyle}

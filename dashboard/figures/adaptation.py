@@ -9,9 +9,10 @@ from ...core.results.datasets import scenario_of
 from ...core.units import to_db
 from . import scnr, stress
 from .angle_doppler import picture
-from .chart import SINGLE_DRAW, Axis, Band, Chart, Labels, Layer, Line, Points, figure
+from .chart import SINGLE_DRAW, Axis, Band, Chart, Layer, Line, Points, figure
 from .common.axes import level
 from .common.bands import LOG_LOSS
+from .common.layers import Tags
 from .common.style import (
     BLUE,
     GREY,
@@ -24,8 +25,14 @@ from .common.style import (
     estimator_style,
 )
 
-_MEASURES = {"loss": stress.stress_loss, "pfa": stress.stress_pfa, "rank": stress.stress_rank}
+_MEASURES = {
+    "loss": stress.stress_loss,
+    "pd": stress.stress_pd,
+    "pfa": stress.stress_pfa,
+    "rank": stress.stress_rank,
+}
 _MOST_LOSS_DB = 10
+_TAG = Style("#5b6675")
 _FLAWED_DEGREES, _FLAWED_LOSS_DB = 0.5, 16
 # It holds both a filter that has failed and one that is nearly ideal.
 _LOSS_SPAN_DB = 0.02, 100
@@ -56,7 +63,7 @@ def blind_zone(seen: xr.Dataset, filter: str = "adapted") -> Chart:
 
 @figure(
     "What few samples cost",
-    "Lower is better. Where a curve crosses 3 dB, half of the best SCNR is kept.",
+    "Lower is better. Points are simulated, lines are theory. At 3 dB, half of the SCNR is kept.",
     scnr.scnr_against_n.formula,
 )
 def price_of_samples(
@@ -93,13 +100,13 @@ def _marks(name: str, counts: dict[str, int], shown: bool = True) -> list[Layer]
     heights = np.tile([*_LOSS_SPAN_DB, np.nan], len(x))
     return [
         Line(name, x.repeat(3), heights, TRUTH.but(dash="dotted"), legend=False),
-        Labels(name, 2 * x, np.full(len(x), 0.55 * _LOSS_SPAN_DB[1]), text=texts),
+        Tags(name, x, np.full(len(x), 0.7 * _LOSS_SPAN_DB[1]), _TAG, text=texts, shift=4),
     ]
 
 
 @figure(
     "How RCML-EL chooses its rank",
-    "Higher fits the samples better. RCML-EL stops at the point nearest the dashed line.",
+    "Higher fits better. RCML-EL stops nearest the level line.",
     "log LR = Σ log(dᵢ/eᵢ) + p − Σ dᵢ/eᵢ\neᵢ = dᵢ for the r largest, else σ̂²\n"
     "log LR₀ = Σ ψ(n − i) − p ln n, over i = 0 … p − 1",
 )
@@ -109,7 +116,7 @@ def likelihood_against_rank(curve: xr.Dataset) -> Chart:
     right = 10 * (int(curve["rank"].max()) // 10 + 2)
     low, high = np.array([1.6, 0.7]) * expected
     layers: list[Layer] = [
-        level("What the true covariance scores, on average", [-0.5, right], expected),
+        level("What the truth scores", [-0.5, right], expected),
         Line("Fit of each rank", kept, ratios, TRUTH, legend=False),
         Points("Fit of each rank", kept, ratios, TRUTH),
     ]
@@ -122,6 +129,20 @@ def likelihood_against_rank(curve: xr.Dataset) -> Chart:
         layers,
         SINGLE_DRAW,
     )
+
+
+@figure(
+    "What each filter loses",
+    "Lower is better: 0 dB is the ideal filter.",
+    scnr.scnr_profile.formula,
+)
+def loss_over_doppler(cut: xr.Dataset) -> Chart:
+    """From ``scnr_cut``. The axis ends on a whole dB, so that a small loss looks small."""
+    chart = scnr.scnr_profile.chart(cut)
+    top = np.ceil(chart.limits("y")[1])
+    *curves, target = chart.layers
+    y = replace(chart.y, limits=(0, top))
+    return Chart(chart.x, y, [*curves, replace(target, y=[0, top])], chart.basis)
 
 
 @figure(
@@ -158,7 +179,7 @@ def threshold_crossings(laws: xr.Dataset) -> Chart:
 
 @figure("Stress study", "")
 def breakdown(result: xr.Dataset, measure: str = "loss") -> Chart:
-    """From a stress study: its ``loss``, its ``pfa`` or its ``rank``."""
+    """From a stress study: its ``loss``, ``pd``, ``pfa`` or ``rank``."""
     chart = _MEASURES[measure].chart(result)
     if measure != "loss":
         return chart

@@ -8,7 +8,7 @@ import xarray as xr
 from ...core.results.datasets import scenario_of
 from ...core.units import to_db
 from . import spectrum
-from .chart import THEORY, Axis, Bars, Chart, Image, Layer, Line, Points, figure
+from .chart import SINGLE_DRAW, THEORY, Axis, Band, Bars, Chart, Image, Layer, Line, Points, figure
 from .common import words
 from .common.axes import basis_of, level
 from .common.style import AMBER, BLUE, GREY, TARGET, TRUTH, VERMILION, VIOLET, Style
@@ -46,8 +46,31 @@ def pile_of_draws(pile: xr.Dataset) -> Chart:
 
 
 @figure(
+    "Sample eigenvalues",
+    "Only a strong spike lifts the top one past the edge.",
+    _SPIKE_LAWS,
+)
+def spike_and_bulk(pile: xr.Dataset, spike: xr.Dataset) -> Chart:
+    """From ``eigenvalue_pile`` and ``top_spike``, for the same draws."""
+    law, values, edge = pile.density.values, np.sort(pile.latest.values), float(spike.edge)
+    top = 1.5 * min(law.max(), 3 * np.median(law))
+    floor, largest = -0.04 * top, Style(VERMILION, size=13)
+    layers = [
+        Band("The bulk", pile.level.values, 0, Style(BLUE, alpha=2), upper=law, legend=True),
+        Line("Its edge", edge, [2 * floor, top], TRUTH.but(dash="dashed")),
+        Points("Eigenvalues", values[:-1], floor, Style(BLUE, size=5, alpha=0.6)),
+        Line("The top one", values[-1], [floor, 0.4 * top], largest, legend=False),
+        Points("The top one", values[-1], [floor, 0.4 * top], largest),
+    ]
+    # Whole numbers, so that the axis holds still while the spike grows.
+    right = max(np.ceil(1.05 * max(values[-1], edge)), 6)
+    x, y = Axis("Eigenvalue over noise power", (0, right)), Axis("Density", (2 * floor, top))
+    return Chart(x, y, layers, SINGLE_DRAW)
+
+
+@figure(
     "Where a spike can be seen",
-    "Brighter is better revealed. Each mark is one draw, at the dimension that is set above.",
+    "Brighter is better revealed. Each mark is one draw.",
     _SPIKE_LAWS,
 )
 def threshold_map(theory: xr.Dataset, spike: xr.Dataset, draws: xr.Dataset | None = None) -> Chart:
@@ -74,7 +97,7 @@ def threshold_map(theory: xr.Dataset, spike: xr.Dataset, draws: xr.Dataset | Non
 
 @figure(
     "What the samples make of one spike",
-    "A perfect estimate would sit on the ring at 0°. Up is too large; right is askew.",
+    "A perfect estimate would sit on the truth, at 0°. Up is too large; right is askew.",
     _SPIKE_LAWS,
 )
 def overshoot_and_tilt(spike: xr.Dataset) -> Chart:
@@ -116,7 +139,14 @@ def shrunk_spikes(details: xr.Dataset, draw: xr.Dataset) -> Chart:
         *chart.layers,
         Points("True spike", x, to_db(true), _TRUE.but(size=15)),
     ]
-    return replace(chart, layers=layers, title="", caption="")
+    # A lesson speaks of multiples of the noise, so the axes do too.
+    ticks = {float(to_db(k * 10**e)): f"{k * 10**e:,}" for e in range(13) for k in (1, 2, 5)}
+    return Chart(
+        replace(chart.x, label="Sample eigenvalue over estimated noise", ticks=ticks),
+        replace(chart.y, label="Estimate over noise", ticks=ticks),
+        layers,
+        chart.basis,
+    )
 
 
 @figure(

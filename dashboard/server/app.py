@@ -25,7 +25,8 @@ from ..wiring.views import modules, switcher
 
 _SCRIPTS = (
     *("components.js", "connection.js", "history.js", "touch.js"),
-    *("abbreviations.js", "tables.js", "form.js", "card.js", "map.js", "upload.js", "browser.js"),
+    *("abbreviations.js", "tables.js", "form.js", "play.js"),
+    *("card.js", "map.js", "upload.js", "browser.js"),
 )
 _SESSIONS: WeakSet[Session] = WeakSet()
 # Bokeh 3.10 builds documents in threads, and Panel's configuration is one for the whole process.

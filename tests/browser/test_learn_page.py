@@ -16,7 +16,7 @@ COURSE = read_course()
 MOVED = {
     "ridge": ("Signal-to-noise lost to clutter (dB)", "image"),
     "noise": ("The last draw", "x"),
-    "threshold": ("Draw that left the bulk", "x"),
+    "threshold": ("Eigenvalues", "x"),
     "overshoot": ("One draw", "x"),
     "shrinking": ("Shrinkage", "y"),
     "wobble": ("Theorem 1", "y"),
@@ -27,6 +27,7 @@ MOVED = {
     "wall": ("Stationary shrinkage", "y"),
     "notch": ("Ideal filter", "y"),
     "transmitter": ("Stationary shrinkage", "y"),
+    "neighbours": ("Shrinkage", "y"),
 }
 
 
@@ -101,6 +102,35 @@ def test_draws_pile_up_from_the_keyboard_and_the_link_and_the_script_repeat_them
     screen.press("again")
     assert pile() == approx(first) and "lesson_settings" not in screen.query
     expect(part(screen, "answer")).to_have_count(0)
+    expect(screen.control("play")).to_be_disabled()  # It would show the answer.
+
+
+@pytest.mark.slow
+def test_play_moves_the_figure_as_one_step_for_back_and_only_steps_with_reduced_motion(screen):
+    def top():
+        return screen.columns("spike_and_bulk", "The top one")["x"][0]
+
+    screen.open("page=learn&lesson=threshold").simulated()
+    play, first, steps, seen = screen.control("play"), top(), screen.history_length, set()
+    play.click()
+    screen.until(lambda: seen.add(top()) or len(seen) > 4)
+    play.click()
+    expect(play).to_have_text("Play")
+    assert 1 < float(screen.settle().value("strength")) < 4
+    assert screen.query["lesson_settings"] == f"strength:{screen.value('strength')}"
+    assert screen.history_length == steps + 1
+    screen.page.go_back()
+    screen.until(lambda: top() == first)
+
+    play.click()
+    screen.press("next").press("previous")
+    expect(play).to_have_text("Play")
+
+    screen.page.emulate_media(reduced_motion="reduce")
+    for number in range(1, 6):
+        expect(play).to_have_text(f"Step {number} of 5")
+        screen.press("play")
+    assert screen.value("strength") == "4" and top() > 4
 
 
 @pytest.mark.slow
@@ -130,7 +160,7 @@ def test_an_engineers_scenario_survives_lessons_their_failures_and_open_in_explo
 def test_a_teachers_broken_file_is_explained_beside_a_good_one(browser, tmp_path):
     good = files("clutterscope.assets").joinpath("lessons/03-threshold.md").read_text("utf-8")
     (tmp_path / "11-mine.md").write_text(good + "<img src=gone.png> ![a](gone.png)", "utf-8")
-    (tmp_path / "12-typo.md").write_text(good.replace("threshold_map", "<b>map"), "utf-8")
+    (tmp_path / "12-typo.md").write_text(good.replace("spike_and_bulk", "<b>map"), "utf-8")
     with serving(env=os.environ | {FOLDER_VARIABLE: str(tmp_path)}) as server:
         screen = Screen(browser, server.url).open("page=learn&lesson=typo")
         expect(part(screen, "broken")).to_contain_text("12-typo.md: Unknown figure '<b>map'")

@@ -1,5 +1,6 @@
 """The few controls above a lesson's figure."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -20,7 +21,7 @@ _SLIDERS: dict[str, dict[str, Any]] = {
     "site_train": {"low": 8, "high": 512, "log": True, "step": 0.05},
     "size": {"low": 16, "high": 256},
 }
-_MOST_SEGMENTS = 3
+_MOST_SEGMENTS = 4
 
 
 def lesson_controls(session: LessonSession, lesson: Lesson) -> Form:
@@ -41,6 +42,28 @@ def lesson_controls(session: LessonSession, lesson: Lesson) -> Form:
         return made, {name: SETTINGS[name].text(state) for name in lesson.controls}
 
     return live_form(session, describe, change, "lesson-knobs")
+
+
+def play_button(session: LessonSession, lesson: Lesson) -> tuple[Form, Callable[[bool], None]]:
+    """The form, and how to tell it of a guess. A play that would show the answer waits for one."""
+    play = lesson.play
+
+    def change(name: str, text: str, final: bool) -> None:
+        if play:
+            value = setting(play.setting).spec.parse(play.setting, text)
+            session.set(final=final, **{play.setting: value})
+
+    def allow(guessed: bool) -> None:
+        if play:
+            spec = setting(play.setting).spec
+            made = button("play", "Play", f"Moves “{spec.label}” for you.", kind="play")
+            made |= {"frames": [spec.format(value) for value in play.frames], "stops": play.stops}
+            form.controls = [made | {"disabled": play.setting in lesson.reveal and not guessed}]
+
+    form = Form(session, [], change, "lesson-play")
+    form.visible = play is not None
+    allow(False)
+    return form, allow
 
 
 def _made(state: State, name: str, given: dict[str, Any]) -> list[Control]:

@@ -1,7 +1,7 @@
 """The figures that a lesson file can name, each with the studies behind it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ...figures import adaptation, angle_doppler, detection, notch, random_matrices, scnr, spectrum
@@ -23,6 +23,7 @@ class Demonstration:
     also : further sources, which those need or the text may quote.
     options : the settings that the figure takes as keywords.
     tap : what a click at (x, y) does.
+    beside : a second figure, which follows the same controls.
     """
 
     figure: Figure
@@ -30,6 +31,14 @@ class Demonstration:
     also: tuple[str, ...] = ()
     options: tuple[str, ...] = ()
     tap: Callable[[Session, float, float], None] | None = None
+    beside: "Demonstration | None" = None
+
+    def next_to(self, other: "Demonstration") -> "Demonstration":
+        return replace(self, also=self.also + other.shown + other.also, beside=other)
+
+    @property
+    def panels(self) -> list["Demonstration"]:
+        return [self, self.beside] if self.beside else [self]
 
     @property
     def sources(self) -> list[str]:
@@ -38,7 +47,8 @@ class Demonstration:
 
     @property
     def placeholders(self) -> list[str]:
-        return [*SCENARIO.numbers, *(n for name in self.sources for n in SOURCES[name].numbers)]
+        own = (number for name in self.sources for number in SOURCES[name].numbers)
+        return list(dict.fromkeys([*SCENARIO.numbers, *own]))
 
     def calls(self, state: State) -> dict[str, Call]:
         return {name: SOURCES[name].call(state) for name in self.sources}
@@ -64,6 +74,7 @@ DEMONSTRATIONS: dict[str, Demonstration] = {
     for demo in (
         Demonstration(adaptation.blind_zone, ("seen",), options=("filter",), tap=place_target),
         Demonstration(random_matrices.pile_of_draws, ("pile",)),
+        Demonstration(random_matrices.spike_and_bulk, ("pile", "spike")),
         Demonstration(random_matrices.threshold_map, ("limits", "spike", "grid"), tap=_place_spike),
         Demonstration(random_matrices.overshoot_and_tilt, ("spike",)),
         Demonstration(random_matrices.shrunk_spikes, ("details", "draw")),
@@ -75,6 +86,7 @@ DEMONSTRATIONS: dict[str, Demonstration] = {
             options=("rules",),
         ),
         Demonstration(adaptation.likelihood_against_rank, ("likelihood",), ("rivals",)),
+        Demonstration(adaptation.loss_over_doppler, ("cut",), ("draw",)),
         Demonstration(adaptation.threshold_crossings, ("statistic",)),
         Demonstration(adaptation.breakdown, ("sweep",), options=("measure",)),
         Demonstration(adaptation.sample_wall, ("wall_theory", "wall_rank", "wall"), ("wall_runs",)),

@@ -16,6 +16,7 @@ from ...state.tabs import VIEW
 from . import lesson_settings, prose
 from .demonstrations import DEMONSTRATIONS, Demonstration
 from .lesson_settings import Settings
+from .play import Play, parse_play
 from .terms import terms_in
 
 _REQUIRED = {
@@ -29,12 +30,14 @@ _REQUIRED = {
 }
 _DEFAULTS: dict[str, Any] = {
     "label": "",
+    "beside": "",
     "reading": "",
     "formula": "",
     "explore": "overview",
     "start": {},
     "reveal": {},
     "ranges": {},
+    "play": {},
 }
 _KINDS = {str: "text in quotes", list: "a list in [ ]", int: "a whole number", dict: "a [table]"}
 _FENCED = re.compile(r"\s*\+\+\+ *\n(.*?)^\+\+\+ *$(.*)", re.DOTALL | re.MULTILINE)
@@ -63,23 +66,26 @@ class Lesson:
     correct: int
     formula: str
     tab: str
+    play: Play | None
 
     @property
     def terms(self) -> dict[str, str]:
         """The meanings of the terms in its words, on its controls and under its figure."""
-        figure, texts = self.demo.figure, (text.striptags() for text in self.texts.values())
+        texts = (text.striptags() for text in self.texts.values())
+        figures = (f"{each.figure.title} {each.figure.caption}" for each in self.demo.panels)
         labels = (lesson_settings.setting(name).spec.label for name in self.controls)
         asked = self.title, self.question, *self.choices, self.formula
-        return terms_in(" ".join([*asked, *texts, *labels, figure.title, figure.caption]))
+        return terms_in(" ".join([*asked, *texts, *labels, *figures]))
 
 
 def parse_lesson(name: str, text: str) -> Lesson:
     keys, body = _split(text)
-    if keys["figure"] not in DEMONSTRATIONS:
-        raise unknown_name("figure", keys["figure"], DEMONSTRATIONS)
+    demo = _demonstration(keys["figure"])
+    if keys["beside"]:
+        demo = demo.next_to(_demonstration(keys["beside"]))
     if keys["explore"] not in (*VIEW.options, "site"):
         raise unknown_name("Explore tab", keys["explore"], [*VIEW.options, "site"])
-    demo, choices = DEMONSTRATIONS[keys["figure"]], tuple(keys["choices"])
+    choices = tuple(keys["choices"])
     if len(choices) < 2:
         raise InputError("choices needs two answers or more to choose from.")
     Number("", "", 1, len(choices), whole=True).check("correct", keys["correct"])
@@ -99,6 +105,8 @@ def parse_lesson(name: str, text: str) -> Lesson:
             if control not in controls:
                 raise InputError(f"{control} is not among the controls. Add it there.")
             controls[control] = _range(control, given)
+    with _under("play"):
+        play = parse_play(keys["play"], start)
     written = {"body": body, "reading": keys["reading"], "answer": keys["answer"]}
     texts = {part: prose.to_html(markdown) for part, markdown in written.items()}
     for placeholder in prose.placeholders(Markup().join(texts.values())):
@@ -123,7 +131,14 @@ def parse_lesson(name: str, text: str) -> Lesson:
         correct=keys["correct"],
         formula=keys["formula"].strip(),
         tab=keys["explore"],
+        play=play,
     )
+
+
+def _demonstration(figure: str) -> Demonstration:
+    if figure not in DEMONSTRATIONS:
+        raise unknown_name("figure", figure, DEMONSTRATIONS)
+    return DEMONSTRATIONS[figure]
 
 
 def _split(text: str) -> tuple[dict[str, Any], str]:

@@ -21,9 +21,11 @@ SHARED_OPTIONS = ("estimators", "focus", "detector", "study", "trials")
 SITE_OPTIONS = ("site", "site_range", "site_train", "site_warp")
 _OPTIONS = {
     "draws": Option(DRAWS, 1),
-    "filter": choice("Filter", "", {"plain": "Before adaptation", "adapted": "After adaptation"}),
+    "filter": choice("Filter", "", {"plain": "Ordinary filter", "adapted": "Adaptive filter"}),
     "rules": choice("Rules of thumb", "", {"shown": "Show 2r and 2p", "hidden": "Hide them"}),
-    "measure": choice("Show", "", {"loss": "SCNR loss", "pfa": "False alarms", "rank": "Rank"}),
+    "measure": choice(
+        "Show", "", {"loss": "SCNR loss", "pd": "Detections", "pfa": "False alarms", "rank": "Rank"}
+    ),
 }
 
 

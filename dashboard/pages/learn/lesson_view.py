@@ -9,12 +9,14 @@ from ...figures.html import markup
 from ...runtime.calls import script
 from ...runtime.components import Box, Text
 from ...runtime.session import Session
+from ...widgets.card import Card
 from ...widgets.controls import button
 from ...widgets.form import Form
 from ...wiring.dataflow import Dataflow
 from ...wiring.views import View
 from . import prose
-from .controls import lesson_controls
+from .controls import lesson_controls, play_button
+from .demonstrations import Demonstration
 from .hand_over import HandOver
 from .lesson import Lesson
 from .lesson_session import LessonSession
@@ -45,15 +47,11 @@ def lesson_view(lesson: Lesson, place: str, hand_over: HandOver, tab: Session) -
         session.go_to({})
         forget_guess()
 
-    quiz, forget_guess = quiz_of(session, lesson, live("answer"))
+    play, allow_play = play_button(session, lesson)
+    quiz, forget_guess = quiz_of(session, lesson, live("answer"), allow_play)
     heading = Markup('<p class="place">{}</p><h2>{}</h2>').format(place, lesson.title)
     words = Box("lesson-words", Text(heading, "lesson-title"), live("body"), quiz, _folds(lesson))
-    card = flow.card(
-        demo.figure,
-        *demo.shown,
-        options=lambda state: {name: state[name] for name in demo.options},
-        on_tap=partial(demo.tap, session) if demo.tap else None,
-    )
+    cards = [_card(flow, panel) for panel in demo.panels]
     actions = {
         "again": start_again,
         "explore": lambda: hand_over.open(session.state, lesson.tab),
@@ -70,14 +68,23 @@ def lesson_view(lesson: Lesson, place: str, hand_over: HandOver, tab: Session) -
     footer = Form(session, buttons, lambda name, text, final: actions[name](), "row lesson-ways-on")
     bench = Box(
         "lesson-bench",
-        lesson_controls(session, lesson),
-        card,
+        Box("lesson-controls", play, lesson_controls(session, lesson)),
+        Box("lesson-figures pair" if demo.beside else "lesson-figures", *cards),
         live("reading"),
         Box("lesson-bench-foot", footer, flow.simulations.bar),
     )
     subject = site_of if lesson.tab == "site" else lambda state: state.scenario
     return View(
         Box("lesson", words, bench), flow.set_visible, python, lambda: subject(session.state)
+    )
+
+
+def _card(flow: Dataflow, demo: Demonstration) -> Card:
+    return flow.card(
+        demo.figure,
+        *demo.shown,
+        options=lambda state: {name: state[name] for name in demo.options},
+        on_tap=partial(demo.tap, flow.session) if demo.tap else None,
     )
 
 

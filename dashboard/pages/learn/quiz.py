@@ -12,8 +12,10 @@ from .lesson import Lesson
 from .lesson_session import LessonSession
 
 
-def quiz_of(session: LessonSession, lesson: Lesson, answer: Text) -> tuple[Box, Callable[[], None]]:
-    """The question, and how to take a guess back."""
+def quiz_of(
+    session: LessonSession, lesson: Lesson, answer: Text, on_guess: Callable[[bool], None]
+) -> tuple[Box, Callable[[], None]]:
+    """The question, and how to take a guess back. ``on_guess`` hears whether there is one."""
     verdict, guessed = Text(kind="lesson-verdict"), ""
     asked_about = lesson_settings.applied(lesson.start, lesson.reveal)
 
@@ -25,6 +27,7 @@ def quiz_of(session: LessonSession, lesson: Lesson, answer: Text) -> tuple[Box, 
     def guess(name: str, text: str, final: bool) -> None:
         nonlocal guessed
         guessed = text
+        on_guess(bool(text))
         if text and lesson.reveal:
             session.go_to(lesson.reveal)
         follow()

@@ -36,10 +36,16 @@ def test_the_manuals_example_is_a_lesson_whose_answer_is_right(course_with, enco
 
 
 def test_the_manual_lists_every_figure_with_its_placeholders():
-    rows = {row.split("`")[1]: row for row in MANUAL.splitlines() if row.startswith("| `")}
+    rows = [row.split("|") for row in MANUAL.splitlines() if row.startswith("| `")]
+    listed = {
+        figure: set(re.findall(r"`\{(\w+)\}`", row[-2]))
+        for row in rows
+        for figure in re.findall(r"\w+", row[1])
+    }
+    listed["spike_and_bulk"] |= listed["threshold_map"]
+    listed["pd_surface"] |= listed["eigenvalues"]
     for demo in DEMONSTRATIONS.values():
-        own = demo.placeholders[len(SCENARIO.numbers) :]
-        assert re.findall(r"`\{(\w+)\}`", rows[demo.figure.name]) == own
+        assert listed[demo.figure.name] == set(demo.placeholders[len(SCENARIO.numbers) :])
 
 
 @pytest.mark.parametrize(
@@ -61,6 +67,11 @@ def test_the_manual_lists_every_figure_with_its_placeholders():
         ("noise_power = 8", "noise_power = -8", "Under [reveal]: noise_power must be a number"),
         ("[1, 100]", "[100, 1]", "Under [ranges]: Give noise_power as [lowest, highest]"),
         ("noise_power = [1, 100]", "n = [2, 100]", "n is not among the controls"),
+        ("[1, 50]", "[1, -50]", "Under [play]: noise_power must be a number"),
+        ("[1, 50]", "50", "Under [play]: Give one setting, as [from, to]"),
+        ("[1, 50]", "[2, 2]", "Under [play]: noise_power never moves"),
+        ("noise_power = [1, 50]", "pulses = [8, 4000]", "Under [play]: "),
+        ("controls =", 'beside = "bean"\ncontrols =', "Did you mean 'beam'?"),
         ("{rank}", "{ranks}", "Unknown placeholder 'ranks'. Did you mean 'rank'?"),
         ("How many", "At {n}, how many", "do not follow the controls"),
         ('"spectrum"', '"spectra"', "Unknown Explore tab"),

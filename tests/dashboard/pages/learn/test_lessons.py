@@ -45,7 +45,7 @@ def test_the_fourteen_lessons_are_whole():
     assert len(COURSE) == 14
     for lesson in COURSE.values():
         assert isinstance(lesson, Lesson), lesson
-        assert lesson.formula
+        assert lesson.formula and lesson.play.setting in lesson.controls
         assert prose.placeholders(lesson.texts["reading"])
         assert lesson_settings.applied(lesson.start, lesson.reveal) != lesson.start
 
@@ -103,6 +103,20 @@ def test_a_larger_problem_sharpens_the_threshold_and_leaves_the_spike_hidden():
     assert misplaced(large["grid"]) < misplaced(small["grid"])
 
 
+def test_in_play_one_eigenvalue_waits_at_the_edge_and_then_leaves_the_bulk():
+    lesson, tops = COURSE["threshold"], []
+    for strength in lesson.play.frames:
+        results = shown("threshold", "pile", "spike", revealed=False, strength=strength)
+        chart, spike = lesson.demo.figure.chart(*results.values()), results["spike"]
+        drawn = {layer.name: layer.columns()["x"] for layer in chart.layers}
+        tops.append(drawn["The top one"][0])
+        assert tops[-1] == approx(spike.eigenvalue.item()) and chart.limits("x") == (0, 6)
+        assert drawn["Eigenvalues"].max() < spike.edge
+        assert strength > spike.threshold or tops[-1] < spike.edge
+    # The frames share their random numbers, so it glides.
+    assert tops[-1] > 1.4 * spike.edge and np.abs(np.diff(tops)).max() < 0.15
+
+
 def test_the_cloud_goes_up_and_right():
     assert answer("overshoot") == "About 5.3, tilted by 35°"
     spike = shown("overshoot")["spike"]
@@ -145,6 +159,13 @@ def test_the_two_roads_differ_in_rank_but_hardly_in_loss(seed):
     rivals = shown("two-roads", seed=seed)["rivals"]
     assert rivals["rank"][0] != rivals["rank"][1]
     assert 0 < np.ptp(to_db(rivals.target_scnr.values)) < 0.5
+    # The losses that the text quotes are those that the second figure draws at the target.
+    *layers, target = (
+        COURSE["two-roads"].demo.beside.figure.chart(shown("two-roads", seed=seed)["cut"]).layers
+    )
+    curves = [layer for layer in layers if layer.name in ("Shrinkage", "RCML-EL") and layer.legend]
+    drawn = [np.interp(target.x, curve.x, curve.y) for curve in curves]
+    assert drawn == approx(-to_db(rivals.target_scnr.values), abs=0.005)
 
 
 def test_a_hundred_times_fewer_false_alarms_take_3_db():
@@ -194,6 +215,7 @@ def test_the_price_shows_its_rule_only_after_the_answer_and_its_failure_within_t
 
     chart = chart_of("samples", True)
     assert (rules(chart_of("samples", False)), rules(chart)) == ([], ["2r = 16", "2p = 256"])
+    assert chart.layers[-1].x.tolist() == [16, 256]  # Each label stands at the n that it names.
     dots = [layer for layer in chart.layers if layer.name == "Shrinkage"][-1].columns()
     failed = dots["y"][dots["x"] <= 16]
     assert failed.size > 1 and failed.min() > 8 and failed.max() < chart.limits("y")[1]
