@@ -97,13 +97,13 @@ def notch_table(
             ]
         )
     rows += absent_rows(absent)
-    header = ["Method", "Loss at target (dB)", *(f"Notch at {db} dB (± m/s)" for db in thresholds)]
-    header += [*(f"Usable at {db} dB" for db in thresholds), "Samples needed", "Time"]
+    header = ["Method", "Loss at target (dB)", *(f"Notch, {db} dB (±m/s)" for db in thresholds)]
+    header += [*(f"Usable, {db} dB" for db in thresholds), "Samples needed", "Time"]
     limit = "a given loss" if needs is None else f"{float(needs.requested_db):g} dB"
     s = scenario_of(result)
     ground = f", over ground {s.scene_width:g}° wide" * s.terrain
     caption = (
-        "The notch is the speeds around the ground's that lose more than that; usable is the share "
+        "The notch is the slow speeds that lose more than that many dB; usable is the share "
         f"of all speeds that lose less. Samples are for {limit} beyond the ideal, at this "
         f"target{ground}. Time is for one filter, on one core. The slowest target also depends on "
         "its strength: see “Try your radar”."

@@ -46,7 +46,7 @@ def view(session: Session) -> View:
             on_tap=partial(place_target, session),
         ),
         flow.card(detection.pd_at_equal_pfa, "fair", options=focused),
-        flow.text(detection.operating_table, "point", options=absent, kind="panel"),
+        flow.text(detection.operating_table, "point", options=absent, kind="panel whole"),
     )
     return View.of(flow, Box("stack", toolbar(flow, _controls), figures))
 

@@ -39,15 +39,15 @@ def view(session: Session) -> View:
     tap = partial(place_target, session)
     figures = Box(
         "grid",
-        flow.card(scnr.scnr_against_n, "theory", "summary"),
-        flow.card(scnr.gap_against_n, "summary"),
         flow.card(scnr.scnr_profile, "doppler_cut", "mean", options=reduced),
         flow.card(scnr.gap_against_doppler, "mean", options=reduced),
         flow.card(scnr.scnr_profile, "angle_cut", "mean", options=reduced),
         flow.card(angle_doppler.scnr_map, "draw", "mean", options=focused, on_tap=tap),
+        flow.card(angle_doppler.beam, "beam", options=focused, on_tap=tap, kind="wide"),
+        flow.card(scnr.scnr_against_n, "theory", "summary"),
+        flow.card(scnr.gap_against_n, "summary"),
         flow.card(scnr.scnr_bounds, "theory", "summary", options=focused),
         flow.card(scnr.mvdr_against_n, "summary"),
-        flow.card(angle_doppler.beam, "beam", options=focused, on_tap=tap, kind="wide"),
     )
     tools = toolbar(flow, lambda state: [control("reduction"), focus_select(state)])
     return View.of(flow, Box("stack", tools, figures))

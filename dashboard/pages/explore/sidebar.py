@@ -3,7 +3,7 @@
 from functools import partial
 
 from ....core.scene.fields import GROUPS
-from ...figures.html.radar_facts import assumptions, radar_facts
+from ...figures.html.radar_facts import assumptions, moved_noise, radar_facts
 from ...runtime.components import Box
 from ...runtime.session import Session
 from ...state.screen import State
@@ -29,6 +29,7 @@ def _controls(state: State) -> list[Control]:
     def group(name: str) -> list[Control]:
         return [control(field) for field in GROUPS[name]]
 
+    s = state.scenario
     pin = button(
         "pin",
         "Unpin" if state["pinned"] else "Pin these curves",
@@ -37,7 +38,7 @@ def _controls(state: State) -> list[Control]:
     return [
         *(scenario_slider(state, name) for name in MAIN),
         button("draw", "New draw", "Fresh training samples, from the next seed."),
-        note("assumed", f"Assumes {'; '.join(assumptions(state.scenario))}."),
+        note("assumed", f"Assumes {'; '.join(assumptions(s))}. {moved_noise(s)}".strip()),
         *pinned_facts(state),
         fold("Methods", estimator_checks(state), *group("processing")),
         fold(
