@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import count
 from threading import Event, Lock
-from typing import Any
+from typing import Any, TypeVar
 
 from ...core.errors import InputError
 from ..state import link
@@ -14,6 +14,7 @@ from .components import Browser
 from .job_queue import JobQueue
 
 log = logging.getLogger("clutterscope")
+T = TypeVar("T")
 
 
 def explain(error: Exception) -> str:
@@ -36,6 +37,7 @@ class Session:
         self.deliver, self.state, self.closed, self.browser = deliver, state, Event(), Browser()
         self._watchers: list[Callable[[], None]] = []
         self._cleanups: list[Callable[[], None]] = []
+        self._shared: dict[Any, Any] = {}
         self.holds_axes = False
         self.after_hold: list[Callable[[], None]] = []
         self.queue, self._notices, self._closing = JobQueue(), count(), Lock()
@@ -52,6 +54,13 @@ class Session:
             self.set(scenario=state.scenario, **state.options)
         finally:
             self.browser.returns = int(message["returns"])
+
+    def shared(self, make: Callable[["Session"], T]) -> T:
+        """What several pages of this tab use. It is made once, when the first one asks."""
+        if make not in self._shared:
+            self._shared[make] = make(self)
+        made: T = self._shared[make]
+        return made
 
     def watch(self, callback: Callable[[], None]) -> None:
         """Call it after every change of ``state``."""
@@ -123,6 +132,7 @@ class Session:
     def close(self) -> None:
         self.closed.set()
         self._watchers.clear()
+        self._shared.clear()
         with self._closing:
             while self._cleanups:
                 try:

@@ -22,7 +22,7 @@ from ...widgets.controls import button, control
 from ...widgets.form import Form, settings_form
 from ...widgets.map_card import MapCard
 from ...wiring.views import View
-from .places import Places
+from .places import Places, places_of
 from .sidebar import sidebar
 from .studies import SiteFlow, chosen_range
 
@@ -31,7 +31,7 @@ _CLOSE_UP_ASPECTS = (0.9, 2.6)
 
 
 def view(session: Session) -> View:
-    places = Places(session)
+    places = places_of(session)
     flow = SiteFlow(session, places)
     headline = flow.text(
         _headline,

@@ -96,3 +96,8 @@ class Places:
         except InputError:
             return False
         return True
+
+
+def places_of(session: Session) -> Places:
+    """The tab's own, which the Site page and the Brief share."""
+    return session.shared(Places)

@@ -32,7 +32,7 @@ def _trained(state: State) -> dict[str, Any]:
     return {"train": state["site_train"], "warp": state["site_warp"]}
 
 
-def _coverage(site: Site, state: State) -> Call:
+def coverage_call(site: Site, state: State) -> Call:
     target = {"rcs": state["site_rcs"], "target_speed": state["site_speed"]}
     more = {"trials": state["site_trials"], "ranges": _RANGES}
     return call(core.coverage, site, methods(state), **_trained(state), **target, **more)
@@ -74,7 +74,7 @@ class SiteFlow(Dataflow):
         self.instant("site", source(lambda site, state: call(Site.replace, site)))
         self.instant("rough", source(lambda site, state: _ground(site, _ROUGH)))
         self.simulated("ground", source(lambda site, state: _ground(site, _FINE)))
-        self.simulated("found", source(_coverage))
+        self.simulated("found", source(coverage_call))
         self.simulated("pictures", source(_pictures, "beam"))
         self.simulated("gate", source(_gate, "gate"))
         self.simulated("training", source(_training, "training"))
