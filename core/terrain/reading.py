@@ -2,8 +2,10 @@
 
 import gzip
 import os
+import re
+import tarfile
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
@@ -21,12 +23,16 @@ FORMATS = (
     ("srtm", "SRTM", (".hgt",), ()),
 )
 ENDINGS = tuple(ending for _, _, endings, _ in FORMATS for ending in endings)
-PACKED_ENDINGS = (".zip", ".gz")
+# Beside the heights, ASTER's and ALOS's downloads hold masks and counts in the same format.
+HEIGHTS_NAME = re.compile(r"(?<![a-z])(dem|dsm|dtm)\.\w+$", re.IGNORECASE)
 MAX_UNPACKED_BYTES = 8 * MAX_TERRAIN_POSTS
+_TAR_MARK = slice(257, 262)
 
 
 def read_terrain(path: str | os.PathLike[str], name: str | None = None) -> Terrain:
-    """Read SRTM .hgt, DTED, or GeoTIFF in latitude and longitude. It may be zipped or gzipped.
+    """Read SRTM .hgt, DTED, or GeoTIFF in latitude and longitude.
+
+    It may be gzipped, or in a zip or tar archive.
 
     Parameters
     ----------
@@ -42,10 +48,10 @@ def read_terrain(path: str | os.PathLike[str], name: str | None = None) -> Terra
     name = name or path.name
     try:
         with path.open("rb") as file:
-            start = file.read(4)
+            start = file.read(_TAR_MARK.stop)
     except OSError as error:
         raise InputError(f"Cannot open the elevation file {name}: {error.strerror}.") from error
-    if start.startswith((b"PK\3\4", b"PK\5\6", b"\x1f\x8b\x08")):
+    if start.startswith((b"PK\3\4", b"PK\5\6", b"\x1f\x8b\x08")) or start[_TAR_MARK] == b"ustar":
         with TemporaryDirectory(prefix="clutterscope-") as folder:
             plain = Path(folder, "tile")
             inner = _explained(name, "archive", lambda: _unpack(path, name, start, plain))
@@ -82,26 +88,42 @@ def _explained(name: str, kind: str, read: Callable[[], Any]) -> Any:
 
 def _unpack(path: Path, name: str, start: bytes, plain: Path) -> str:
     """Writes the archive's one tile to ``plain``, and returns that tile's name."""
-    if not start.startswith(b"PK"):
+    if start.startswith(b"PK"):
+        with zipfile.ZipFile(path) as archive:
+            chosen = _the_tile(archive.namelist(), name)
+            if archive.getinfo(chosen).file_size > MAX_UNPACKED_BYTES:
+                raise _too_large(name)
+            with archive.open(chosen) as member:
+                _copy(member, plain, name)
+        return PurePosixPath(chosen).name
+    if start[_TAR_MARK] != b"ustar":
         with gzip.open(path) as stream:
             _copy(stream, plain, name)
-        return name[:-3] if name.lower().endswith(".gz") else name
-    with zipfile.ZipFile(path) as archive:
-        names = {member: PurePosixPath(member).name for member in archive.namelist()}
-        # macOS adds a hidden twin of each file.
-        tiles = [m for m, n in names.items() if n.lower().endswith(ENDINGS) and n[0] != "."]
-        if len(tiles) != 1:
-            listed = ", ".join(names[member] for member in tiles[:4])
-            raise InputError(
-                f"{name} holds {len(tiles)} elevation files ({listed}). Unpack it, and choose one."
-                if tiles
-                else f"{name} holds no elevation file: none ends in {', '.join(ENDINGS)}."
-            )
-        if archive.getinfo(tiles[0]).file_size > MAX_UNPACKED_BYTES:
-            raise _too_large(name)
-        with archive.open(tiles[0]) as member:
-            _copy(member, plain, name)
-    return names[tiles[0]]
+        with plain.open("rb") as file:
+            if file.read(_TAR_MARK.stop)[_TAR_MARK] != b"ustar":
+                return name[:-3] if name.lower().endswith(".gz") else name
+        path = plain.rename(plain.with_name("archive"))
+    with tarfile.open(path, "r:") as bundle:
+        files = {each.name: each for each in bundle if each.isfile()}
+        content = bundle.extractfile(files[chosen := _the_tile(files, name)])
+        assert content
+        _copy(content, plain, name)
+    return PurePosixPath(chosen).name
+
+
+def _the_tile(members: Iterable[str], name: str) -> str:
+    names = {member: PurePosixPath(member).name for member in members}
+    # macOS adds a hidden twin of each file.
+    tiles = [m for m, n in names.items() if n.lower().endswith(ENDINGS) and n[0] != "."]
+    tiles = list(filter(HEIGHTS_NAME.search, tiles)) or tiles
+    if len(tiles) != 1:
+        listed = ", ".join(names[member] for member in tiles[:4])
+        raise InputError(
+            f"{name} holds {len(tiles)} elevation files ({listed}). Unpack it, and choose one."
+            if tiles
+            else f"{name} holds no elevation file: none ends in {', '.join(ENDINGS)}."
+        )
+    return tiles[0]
 
 
 def _copy(stream: IO[bytes] | gzip.GzipFile, plain: Path, name: str) -> None:

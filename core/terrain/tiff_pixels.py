@@ -18,20 +18,44 @@ NONE, LZW, DEFLATE, OLD_DEFLATE, PACKBITS, LZMA, ZSTD = 1, 5, 8, 32946, 32773, 3
 DIFFERENCES, FLOATING_POINT = 2, 3
 
 
-def pixels(page: Any, name: str) -> np.ndarray:
-    """(row, column). A strip or tile that the file leaves out has the nodata value."""
-    rows, columns = page.chunks
+def pixels(page: Any, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """The values (band, row, column), and where the file leaves out a strip or a tile."""
+    rows, columns = _chunk(page)
     check_size(name, max(rows, 2), max(columns, 2))
+    down, across = -(-page.imagelength // rows), -(-page.imagewidth // columns)
+    empty = np.reshape(page.databytecounts[: down * across], (down, across)) == 0
+    absent = empty[np.arange(page.imagelength) // rows][:, np.arange(page.imagewidth) // columns]
+    return _bands(page, name), absent
+
+
+def _chunk(page: Any) -> tuple[int, int]:
+    """The rows and columns of a tile or a strip."""
+    if page.is_tiled:
+        return page.tilelength, page.tilewidth
+    return min(page.rowsperstrip, page.imagelength), page.imagewidth
+
+
+def _bands(page: Any, name: str) -> np.ndarray:
+    if page.bitspersample not in (1, 8 * page.dtype.itemsize):
+        raise InputError(
+            f"The {page.bitspersample}-bit values of {name} cannot be read. Save it with 32 bits, "
+            "for example with gdal_translate -ot Float32 -co NBITS=32."
+        )
     if page.compression in (LZW, ZSTD) or page.predictor == FLOATING_POINT:
         known = page.compression in (LZW, DEFLATE, OLD_DEFLATE, PACKBITS, LZMA, ZSTD)
-        if known and page.bitspersample == 8 * page.dtype.itemsize:
+        if known and page.bitspersample > 1:
             return _through_pillow(page, name)
     try:
-        return page.asarray(maxworkers=1)
+        return _by_band(page.asarray(maxworkers=1, squeeze=False))
     except (ValueError, ImportError, NotImplementedError) as error:
         if page.compression in (NONE, DEFLATE, OLD_DEFLATE, PACKBITS, LZMA):
             raise
         raise _unreadable(page, name) from error
+
+
+def _by_band(values: np.ndarray) -> np.ndarray:
+    """From tifffile's (separate band, depth, row, column, interleaved band)."""
+    return np.moveaxis(values[:, 0], -1, 1).reshape(-1, *values.shape[2:4])
 
 
 def _unreadable(page: Any, name: str) -> InputError:
@@ -43,30 +67,33 @@ def _unreadable(page: Any, name: str) -> InputError:
 
 
 def _through_pillow(page: Any, name: str) -> np.ndarray:
-    values = np.full(page.shape, page.nodata, page.dtype)
-    (rows, columns), size = page.chunks, page.dtype.itemsize
-    across, file = -(-page.imagewidth // columns), page.parent.filehandle
+    values, file = np.zeros(page.shaped, page.dtype), page.parent.filehandle
+    (rows, columns), size, bands = _chunk(page), page.dtype.itemsize, page.shaped[-1]
+    down, across = -(-page.imagelength // rows), -(-page.imagewidth // columns)
     for index, (start, count) in enumerate(zip(page.dataoffsets, page.databytecounts, strict=True)):
-        top, left = index // across * rows, index % across * columns
-        part = values[top : top + rows, left : left + columns]
+        plane, top, left = np.unravel_index(index, (len(values), down, across))
+        part = values[plane, 0, top * rows :, left * columns :][:rows, :columns]
         if not count:
             continue
         file.seek(start)
         try:
-            plain = _unpacked(file.read(count), page.compression, len(part), columns * size)
+            plain = _unpacked(file.read(count), page.compression, len(part), columns * bands * size)
         except OSError as error:
             raise _unreadable(page, name) from error
+        shape = len(part), -1, bands
         if page.predictor == FLOATING_POINT:
             # A row holds each value's first byte, then each one's second, all as differences.
-            planes = plain.cumsum(axis=1, dtype=np.uint8).reshape(len(part), size, columns)
-            block = planes.transpose(0, 2, 1).copy().view(page.dtype.newbyteorder(">"))[..., 0]
+            planes = (
+                plain.reshape(shape).cumsum(axis=1, dtype=np.uint8).reshape(len(part), size, -1)
+            )
+            block = planes.transpose(0, 2, 1).copy().view(page.dtype.newbyteorder(">"))
         else:
             words = plain.view(f"{page.parent.byteorder}u{size}").astype(f"u{size}")
             if page.predictor == DIFFERENCES:
-                words = words.cumsum(axis=1, dtype=words.dtype)
+                words = words.reshape(shape).cumsum(axis=1, dtype=words.dtype)
             block = words.view(page.dtype)
-        part[:] = block[:, : part.shape[1]]
-    return values
+        part[:] = block.reshape(shape)[:, : part.shape[1]]
+    return _by_band(values)
 
 
 def _unpacked(packed: bytes, compression: int, rows: int, row_bytes: int) -> np.ndarray:

@@ -1,6 +1,7 @@
 import gzip
 import pickle
 import struct
+import tarfile
 import zipfile
 from pathlib import Path
 
@@ -20,6 +21,7 @@ measured = pytest.mark.skipif(not MEASURED.exists(), reason="../shared/data is a
 # The centres of 100 × 100 pixels, from the north-west.
 LATITUDE, LONGITUDE = 10.995 - 0.01 * np.arange(100)[:, None], 20.005 + 0.01 * np.arange(100)
 ISLAND = island(LATITUDE, LONGITUDE).astype(np.float32)
+SLOPE = 300 + 900 * (LATITUDE - 10) + 400 * (LONGITUDE - 20)
 
 
 def test_srtm_is_placed_by_its_name_and_may_be_packed(tmp_path):
@@ -43,6 +45,37 @@ def test_srtm_is_placed_by_its_name_and_may_be_packed(tmp_path):
         read_terrain(path, "home.hgt")
     with pytest.raises(InputError, match=r"leaves the tile s11w021\.hgt, .* 11° S to 10° S"):
         tile.heights([-10.5, -9.9], -20.5)
+
+
+@pytest.mark.parametrize("side", [121, 601])
+def test_srtm_may_be_coarser(side, tmp_path):
+    tile = read_terrain(write_hgt(tmp_path / "N10E020.hgt", island, 10, 20, side))
+    assert tile.heights([10.55, 10.6], 20.4) == approx([800, 600], abs=1)
+
+
+def test_the_heights_are_found_in_a_download_that_holds_other_files(tmp_path):
+    path = write_geotiff(tmp_path / "a.tif", ISLAND)
+    counts = write_geotiff(tmp_path / "b.tif", ISLAND + 7)
+    with zipfile.ZipFile(tmp_path / "aster.zip", "w") as archive:
+        archive.write(counts, "ASTGTMV003_N10E020_num.tif")
+        archive.write(path, "ASTGTMV003_N10E020_dem.tif")
+    for name, mode in (("a.tar", "w"), ("a.tar.gz", "w:gz")):
+        with tarfile.open(tmp_path / name, mode) as bundle:
+            bundle.add(path, "rasters/output.tif")
+    packed = {read_terrain(tmp_path / name) for name in ("aster.zip", "a.tar", "a.tar.gz")}
+    assert packed == {read_terrain(path)}
+
+
+def test_a_tile_past_the_limit_is_read_from_its_own_coarser_copy(tmp_path, monkeypatch):
+    monkeypatch.setattr("clutterscope.core.terrain.geotiff.MAX_TERRAIN_POSTS", 3000)
+    with tifffile.TiffWriter(tmp_path / "a.tif") as file:
+        file.write(SLOPE, extratags=geotiff_tags(20, 11, 0.01), metadata=None)
+        for k in (2, 4):
+            coarse = SLOPE.reshape(-1, k, 100 // k, k).mean(axis=(1, 3))
+            file.write(coarse, subfiletype=1, metadata=None)
+    tile = read_terrain(tmp_path / "a.tif")
+    assert tile.heights(LATITUDE[1:-1], LONGITUDE[1:-1]) == approx(SLOPE[1:-1, 1:-1], abs=1e-3)
+    assert "copy of 50 × 50" in tile.notes[0]
 
 
 @pytest.mark.slow
@@ -102,6 +135,11 @@ FORMS = {
             (42112, "s", 0, '<GDALMetadata><Item name="SCALE" role="scale">0.02</Item>'),
         ],
     ),
+    "centimetres": lambda path: write_geotiff(
+        path,
+        np.rint(ISLAND * 100).astype("i4"),
+        tags=[*geotiff_tags(20, 11, 0.01), (42112, "s", 0, '<Item name="UNITTYPE">cm</Item>')],
+    ),
     "lzw": lambda path: with_pillow(path, ISLAND, "tiff_lzw", 1),
     "lzw of differences": lambda path: with_pillow(path, ISLAND, "tiff_lzw", 2),
     "float predictor": lambda path: with_pillow(path, ISLAND, "tiff_adobe_deflate", 3),
@@ -116,14 +154,56 @@ def test_every_form_of_geotiff_gives_the_same_ground(form, tmp_path):
     assert water[ISLAND == 0].all() and not water[ISLAND > 0.011].any()
 
 
-def test_a_void_is_filled_with_the_slope_around_it_and_reported(tmp_path):
-    slope = (300 + 900 * (LATITUDE - 10) + 400 * (LONGITUDE - 20)).astype("i2")
-    holed = slope.copy()
-    holed[30:55, 40:60], holed[70, 70] = -32768, 1234
-    tagged(holed, 20, 11, nodata="1234")(tmp_path / "a.tif")
+def with_mask(path, values, void):
+    with tifffile.TiffWriter(path) as file:
+        file.write(values * ~void, extratags=geotiff_tags(20, 11, 0.01), metadata=None)
+        file.write(~void, subfiletype=4, photometric="mask", metadata=None)
+
+
+def with_alpha(path, values, void):
+    bands = np.dstack([values * ~void, 255 * ~void])
+    write_geotiff(path, bands, photometric="minisblack", extrasamples=["unassalpha"])
+
+
+def marked(mark, nodata=None):
+    return lambda path, z, void: tagged(np.where(void, mark, z), 20, 11, nodata=nodata)(path)
+
+
+VOIDS = {
+    "declared": marked(1234, "1234"),
+    "undeclared": marked(-32768),
+    "as deep as a sea": marked(-999),
+    "blended by resampling": marked(np.where(np.arange(100) == 40, -3000 - SLOPE, -32768)),
+    "mask": with_mask,
+    "alpha": with_alpha,
+}
+
+
+@pytest.mark.parametrize("form", VOIDS)
+def test_a_void_is_filled_with_the_slope_around_it_and_reported(form, tmp_path):
+    void = np.zeros(SLOPE.shape, bool)
+    void[30:55, 40:60] = void[70, 70] = True
+    VOIDS[form](tmp_path / "a.tif", SLOPE, void)
     tile = read_terrain(tmp_path / "a.tif")
-    assert tile.heights(LATITUDE, LONGITUDE) == approx(slope, abs=5)
-    assert f"{np.isin(holed, (-32768, 1234)).sum()} voids" in tile.notes[0]
+    assert tile.heights(LATITUDE, LONGITUDE) == approx(SLOPE, abs=5)
+    assert len(tile.notes) == 1 and "501 voids" in tile.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("ground", "doubt"),
+    [
+        (np.maximum(SLOPE, 600), "level at 600 m, as a lake"),
+        (np.maximum(SLOPE - 1000, -430), "level at −430 m, as a lake"),
+        (np.where(LATITUDE > 10.9, 0, SLOPE + 1000), "If they are gaps"),
+        ((SLOPE / 8).astype("u1"), "8 bits"),
+    ],
+)
+def test_ground_that_may_be_something_else_keeps_its_heights_and_is_doubted(
+    ground, doubt, tmp_path
+):
+    tile = read_terrain(write_geotiff(tmp_path / "a.tif", ground))
+    assert tile.heights(LATITUDE, LONGITUDE) == approx(ground, abs=1e-3)
+    assert doubt in tile.notes[-1]
 
 
 def test_sea_floor_is_water_and_a_dry_basin_is_land(tmp_path):
@@ -148,6 +228,8 @@ REFUSED = {
     "UTM zone 11N, EPSG:32611": tagged(ISLAND, 4e5, 36e5, keys={1024: 1, 3072: 32611}),
     "not degrees": tagged(ISLAND, 4e5, 36e5),
     "does not say where": lambda path: tifffile.imwrite(path, ISLAND),
+    "Greenwich": tagged(ISLAND, 20, 11, keys={2048: 4806}),
+    "cannot be metres": tagged(ISLAND * 100, 20, 11),
     "picture": lambda path: write_geotiff(path, np.zeros((9, 9, 3), "u1")),
     "LERC compression": lambda path: patched(path, 259, 34887),
     "past the limit": lambda path: patched(path, 256, 10**8),
