@@ -74,6 +74,7 @@ def coverage(
     snr_db, visible (range) : the target's SNR. It has none where most of the beam is in shadow.
     map_pd (estimator, map_range, azimuth) : ``pd`` at ``target_speed`` over the main lobe.
     area_km2 (estimator, least_pd), swath_km2 : where it is at least that, and the whole lobe.
+    land_km2 (estimator, least_pd) : how much of that area is not ``water``.
     train (estimator) : the number of training gates.
 
     Example

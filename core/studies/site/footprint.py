@@ -23,7 +23,7 @@ _ROWS = 128
 
 class Footprint:
     """The main lobe's ground. Each cell has its own echo and shadow, and the filter and the clutter
-    of the nearest tested range."""
+    of the tested ranges on either side."""
 
     def __init__(self, site: Site, rcs: float) -> None:
         low, high = geometry.beam_sector(site)
@@ -34,20 +34,24 @@ class Footprint:
 
     def dataset(self, outcomes: Mapping[int, Outcome], count: int) -> xr.Dataset:
         """From the outcome at each azimuth, by tested gate, for ``count`` estimators."""
-        ground, gates = self._ground, np.array(list(outcomes), int)
+        ground, gates = self._ground, np.array(sorted(outcomes), int)
         pd = np.full((count, *self._snr.shape), np.nan)
         if len(gates):
-            apart = np.abs(ground.range_km.values[:, None] - self._site.range_km[gates])
-            nearest = gates[apart.argmin(axis=1)]
-            for gate in np.unique(nearest).tolist():
-                rows = np.flatnonzero(nearest == gate).tolist()
-                pd[:, rows] = np.stack(self._rows(gate, outcomes[gate], rows), axis=1)
+            place = np.interp(ground.range_km, self._site.range_km[gates], np.arange(len(gates)))
+            pd[:] = 0
+            for k, gate in enumerate(gates.tolist()):
+                share = 1 - np.abs(place - k)
+                if rows := np.flatnonzero(share > 0).tolist():
+                    own = np.stack(self._rows(gate, outcomes[gate], rows), axis=1)
+                    pd[:, rows] += share[rows, None] * own
         lit, area = ground.lit.values, ground.area_km2.values
-        found = np.array([(pd >= least) * lit * area for least in LEAST_PD]).sum(axis=(2, 3)).T
-        found[np.isnan(pd).any(axis=(1, 2))] = np.nan
+        cells = np.stack([(pd >= least) * lit * area for least in LEAST_PD], axis=1)
+        cells[np.isnan(pd).any(axis=(1, 2))] = np.nan
+        found, on_land = (x.sum(axis=(2, 3)) for x in (cells, cells * ~ground.water.values))
         variables = {
             "map_pd": labelled("estimator map_range azimuth", pd * lit, "Pd anywhere in the cell"),
             "area_km2": labelled("estimator least_pd", found, "Area with this Pd or more", "km²"),
+            "land_km2": labelled("estimator least_pd", on_land, "Of that area, land", "km²"),
             "swath_km2": labelled("", area.sum(), "Area under the main lobe", "km²"),
         }
         coords = {
@@ -56,6 +60,7 @@ class Footprint:
             "azimuth": ground.azimuth.variable,
             "latitude": labelled("map_range azimuth", ground.latitude, "Latitude", "degree"),
             "longitude": labelled("map_range azimuth", ground.longitude, "Longitude", "degree"),
+            "water": labelled("map_range azimuth", ground.water, "Sea"),
             "cell_km2": labelled("map_range azimuth", area, "Area of the cell", "km²"),
         }
         return xr.Dataset(variables, coords)

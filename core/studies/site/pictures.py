@@ -10,7 +10,6 @@ import numpy as np
 import xarray as xr
 
 from ...estimators.registry import fit
-from ...estimators.response import Weighted
 from ...linalg.threads import one_thread
 from ...results.datasets import ANGLES, axes, labelled
 from ...scene.kinematics import doppler_per_speed
@@ -22,6 +21,7 @@ from ...site.views import decibels
 from ...steering_sets import SteeringGrid, SteeringList
 from ...units import FloatArray, power
 from . import notes, settings
+from .detection import detector
 from .neighbourhood import Neighbourhood, doppler_axis
 
 _MOST_FITS, _LEAST_BLOCK = 48, 4
@@ -108,6 +108,8 @@ def range_doppler(
     -------
     before (range, doppler), after (estimator, range, doppler) : power over the filter's noise.
         Before has tapers alone. The coordinates are ``range_km`` and ``speed``.
+    statistic (estimator, range, doppler) : the same over all that the filter lets through of the
+        training gates, which is what its detector sees.
 
     Example
     -------
@@ -123,16 +125,18 @@ def range_doppler(
     names = settings.methods_for(s, estimators, train)
     blocks, dopplers = [gates[k : k + size] for k in range(0, len(gates), size)], doppler_axis(s)
     around = Neighbourhood.of(s, blocks, train, guard, warp)
-    pictures = np.full((1 + len(names), len(gates), len(dopplers)), np.nan)
+    pictures = np.full((1 + 2 * len(names), len(gates), len(dopplers)), np.nan)
     said = notes.on_training(around, np.array([block[0] for block in blocks]), names)
 
     def record(job: int, rows: FloatArray) -> None:
         pictures[:, job * size :][:, :size] = rows
 
     def summarise(_: int) -> xr.Dataset:
+        each = "estimator range doppler"
         variables = {
             "before": labelled("range doppler", pictures[0].copy(), "Power over noise, unadapted"),
-            "after": labelled("estimator range doppler", pictures[1:].copy(), "Power over noise"),
+            "after": labelled(each, pictures[1::2].copy(), "Power over noise"),
+            "statistic": labelled(each, pictures[2::2].copy(), "Power over interference and noise"),
         }
         speeds = dopplers / doppler_per_speed(s)
         coords = axes(estimator=list(names), doppler=dopplers) | {
@@ -160,17 +164,18 @@ class _Filtered:
     names: tuple[str, ...]
 
     def __call__(self, job: int) -> FloatArray:
-        """(filter, gate, Doppler), the unadapted first."""
+        """(picture, gate, Doppler): the unadapted, then each method's output and statistic."""
         around, block, s = self.around, self.blocks[job], self.around.s
         middle, gates, dopplers = block[len(block) // 2], around.gates(block), doppler_axis(s)
         learnt = around.training(around.draw(gates.tolist(), middle, [0])[0], gates, len(gates))
         looks = SteeringList.at(s.aperture, s.look_angle, dopplers)
         tested = around.draw(block, middle, [0])[0]
-        pictures = []
-        for name in ("unadapted", *self.names):
-            response = fit(learnt, name, tuning_of(s)).response(looks)
-            assert isinstance(response, Weighted)
-            pictures.append(power(response.outputs(tested)).T / response.white_gain)
+        plain = fit(learnt, "unadapted", tuning_of(s)).response(looks)
+        pictures = [power(plain.outputs(tested)).T / plain.white_gain]
+        for name in self.names:
+            statistic = detector(fit(learnt, name, tuning_of(s)), name, looks)
+            output = power(statistic.response.outputs(tested)).T
+            pictures += [output / statistic.response.white_gain, output / statistic.scale]
         rows = np.array(pictures)
         if around.warp:  # Each gate goes back to its own Doppler, to the nearest step.
             steps = len(dopplers) - 1
