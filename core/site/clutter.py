@@ -180,8 +180,7 @@ class Clutter:
             )
         sines = level * across
         powers = density * pattern * beam(s, sines)
-        least = min(_NEGLIGIBLE_SHARE * powers.sum(), _NEGLIGIBLE_EIGENVALUE / s.p)
-        kept = powers * powers.size > least
+        kept = powers * powers.size > self._negligible(powers.sum())
         everywhere = np.broadcast_to(azimuths, kept.shape)
         return Nodes(sines[kept], (level * along)[kept], powers[kept], everywhere[kept])
 
@@ -195,25 +194,33 @@ class Clutter:
     def _on_the_grid(self, density: FloatArray, level: FloatArray) -> Nodes:
         """With no crab, sin θ alone fixes a steering vector, whatever its ring or its side."""
         sines, dopplers, pattern = self.grid
-        powers, turn = np.zeros(len(sines)), np.radians(self.azimuths)
-        if len(turn) == 1:
-            behind = density[:, 0] * elements(-1.0)
-            sides = [(x, level[k, 0]) for k, x in enumerate(density[:, 0] + behind)]
-        else:
-            sides = []
-            for facing in (1.0, -1.0):
-                rays = np.flatnonzero((facing * np.cos(turn) > -1e-9) & (self.azimuths < 180))
-                rays = rays[np.argsort(np.sin(turn[rays]))]
-                for values, levels in zip(density[:, rays], level[:, rays], strict=True):
-                    places = np.maximum.accumulate(levels * np.sin(turn[rays]))
-                    # Two real columns cost one search.
-                    both = np.interp(sines, places, values * elements(facing) + 1j * levels)
-                    sides.append((both.real, both.imag))
-        for values, levels in sides:
-            squared = np.maximum(1 - (sines / levels) ** 2, 0)
-            # cos⁴φ·dφ, where d(sin θ) = cos(depression)·cos φ·dφ.
-            powers += values / levels * squared * np.sqrt(squared)
+        powers, whole_beam = np.zeros(len(sines)), pattern.sum()
+        for rays, across, gain in self._sides:
+            least = self._negligible(powers @ pattern) / max(len(density), 1)
+            for values, levels in zip(gain * density[:, rays], level[:, rays], strict=True):
+                if (values / levels).max() * whole_beam <= least:
+                    continue
+                # Two real columns cost one search.
+                both = (values + 1j) / levels
+                if len(rays) > 1:
+                    both = np.interp(sines, np.maximum.accumulate(levels * across), both)
+                squared = np.maximum(1 - (sines * both.imag) ** 2, 0)
+                # cos⁴φ·dφ, where d(sin θ) = cos(depression)·cos φ·dφ.
+                powers += both.real * squared * np.sqrt(squared)
         return Nodes(sines, dopplers, powers * pattern)
+
+    def _negligible(self, total: float) -> float:
+        return min(_NEGLIGIBLE_SHARE * total, _NEGLIGIBLE_EIGENVALUE / self.s.p)
+
+    @cached_property
+    def _sides(self) -> list[tuple[np.ndarray, FloatArray, float]]:
+        """In front and behind: the rays in order of sin φ, that sine, and the elements' gain."""
+        turn, sides = np.radians(self.azimuths), []
+        for facing in (1.0, -1.0):
+            on_side = (facing * np.cos(turn) > -1e-9) & (self.azimuths < 180) | (len(turn) == 1)
+            rays = np.flatnonzero(on_side)[np.argsort(np.sin(turn[on_side]))]
+            sides.append((rays, np.sin(turn[rays]), float(elements(facing))))
+        return sides
 
     @cached_property
     def grid(self) -> tuple[FloatArray, ...]:

@@ -1,14 +1,18 @@
-"""Make the paper's figures and timing table on the coastal scene, and check each of its claims."""
+"""Make the paper's figures and timing table, and check each of its claims, on two scenes."""
 
 import argparse
 from pathlib import Path
 from tempfile import TemporaryFile
+
+import xarray as xr
 
 from ...core.errors import InputError
 from ...core.results.export import as_table, encode_table
 from ...core.results.netcdf import netcdf_bytes
 from ...core.scene.scenario import Scenario
 from ...core.simulation.runner import TRIALS
+from ...core.site.site import Site
+from ...core.studies.reproduction.challenge import CUBES, claims_on_the_cube, on_the_cube
 from ...core.studies.reproduction.claims import claims
 from ...core.studies.reproduction.runs import Runs, run_the_paper
 from ...core.studies.reproduction.verdicts import Claim
@@ -34,14 +38,16 @@ def run(args: argparse.Namespace) -> int:
         runs = run_the_paper(
             Scenario.preset("coastal"), trials, progress=progress, workers=args.workers
         )
-    found = claims(runs)
+    with trial_bar(cubes := min(trials, CUBES)) as progress:
+        own = on_the_cube(Site.preset("challenge"), cubes, progress=progress, workers=args.workers)
+    found = claims(runs) + claims_on_the_cube(own)
     try:
-        _write(folder, runs, found)
+        _write(folder, runs, own, found)
     except OSError as error:
         raise _unwritable(folder, error) from None
     for claim in found:
         print(f"{claim.verdict:<10}{claim.claim}")
-    print(f"\n{tally(found)}\nThe scene is a simulated stand-in for the paper's RFView data.")
+    print(f"\n{tally(found)}\nBoth scenes are a simulated stand-in for the paper's RFView data.")
     print(f"Open {folder / 'index.html'}")
     return 0
 
@@ -58,8 +64,8 @@ def _prepare(folder: Path, force: bool) -> None:
         raise InputError(f"{folder} is not empty. Choose another folder, or give --force.")
 
 
-def _write(folder: Path, runs: Runs, found: list[Claim]) -> None:
-    for name, result in runs._asdict().items():
+def _write(folder: Path, runs: Runs, own: xr.Dataset, found: list[Claim]) -> None:
+    for name, result in (runs._asdict() | {"challenge": own}).items():
         (folder / f"{name}.nc").write_bytes(netcdf_bytes(result))
     (folder / "claims.csv").write_bytes(encode_table([c._asdict() for c in found], Claim._fields))
     (folder / "timing.csv").write_bytes(encode_table(*as_table(runs.timing, ["seconds"])))
@@ -67,7 +73,7 @@ def _write(folder: Path, runs: Runs, found: list[Claim]) -> None:
     for charts in sections.values():
         for name, chart in charts.items():
             (folder / f"{name}.svg").write_bytes(to_picture(chart, "svg"))
-    (folder / "index.html").write_text(page(runs, found, sections), encoding="utf-8")
+    (folder / "index.html").write_text(page(runs, own, found, sections), encoding="utf-8")
 
 
 def _unwritable(folder: Path, error: OSError) -> InputError:

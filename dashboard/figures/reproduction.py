@@ -3,12 +3,15 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+import xarray as xr
 from markupsafe import Markup
 
+from ...core.estimators.registry import described
 from ...core.results.datasets import scenario_of
 from ...core.studies.reproduction.runs import MVDR_DOPPLER, Runs
 from ...core.studies.reproduction.verdicts import FEWEST_TRIALS, Claim, Verdict
 from ...core.studies.trials.summaries import detection_curves, summarise_trials
+from ...core.units import to_db
 from . import angle_doppler, cost, detection, scnr, spectrum
 from .chart import Chart
 from .common import words
@@ -24,13 +27,21 @@ _OPENING = Markup("""
 Estimation: A Nonlinear Spectral Shrinkage Approach” (arXiv 2302.02045).</p>
 <p class="stand-in"><strong>The scene is a simulated stand-in for the paper's RFView data</strong>,
 which is not available to us. It has the paper's radar over random terrain, with independent
-Gaussian snapshots. A verdict says what happens on this scene, not on that data.</p>
+Gaussian snapshots. A verdict says what happens on this scene, not on that data. The last claims are
+tested on a second stand-in, the cube of the site <code>challenge</code>.</p>
 <p>{settings}</p>
 <h2>Claims</h2>
 <div class="claims">{table}</div>
 <p class="caption">The criteria are ours: the paper says “identical” without a tolerance. A measured
 mean decides a case once its 95% interval is wholly inside or outside the criterion. “In part” holds
 in some cases and fails in others. Fewer than {fewest} trials decide nothing.</p>
+""")
+_ON_THE_CUBE = Markup("""
+<h2>On the cube of the paper's own scene</h2>
+<p>The site <code>challenge</code> has the platform, radar and targets of the paper's appendix, and
+each gate sees other ground. {notes} Each method trains on the gates nearest to {km:.1f} km, and is
+held against the truth there. The table gives the SCNR loss in dB, over {cubes}.</p>
+{table}
 """)
 
 
@@ -79,7 +90,27 @@ def tally(claims: Sequence[Claim]) -> str:
     return f"Verdicts on {len(claims)} claims. {'; '.join(parts).capitalize()}."
 
 
-def page(runs: Runs, claims: Sequence[Claim], sections: Sections) -> str:
+def cube_section(own: xr.Dataset) -> Markup:
+    """The paper's SCNR comparison on the gates of ``challenge``."""
+    loss = -to_db(own.scnr.mean("trial"))
+    rows = [
+        [f"{n:,}", *(f"{db:.2f}" for db in loss.sel(n=n).transpose("look", ...).values.ravel())]
+        for n in own.n.values
+    ]
+    header = [
+        f"{described(name).label}, {look}"
+        for look in own.look.values
+        for name in own.estimator.values
+    ]
+    return _ON_THE_CUBE.format(
+        km=own.range_km.item(),
+        cubes=words.count(own.sizes["trial"], "cube"),
+        notes=" ".join(own.attrs["notes"].splitlines()),
+        table=markup.table("SCNR loss on the cube", ["Training gates", *header], rows),
+    )
+
+
+def page(runs: Runs, own: xr.Dataset, claims: Sequence[Claim], sections: Sections) -> str:
     s = scenario_of(runs.against_n)
     settings = (
         f"{s.title} scene, p = {s.p}, {words.count(runs.against_n.sizes['trial'], 'trial')}, seed "
@@ -98,5 +129,5 @@ def page(runs: Runs, claims: Sequence[Claim], sections: Sections) -> str:
     for heading, charts in sections.items():
         figures = markup.join(map(figure_html, charts.values()))
         parts.append(Markup('<h2>{}</h2><div class="figures">{}</div>').format(heading, figures))
-    parts.append(cost.timing_table(runs.timing))
+    parts += [cost.timing_table(runs.timing), cube_section(own)]
     return document("The paper, reproduced", markup.join(parts), "reproduction.css")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -18,9 +17,9 @@ from ...theory.detection import detection_rate, false_alarm_rate
 from ...units import from_db, power, to_db
 from ..trials.summaries import gap_db, mean_and_error, summarise_trials
 from .runs import Runs
-from .verdicts import FEWEST_TRIALS, Claim, Verdict, judge, within
+from .verdicts import FEWEST_TRIALS, SAME_DB, Claim, Verdict, judge, span, within
 
-_SAME_DB, _SAME_PD = 0.1, 0.02
+_SAME_PD = 0.02
 # On the steep part of the curve, where a difference in Pd shows most.
 _SNR_DB, _PFA = 10, 1e-3
 _POINT = f"at an SNR of {_SNR_DB} dB and a Pfa of {_PFA}"
@@ -36,11 +35,6 @@ def claims(runs: Runs) -> list[Claim]:
     if runs.against_n.sizes["trial"] < FEWEST_TRIALS:
         simulated = [claim._replace(verdict=Verdict.UNDECIDED) for claim in simulated]
     return [_spiked(runs), *simulated]
-
-
-def _span(values: Any, spec: str) -> str:
-    ends = (format(float(end), spec).replace("-", "−") for end in (np.min(values), np.max(values)))
-    return " to ".join(dict.fromkeys(ends))
 
 
 def _spiked(runs: Runs) -> Claim:
@@ -62,7 +56,7 @@ def _gaussian_spikes(runs: Runs) -> Claim:
         "Theorem 1: a shrunk spike is Gaussian about its limit (Kolmogorov–Smirnov p = 0.84).",
         "Each leading spike passes that test at 5%, with the corrected variance",
         f"{passed.sum()} of {len(passed)} pass; the largest has p = {law.ks_p_value[0]:.2g}. "
-        f"Their means are {_span(bias, '+.2f')} standard deviations from the limits.",
+        f"Their means are {span(bias, '+.2f')} standard deviations from the limits.",
         judge(passed, ~passed),
     )
 
@@ -86,10 +80,10 @@ def _same_scnr_over_n(runs: Runs) -> Claim:
     ]
     return Claim(
         "Shrinkage and RCML-EL have identical SCNR at every n.",
-        f"Close enough not to matter: within {_SAME_DB} dB at the target",
-        f"RCML-EL less shrinkage: {_span(gap, '+.3f')} dB. The 95% interval excludes zero "
+        f"Close enough not to matter: within {SAME_DB} dB at the target",
+        f"RCML-EL less shrinkage: {span(gap, '+.3f')} dB. The 95% interval excludes zero "
         f"at {np.sum(low * high > 0)} of {len(gap)} values of n.",
-        within(gap, (high - low) / 2, _SAME_DB),
+        within(gap, (high - low) / 2, SAME_DB),
     )
 
 
@@ -109,10 +103,10 @@ def _same_scnr_everywhere(runs: Runs) -> Claim:
     cells = to_db(mean.scnr[1] / mean.scnr[0])
     return Claim(
         "They have identical SCNR over Doppler and over angle.",
-        f"Within {_SAME_DB} dB, averaged over the other axis",
-        f"RCML-EL less shrinkage: {_span(gap, '+.3f')} dB. Without the averaging, "
-        f"{_span(cells, '+.2f')} dB.",
-        within(gap, (high - low) / 2, _SAME_DB),
+        f"Within {SAME_DB} dB, averaged over the other axis",
+        f"RCML-EL less shrinkage: {span(gap, '+.3f')} dB. Without the averaging, "
+        f"{span(cells, '+.2f')} dB.",
+        within(gap, (high - low) / 2, SAME_DB),
     )
 
 
@@ -122,8 +116,8 @@ def _same_rank(runs: Runs) -> Claim:
     return Claim(
         "They find an identical rank.",
         "Mean ranks within 1 of each other",
-        f"Over the values of n, shrinkage finds {_span(ours.mean('trial'), '.1f')} and RCML-EL "
-        f"{_span(theirs.mean('trial'), '.1f')}. They agree in {(ours == theirs).mean():.1%} of "
+        f"Over the values of n, shrinkage finds {span(ours.mean('trial'), '.1f')} and RCML-EL "
+        f"{span(theirs.mean('trial'), '.1f')}. They agree in {(ours == theirs).mean():.1%} of "
         "the draws.",
         within(gap, _reach(runs) * error, 1),
     )
@@ -136,8 +130,8 @@ def _within_bounds(runs: Runs) -> Claim:
         "The SCNR of both lies within the derived bounds.",
         "No draw is below the asymptotic bound",
         f"{int((~above).sum())} of {above.size:,} are. The bound allows a loss of "
-        f"{_span(-to_db(bound), '.1f')} dB, and the mean loss is "
-        f"{_span(-to_db(scnr.mean('trial')), '.2f')} dB.",
+        f"{span(-to_db(bound), '.1f')} dB, and the mean loss is "
+        f"{span(-to_db(scnr.mean('trial')), '.2f')} dB.",
         judge(above, ~above),
     )
 
@@ -171,8 +165,8 @@ def _false_alarms(runs: Runs) -> Claim:
     return Claim(
         "Theorem 2: the LR-ANMF's false-alarm rate is exp(−δ).",
         "Within a factor 2, for each of the five decades",
-        f"With shrinkage, {_span(far, '.2f')} times the nominal rate at the target, and "
-        f"{_span(inside, '.1f')} times in the main beam's clutter.",
+        f"With shrinkage, {span(far, '.2f')} times the nominal rate at the target, and "
+        f"{span(inside, '.1f')} times in the main beam's clutter.",
         within(to_db(ratio), to_db(1 + _reach(runs) * error / ratio), to_db(2)),
     )
 
@@ -226,9 +220,9 @@ def _mvdr(runs: Runs) -> Claim:
     ratio, error = summary.mvdr_ratio, summary.mvdr_ratio_error
     return Claim(
         "The MVDR error variance of both is identical to the truth's, at every n.",
-        f"Within {_SAME_DB} dB, which is {from_db(_SAME_DB) - 1:.1%}",
-        f"Over the truth's: shrinkage {_span(ratio[0], '.3f')}, RCML-EL {_span(ratio[1], '.3f')}.",
-        within(to_db(ratio), to_db(1 + _reach(runs) * error / ratio), _SAME_DB),
+        f"Within {SAME_DB} dB, which is {from_db(SAME_DB) - 1:.1%}",
+        f"Over the truth's: shrinkage {span(ratio[0], '.3f')}, RCML-EL {span(ratio[1], '.3f')}.",
+        within(to_db(ratio), to_db(1 + _reach(runs) * error / ratio), SAME_DB),
     )
 
 

@@ -7,6 +7,8 @@ import numpy as np
 
 # With fewer trials, a standard error is itself too uncertain to decide anything.
 FEWEST_TRIALS = 30
+# Two SCNRs this close count as identical.
+SAME_DB = 0.1
 
 
 class Verdict(StrEnum):
@@ -39,3 +41,8 @@ def within(difference: Any, margin: Any, tolerance: float) -> Verdict:
     """A case is decided once its interval is all inside, or all outside, ±``tolerance``."""
     size = np.abs(difference)
     return judge(size + margin <= tolerance, size - margin > tolerance)
+
+
+def span(values: Any, spec: str) -> str:
+    ends = (format(float(end), spec).replace("-", "−") for end in (np.min(values), np.max(values)))
+    return " to ".join(dict.fromkeys(ends))
