@@ -13,7 +13,7 @@ from clutterscope.core import Scenario
 from clutterscope.dashboard.state import link
 from clutterscope.dashboard.state.screen import State
 
-from . import arrays, auto, brief, captures, methods, samples, search, simulations
+from . import arrays, auto, brief, captures, methods, samples, search, simulations, sites
 from .auto import SINGLE
 from .checks import Check
 from .truth import Radar
@@ -53,6 +53,7 @@ PARTS: dict[str, Callable[[Radar], Iterable[Check]]] = {
     "auto": auto.checks,
     "search": lambda radar: search.checks(radar.s),
     "captures": lambda radar: [*captures.checks(radar.rng), *arrays.checks(radar.s.seed)],
+    "sites": lambda radar: sites.checks(radar.s),
 }
 
 

@@ -75,7 +75,7 @@ def check_work(s: SiteParameters, gates: int) -> None:
 def ray_azimuths(s: SiteParameters) -> FloatArray:
     """From −180° to 180°."""
     low, high = geometry.beam_sector(s, 1.5)
-    step = min((high - low) / _RAYS_IN_THE_BEAM, _DEGREES_IN_FRONT)
+    step = min((high - low) / _RAYS_IN_THE_BEAM, _DEGREES_IN_FRONT / 2)
     front, behind = (np.arange(-180, 180.1, x) for x in (_DEGREES_IN_FRONT, _DEGREES_BEHIND))
     # The rays of a narrow beam lie at whole steps, so that they are the same in any swath.
     step = _DEGREES_IN_FRONT / 2 ** round(np.log2(_DEGREES_IN_FRONT / max(step, 0.005)))
@@ -196,7 +196,7 @@ class Clutter:
         sines, dopplers, pattern = self.grid
         powers, whole_beam = np.zeros(len(sines)), pattern.sum()
         for rays, across, gain in self._sides:
-            least = self._negligible(powers @ pattern) / max(len(density), 1)
+            least = self._negligible(float(powers @ pattern)) / max(len(density), 1)
             for values, levels in zip(gain * density[:, rays], level[:, rays], strict=True):
                 if (values / levels).max() * whole_beam <= least:
                     continue

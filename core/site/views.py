@@ -51,7 +51,7 @@ def ground_around(
         count = _AZIMUTHS.check("azimuths", enough if azimuths is None else azimuths)
         middle = 0 if width == 360 else np.mean(geometry.beam_sector(s))
         rays = middle + width * ((np.arange(count) + 0.5) / count - 0.5)
-    rows = _RANGES.check("ranges", _MOST_CELLS // len(rays) if ranges is None else ranges)
+    rows = _MOST_CELLS // len(rays) if ranges is None else _RANGES.check("ranges", ranges)
     if min(rows, s.gates) * len(rays) > _MOST_CELLS:
         raise InputError(f"A map may have {_MOST_CELLS:,} cells. Ask for fewer ranges or azimuths.")
     return ground_of(s, rows, rays)

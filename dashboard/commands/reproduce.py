@@ -65,10 +65,11 @@ def _prepare(folder: Path, force: bool) -> None:
 
 
 def _write(folder: Path, runs: Runs, own: xr.Dataset, found: list[Claim]) -> None:
-    for name, result in (runs._asdict() | {"challenge": own}).items():
+    for name, result in runs._asdict().items():
         (folder / f"{name}.nc").write_bytes(netcdf_bytes(result))
     (folder / "claims.csv").write_bytes(encode_table([c._asdict() for c in found], Claim._fields))
     (folder / "timing.csv").write_bytes(encode_table(*as_table(runs.timing, ["seconds"])))
+    (folder / "challenge.csv").write_bytes(encode_table(*as_table(own, ["scnr"])))
     sections = paper_charts(runs)
     for charts in sections.values():
         for name, chart in charts.items():

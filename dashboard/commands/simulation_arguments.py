@@ -9,13 +9,13 @@ from pathlib import Path
 from tqdm import tqdm
 
 from ...core.errors import unknown_name
-from ...core.scene.fields import PRESETS
+from ...core.scene.fields import PRESETS, SITE_PRESETS
 from ...core.scene.scenario import Scenario
 
 
 def read_scenario(name: str) -> Scenario:
     """A preset by its name, or else a scenario file."""
-    if name in PRESETS:
+    if name in PRESETS or (name in SITE_PRESETS and not Path(name).exists()):
         return Scenario.preset(name)
     if Path(name).stem == name and not Path(name).exists():
         raise unknown_name("preset or file", name, PRESETS)

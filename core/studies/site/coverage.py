@@ -101,8 +101,10 @@ def coverage(
         tally.aim(Neighbourhood.of(s, tested, 0, guard, warp))
         few = s.range_km[gates[:: -(-len(gates) // _TUNING_RANGES)]]
         waiting = Progress(0, len(gates), partial(tally.dataset, 0))
-        tuning = running | {"guard": guard, "progress": progress and (lambda _: progress(waiting))}
-        best = best_training(s, asked, None, warp, few, _TUNING_TRIALS, **tuning)
+        tuning: dict[str, Any] = {"progress": progress and (lambda _: progress(waiting))}
+        best = best_training(
+            s, asked, None, warp, few, _TUNING_TRIALS, guard=guard, **tuning, **running
+        )
         tally.plan = list(zip(check_names(asked), best.best_train.values.tolist(), strict=True))
     else:
         count = settings.checked_train(s, train, guard)

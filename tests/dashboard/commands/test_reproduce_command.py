@@ -21,13 +21,16 @@ def test_one_command_writes_the_figures_the_data_and_an_offline_page(tmp_path, c
         list(results["timing"].n) == list(results["against_n"].n) == [512, 1024, 1536, 2048, 2560]
     )
 
-    assert list(results["challenge"].n) == [512, 1024, 1536, 2048]
+    with open(folder / "challenge.csv", encoding="utf-8-sig") as file:
+        on_the_cube = list(csv.DictReader(file))
+    assert {row["n"] for row in on_the_cube} == {"512", "1024", "1536", "2048"}
+    assert all(0.5 < float(row["scnr"]) < 1 for row in on_the_cube)
 
     page = (folder / "index.html").read_text(encoding="utf-8")
     assert "stand-in for the paper's RFView data" in page
     assert page.count("<img ") == len(list(folder.glob("*.svg"))) == 14
     assert set(re.findall(r"(?:src|href)=\"(\w*)", page)) == {"data"}
-    assert f"{results['challenge'].swath_rank.item()} of 512" in page
+    assert "It is not San Diego" in page
     assert "<script" not in page
     with open(folder / "claims.csv", encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))
