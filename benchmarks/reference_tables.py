@@ -1,8 +1,9 @@
 """Write docs/reference.md's tables from the code: ``python -m benchmarks.reference_tables``."""
 
-from clutterscope.core import Scenario
+from clutterscope.core import Scenario, Site
 from clutterscope.core.estimators.registry import ESTIMATORS
 from clutterscope.core.scene.fields import FIELDS
+from clutterscope.core.site.fields import FIELDS as SITE_FIELDS
 from clutterscope.core.specs import Choice, Number, Numbers, Record, Spec, Switch, Text
 from clutterscope.dashboard.state.options import OPTIONS, Several
 
@@ -46,8 +47,12 @@ def _table(specs: dict[str, Spec], defaults: dict[str, object]) -> str:
 
 def tables() -> dict[str, str]:
     specs = {name: option.spec for name, option in OPTIONS.items()}
+    own = {
+        name: spec for name, spec in SITE_FIELDS.items() if name not in FIELDS or name == "terrain"
+    }
     return {
         "fields": _table(dict(FIELDS), vars(Scenario())),
+        "site": _table(own, vars(Site())),
         "keys": _table(specs, {name: option.default for name, option in OPTIONS.items()}),
     }
 

@@ -12,7 +12,7 @@ import pytest
 from support.serving import SERVE, serving
 
 from clutterscope import core
-from clutterscope.core import Scenario
+from clutterscope.core import Scenario, Site
 from clutterscope.dashboard import cli
 
 ROOT = Path(__file__).parents[1]
@@ -23,6 +23,11 @@ def blocks(page):
     """Language, optional file name and text of each fenced block."""
     text = page.read_text(encoding="utf-8")
     return re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```$", text, re.MULTILINE | re.DOTALL)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)$", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
 def run_command(words, capsys):
@@ -54,7 +59,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
         if language == "python":
             program.append(text)
         elif language == "toml":
-            Scenario.from_toml(text)
+            (Site if 'kind = "site"' in text else Scenario).from_toml(text)
         elif language == "console":
             run_python()
             for line in text.replace("\\\n", " ").splitlines():
@@ -66,8 +71,11 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    for name, anchor in links:
+        target = page.parent / (name or page.name)
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
 
 
 def test_the_manual_names_every_page_and_public_name():
