@@ -1,4 +1,5 @@
 // A map's card. It keeps a km as long each way, zooms by buttons, and gives the aircraft a handle.
+const KM_A_DEGREE = 111.2
 const MAP_KEYS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1]}
 
 /** A button over the aircraft, for a mouse, a finger or the arrow keys. */
@@ -66,10 +67,16 @@ function steerMap(model, el, view) {
   }
   const middle = () => [(xs.start + xs.end) / 2, (ys.start + ys.end) / 2]
   const scale = () => (ys.end - ys.start) / view.frame.bbox.height
+  /** The pixels above and below that the card's own words lie on. */
+  function covered() {
+    const [frame, legend, caption] = [".canvas", ".legend", ":scope > .caption"].map((part) => el.querySelector(part).getBoundingClientRect())
+    return roaming ? [Math.max(legend.bottom - frame.top, 0), Math.max(frame.bottom - caption.top, 0)] : [0, 0]
+  }
   function homeView() {
     const [west, east, south, north] = model.texts.home
-    const y = (south + north) / 2
-    return [(west + east) / 2, y, Math.max(((east - west) * squeeze(y)) / view.frame.bbox.width, (north - south) / view.frame.bbox.height)]
+    const [y, [above, below]] = [(south + north) / 2, covered()]
+    const scale = Math.max(((east - west) * squeeze(y)) / view.frame.bbox.width, (north - south) / (view.frame.bbox.height - above - below))
+    return [(west + east) / 2, y + (scale * (above - below)) / 2, scale]
   }
   function fit() {
     look(...homeView())
@@ -118,14 +125,37 @@ function steerMap(model, el, view) {
       icon(button("zoom_fit", "", "", fit), "reset", "Show the whole scene"))
     el.querySelector(".canvas").append(grip.handle, zooms)
   }
-  const update = () => el.isConnected && (keepInView(), grip?.place())
+  const ruler = h("span", {class: "ruler"})
+  function measure() {
+    const kmAPixel = KM_A_DEGREE * scale()
+    const most = kmAPixel * Math.min(view.frame.bbox.width / 6, 130)
+    const decade = 10 ** Math.floor(Math.log10(most))
+    const km = decade * [5, 2, 1].find((step) => step === 1 || step * decade <= most)
+    const text = km < 1 ? `${Math.round(1000 * km)} m` : `${km} km`
+    if (ruler.textContent !== text) ruler.textContent = text
+    ruler.style.width = `${Math.round(km / kmAPixel)}px`
+  }
+  el.querySelector(".canvas").append(ruler)
+  const update = () => el.isConnected && (keepInView(), grip?.place(), measure())
   view.repainted.connect(update)
   follow(model, ["texts"], update)
+}
+
+/** A file that is dropped on the map goes through the sidebar's zone for elevation files. */
+function takeDrops(el) {
+  el.addEventListener("dragover", (event) => (event.preventDefault(), el.classList.add("over")))
+  el.addEventListener("dragleave", () => el.classList.remove("over"))
+  el.addEventListener("drop", (event) => {
+    event.preventDefault()
+    el.classList.remove("over")
+    window.dispatchEvent(new CustomEvent("fileschosen", {detail: {through: "Drop an elevation file", files: [...event.dataTransfer.files]}}))
+  })
 }
 
 component("map", (context) => {
   window.clutterscope.card(context)
   const {model, el, view} = context
+  if (el.getRootNode().host.classList.contains("roaming")) takeDrops(el)
   const plot = view.model.data.plot
   const whenDrawn = () => {
     if (plot !== view.model.data.plot) return

@@ -180,7 +180,7 @@ OPTIONS: dict[str, Option] = {
     ),
     "site_rival": Option(
         Choice("Against", "On the right map.", _ESTIMATOR_LABELS),
-        "shrinkage-stationary",
+        "jdl",
     ),
     "site_rcs": Option(replace(site.RCS, label="Target size", help="Its cross-section."), 10.0),
     "site_speed": Option(

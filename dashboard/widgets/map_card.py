@@ -82,6 +82,10 @@ class MapPlot(Plot):
             each.update(name=name, selection_glyph=None, nonselection_glyph=None)
             each.update(muted_glyph=None, hover_glyph=None)
             if type(each.glyph) is models.Text:
+                each.glyph.update(text_baseline="middle", text_font_size="10px")
+            # The browser draws a scale that follows the zoom.
+            each.visible &= not name.startswith("Scale")
+            if name == "Ranges":
                 each.glyph.update(background_fill_color=f"{SEA}b3", padding=(4, 0), border_radius=6)
         figure.update(background_fill_color=None, border_fill_color=None, outline_line_color=None)
         figure.update(center=[], title=None, min_border=0)

@@ -19,7 +19,7 @@ def middle_of(locator):
 def beams_apex(screen):
     return screen.page.evaluate(
         """() => ["xs", "ys"].map((name) => [...Bokeh.index.all_views()].map((view) => view.model)
-             .find((model) => model.name === "Beam").data_source.data[name][0][0][0][0])"""
+             .find((model) => model.name === "Main lobe").data_source.data[name][0][0][0][0])"""
     )
 
 

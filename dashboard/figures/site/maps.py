@@ -1,17 +1,19 @@
 """The maps: the whole scene under one layer, and a method's coverage close up."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
+from contourpy import LineType, contour_generator
 
 from ....core.site import geometry
 from ....core.site.relief import HALF_POWER
 from ....core.site.site import Site
+from ....core.studies.trials.sinr_loss import OPTIMUM
 from ..chart import Axis, Image, Labels, Layer, Line, Map, Points, Shape, Style, figure
 from ..common import words
-from ..common.style import CYAN, WHITE, estimator_label
+from ..common.style import CYAN, SEA, WHITE, estimator_label
 from . import sentences
 from .frames import KM_A_DEGREE, Frame, arc, close_up, ground_width, swath, whole_scene
 from .relief import draped, shaded_relief
@@ -23,8 +25,12 @@ _CLUTTER_SPAN_DB = 50
 
 _OUTLINE = Style(WHITE, "short", 1, alpha=0.6)
 _GATE = Style(CYAN, width=2)
-_TARGET = Style(WHITE, width=1.75, marker="ring", size=11)
-_BUILDING = Style(WHITE, marker="square", size=5)
+_RADIO = "#a8dcff"
+_TARGET = Style(WHITE, width=1.25, marker="ring", size=15)
+_BUILDING = Style(WHITE, marker="square", size=6)
+_FOUND, _IDEAL = Style("#eaffc2", width=1.75), Style("#ffc53d", "short", 1.5)
+# More targets than this would be a heap of numbers.
+_MOST_NUMBERED = 12
 # Half of an aircraft that points up, from nose to tail.
 _WING = np.array(
     [(0, 1), (0.1, 0.85), (0.12, 0.3), (1, -0.25), (1, -0.42), (0.12, -0.15), (0.09, -0.68),
@@ -36,7 +42,7 @@ _PD_FORMULA = (
 )
 
 
-@figure("The site", "Drag the aircraft. Click the ground to look into a range gate.")
+@figure("The site", "Drag the aircraft. Click the ground to look into that range.")
 def site_map(
     site: Site,
     ground: xr.Dataset | None = None,
@@ -59,28 +65,29 @@ def site_map(
     if layer == "found":
         name = estimator or (coverage.estimator.values[-1] if coverage is not None else "")
         image = _found(site, coverage, name, shown, pixels)
+        edges = _edges(coverage, name)
         said: dict[str, Any] = {"formula": _PD_FORMULA}
         if coverage is not None:
             target = sentences.target_words(coverage)
             said |= {"title": f"Where {sentences.mention(name)} finds {target}"}
     else:
         image, said = {"clutter": _clutter, "shadow": _shadow}[layer](site, ground, shown, pixels)
-    beam = arc(site, site.far_km, geometry.beam_sector(site, HALF_POWER))
+        edges = _edges(None, "")
+    relief = shaded_relief(site, shown.padded(0.04) if view else shown, _RELIEF_PIXELS)
     layers = [
-        shaded_relief(site, shown.padded(0.04) if view else shown, _RELIEF_PIXELS),
-        Shape(
-            "Beam",
-            np.r_[site.longitude, beam.longitude],
-            np.r_[site.latitude, beam.latitude],
-            Style(WHITE, alpha=0.16),
-            legend=False,
-        ),
+        relief,
+        _beam(site, "Main lobe", 1, site.far_km, 0.09),
+        _beam(site, "Beam", HALF_POWER, site.near_km, 0.24),
         image,
+        *edges,
         *_rings(site),
+        _track(site, shown),
         *_marks(site, shown, range_km, legend=True),
         _aircraft(site, shown),
     ]
     basis = sentences.ground_label(site)
+    if site.tile and not site.tile.covers(relief.y[[0, -1], None], relief.x[[0, -1]]).all():
+        basis += "; grey is beyond it"
     return _map(home, layers, basis=basis, grip=(site.longitude, site.latitude), **said)
 
 
@@ -92,21 +99,22 @@ def coverage_map(
     *,
     range_km: float | None = None,
     aspects: tuple[float, ...] = (1.4,),
+    room: float = 0,
     rough: bool = False,
 ) -> Map:
     """One method's ``map_pd`` from ``coverage``, on a scale that all methods share.
 
-    It fills a picture of any of these ``aspects``.
+    It fills a picture of any of these ``aspects``, with ``room`` times its height above and below.
     """
     home = close_up(site, coverage)
+    home = home.sized(home.km[0], home.km[1] * (1 + 2 * room))
     home = home.shaped(*aspects) if len(aspects) == 1 else home
     shown = home.shaped(*aspects)
     layers = [
         shaded_relief(site, shown, _ROUGH_PIXELS if rough else _CLOSE_UP_SHARE * _RELIEF_PIXELS),
         _found(site, coverage, estimator, shown, _CLOSE_UP_SHARE * _LAYER_PIXELS),
-        *_marks(
-            site, home.shaped(min(aspects)).within(home.shaped(max(aspects))) or home, range_km
-        ),
+        *_edges(coverage, estimator),
+        *_marks(site, shown, range_km),
     ]
     said: dict[str, Any] = {"title": estimator_label(estimator)}
     if coverage is not None:
@@ -146,6 +154,36 @@ def _found(
     pd = None if coverage is None else coverage.map_pd.sel(estimator=name)
     look = {"limits": (0, 1), "palette": "found"}
     return _laid("Pd", site, pd, "map_range_km", shown, pixels, **look)
+
+
+def _edges(coverage: xr.Dataset | None, name: str) -> list[Layer]:
+    """Around the ground that the sentence counts: the method's, and the ideal filter's."""
+    edges: list[Layer] = []
+    for label, estimator, style in (("Ideal filter", OPTIMUM, _IDEAL), ("Found", name, _FOUND)):
+        line = None
+        if coverage is not None:
+            # Ground beyond the map's cells counts as not found, which closes each line.
+            x, y = (np.pad(coverage[k].values, 1, "edge") for k in ("longitude", "latitude"))
+            pd = np.pad(coverage.map_pd.sel(estimator=estimator).values, 1)
+            cells = np.ma.masked_array(pd, ~np.isfinite(pd + x + y))
+            contours = contour_generator(x, y, cells, line_type=LineType.ChunkCombinedNan)
+            line = cast(Any, contours.lines(sentences.least_pd(coverage)))[0][0]
+        x, y = np.full((2, 1), np.nan) if line is None else line.T
+        edges.append(Line(label, x, y, style, legend=line is not None))
+    return edges
+
+
+def _beam(site: Site, name: str, share: float, range_km: float, alpha: float) -> Shape:
+    end = arc(site, range_km, geometry.beam_sector(site, share))
+    x, y = np.r_[site.longitude, end.longitude], np.r_[site.latitude, end.latitude]
+    return Shape(name, x, y, Style(_RADIO, alpha=alpha), legend=False)
+
+
+def _track(site: Site, shown: Frame) -> Line:
+    """Where the aircraft has flown."""
+    flown = np.linspace(0.045, 1.5, 8) * 1e3 * np.sqrt(np.prod(shown.km))
+    latitude, longitude = geometry.place(site, site.heading + 180, flown)
+    return Line("Track", longitude, latitude, Style(WHITE, "dotted", 1.5, alpha=0.4), legend=False)
 
 
 def _clutter(
@@ -196,8 +234,16 @@ def _marks(site: Site, shown: Frame, range_km: float | None, legend: bool = Fals
         Points("Buildings", longitude[~moving], latitude[~moving], _BUILDING),
         Points("Targets", longitude[moving], latitude[moving], _TARGET),
     ]
-    marks = [replace(k, legend=legend and bool(np.isfinite(k.x).any())) for k in marks]
-    return [*marks, *_scale_bar(shown)]
+    *under, rings = (replace(k, legend=legend and bool(np.isfinite(k.x).any())) for k in marks)
+    numbered = np.flatnonzero(moving & (moving.sum() <= _MOST_NUMBERED))
+    x, y, text = longitude[numbered], latitude[numbered], [str(k + 1) for k in numbered]
+    return [
+        *under,
+        Points("Under the numbers", x, y, Style(SEA, size=_TARGET.size, alpha=0.8), legend=False),
+        rings,
+        Labels("Numbers", x, y, Style(WHITE), text=text),
+        *_scale_bar(shown),
+    ]
 
 
 def _rings(site: Site) -> list[Layer]:

@@ -6,17 +6,43 @@ import numpy as np
 import xarray as xr
 
 from ....core.site.site import Site
-from ....core.units import to_db
-from ..chart import SINGLE_DRAW, Axis, Band, Chart, Image, Layer, Line, Points, Style, figure
+from ....core.units import FloatArray, to_db
+from ..chart import (
+    SINGLE_DRAW,
+    Axis,
+    Band,
+    Chart,
+    Image,
+    Labels,
+    Layer,
+    Line,
+    Points,
+    Style,
+    figure,
+)
 from ..common import words
 from ..common.axes import ANGLE, DOPPLER, PD, level
 from ..common.gates import over_gates
-from ..common.style import CYAN, GREY, TARGET, TRUTH, WHITE, estimator_label, estimator_style
+from ..common.layers import Tags
+from ..common.style import (
+    CYAN,
+    GREY,
+    SEA,
+    TARGET,
+    TRUTH,
+    VIOLET,
+    WHITE,
+    estimator_label,
+    estimator_style,
+)
 from . import sentences
 
 _RANGE = "Slant range (km)"
 # A card has no more pixels than this, so a column shows the strongest of its gates.
-_MOST_COLUMNS = 220
+_MOST_COLUMNS = 140
+# Below this, a picture would show only the speckle of the noise.
+_FLOOR_DB = 3
+_LAND, _SHADOW = Style("#9a7f3e"), Style(VIOLET)
 
 
 @figure(
@@ -29,7 +55,8 @@ def pd_against_range(coverage: xr.Dataset, range_km: float | None = None) -> Cha
     """From ``coverage``. ``range_km`` marks a gate."""
     ranges = coverage.range_km.values
     layers: list[Layer] = [
-        Line("Gate", range_km or np.nan, PD.limits, Style(CYAN, width=1), legend=False)
+        *_ground(coverage),
+        Line("Gate", range_km or np.nan, PD.limits, Style(CYAN, width=1), legend=False),
     ]
     for name, pd in zip(coverage.estimator.values, coverage.target_pd.values, strict=True):
         done = np.isfinite(pd)
@@ -44,25 +71,52 @@ def pd_against_range(coverage: xr.Dataset, range_km: float | None = None) -> Cha
     )
 
 
+def _ground(coverage: xr.Dataset) -> list[Layer]:
+    """Where the beam's axis is on land, if it also meets the sea, and where it is in shadow."""
+    dry = ~coverage.water.isel(azimuth=coverage.sizes["azimuth"] // 2).values
+    return [
+        *_stretches("Land", coverage.map_range_km.values, dry & ~dry.all(), _LAND, 0.9),
+        *_stretches("Shadow", coverage.range_km.values, ~coverage.visible.values, _SHADOW, 0.7),
+    ]
+
+
+def _stretches(name: str, km: FloatArray, where: np.ndarray, style: Style, y: float) -> list[Layer]:
+    """A band over those ranges, named in its longest stretch if that has room."""
+    edges = np.r_[km[0], (km[1:] + km[:-1]) / 2, km[-1]]
+    runs = edges[np.flatnonzero(np.diff(np.r_[0, where, 0]))].reshape(-1, 2)
+    named = sorted((run for run in runs if np.ptp(run) > 0.15 * np.ptp(km)), key=np.ptp)[-1:]
+    x = [run.mean() for run in named]
+    return [
+        Band(name, edges.repeat(2)[1:-1], 0, style, upper=where.repeat(2)),
+        Labels(f"{name}'s name", x, [y] * len(x), style, text=[name] * len(x)),
+    ]
+
+
 def _range_doppler(pictures: xr.Dataset, power: xr.DataArray, site: Site | None) -> Chart:
     ranges, speed = pictures.range_km.values, pictures.speed.values
     numbered = power.transpose("doppler", "range").assign_coords(range=np.arange(len(ranges)))
     gates, values = over_gates(numbered, _MOST_COLUMNS)
     x = ranges[0] + gates * np.ptp(ranges) / max(len(ranges) - 1, 1)
     top = max(5 * np.ceil(min(to_db(np.nanquantile(pictures.before, 0.995)), 40) / 5), 20)
-    layers: list[Layer] = [Image("SNR (dB)", x, speed, z=to_db(values), limits=(0, top))]
+    layers: list[Layer] = [
+        Image("dB", x, speed, z=to_db(values), limits=(_FLOOR_DB, top), palette="magma")
+    ]
     if site is not None:
         targets = site.true_targets()
-        shown = (targets.moving & (targets.gate >= 0)).values
+        shown = (targets.moving & targets.gate.isin(pictures["range"].values)).values
         per_doppler = np.ptp(speed) / np.ptp(pictures.doppler.values) if len(speed) > 1 else 0
         where = targets.range_km.values[shown], per_doppler * targets.doppler.values[shown]
-        layers.append(Points("Targets", *where, TARGET.but(width=1.5, size=13), legend=False))
+        numbers = [str(k + 1) for k in np.flatnonzero(shown)]
+        layers += [
+            Points("Targets", *where, TARGET.but(color=CYAN, width=1.25, size=14), legend=False),
+            Tags("Numbers", *where, Style(SEA), text=numbers, shift=9),
+        ]
     return Chart(Axis(_RANGE), Axis("Speed (m/s)"), layers, SINGLE_DRAW)
 
 
 @figure(
     "Before filtering",
-    "Bright is a strong echo, and a ring is a true target.",
+    "Echoes over the noise. A ring is a true target.",
     "Power at the beam's angle for each gate and Doppler, over the noise.\n"
     "Speed is as the moving radar measures it.",
 )
@@ -73,14 +127,14 @@ def echoes_before(pictures: xr.Dataset, site: Site | None = None) -> Chart:
 
 @figure(
     "After filtering",
-    "Clutter that comes from the look angle itself stays.",
-    "Power out of the filter over its noise, on the scale of the picture before.\n"
+    "Clutter fades, and so does a target buried in it.",
+    "T = |wᴴy|² over what the filter lets through of training gates that it has not seen.\n"
     "A few gates share one filter, which the gates beside them trained.",
 )
 def echoes_after(pictures: xr.Dataset, site: Site | None = None, estimator: str = "") -> Chart:
     """From ``range_doppler``, by default for its last method."""
     name = estimator or pictures.estimator.values[-1]
-    chart = _range_doppler(pictures, pictures.after.sel(estimator=name), site)
+    chart = _range_doppler(pictures, pictures.statistic.sel(estimator=name), site)
     return replace(chart, title=f"After {sentences.mention(name)}")
 
 
@@ -106,7 +160,7 @@ def gate_eigenvalues(gate: xr.Dataset) -> Chart:
     clutter = f"Clutter to noise {words.number(cnr, '.0f')} dB" if cnr > -99 else "No clutter"
     return Chart(
         Axis("Eigenvalue number, largest first", (0.9, 1.1 * p), log=True, ticks=ticks),
-        Axis("dB over noise", (-5, None), include=(8,)),
+        Axis("Power (dB)", (-5, None), include=(8,)),
         layers,
         SINGLE_DRAW,
         f"Eigenvalues at {_gate_words(gate)}",
@@ -116,7 +170,7 @@ def gate_eigenvalues(gate: xr.Dataset) -> Chart:
 
 @figure(
     "Clutter ridge",
-    "Bright is interference. Ground lies on the dashed ridge.",
+    "Bright is interference. Ground lies on the dashes.",
     "P(θ, f) = p / (σ² · aᴴR⁻¹a)\nf = 2v·cos(depression)·sin(azimuth + crab) / (λ·PRF)",
 )
 def gate_ridge(gate: xr.Dataset) -> Chart:
@@ -127,14 +181,12 @@ def gate_ridge(gate: xr.Dataset) -> Chart:
     folds = np.flatnonzero(np.abs(np.diff(ridge)) > 0.5) + 1
     x, y = (np.insert(each.astype(float), folds, np.nan) for each in (angle, ridge))
     layers = [
-        Image(
-            "dB over noise", angle, gate.doppler.values, z=decibels, limits=(0, top), smooth=True
-        ),
+        Image("dB", angle, gate.doppler.values, z=decibels, limits=(0, top), smooth=True),
         Line("Ridge", x, y, Style(WHITE, "short", 1, alpha=0.45), legend=False),
     ]
     return Chart(
         ANGLE,
-        replace(DOPPLER, label="Doppler (× PRF)"),
+        replace(DOPPLER, label="Doppler"),
         layers,
         "True scene",
         f"Clutter ridge at {_gate_words(gate)}",

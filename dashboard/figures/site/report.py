@@ -47,10 +47,10 @@ def coverage_report(
         charts.append(profiles.loss_against_training.chart(training))
     scene = maps.site_map.chart(site, ground)
     caption = "The aircraft, its beam, and the gates that it listens to. Bright is strong clutter."
-    notes = dict.fromkeys([*site.notes, *coverage.attrs["notes"].splitlines()])
+    notes = dict.fromkeys([*site.notes, *sentences.notes(coverage)])
     body = _BODY.format(
         about=_about(site),
-        answer=sentences.answer(coverage),
+        answer=sentences.with_areas_marked(sentences.answer(coverage)),
         notes=markup.join(Markup("<p>{}</p>").format(note) for note in notes),
         scene=figure_html(replace(scene, caption=caption)),
         methods=markup.join(figure_html(maps.coverage_map.chart(site, coverage, n)) for n in names),

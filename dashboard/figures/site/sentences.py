@@ -1,7 +1,10 @@
 """What a site's results say, in words."""
 
+import re
+
 import numpy as np
 import xarray as xr
+from markupsafe import Markup
 
 from ....core.site.site import Site
 from ....core.studies.trials.sinr_loss import OPTIMUM
@@ -26,10 +29,14 @@ def basis(result: xr.Dataset) -> str:
     return SINGLE_DRAW if trials <= 1 else f"Mean of {trials:,} draws"
 
 
+def _motion(speed: float) -> str:
+    way = "closing" if speed > 0 else "receding"
+    return f"{way} at {words.brief(abs(speed))} m/s" if speed else "at rest"
+
+
 def target_words(coverage: xr.Dataset) -> str:
-    speed = coverage.attrs["target_speed"]
-    motion = f"{'closing' if speed > 0 else 'receding'} at {words.brief(abs(speed))} m/s"
-    return f"a {words.brief(coverage.attrs['rcs'])} m² target {motion if speed else 'at rest'}"
+    size, speed = coverage.attrs["rcs"], coverage.attrs["target_speed"]
+    return f"a {words.brief(size)} m² target {_motion(speed)}"
 
 
 def least_pd(coverage: xr.Dataset) -> float:
@@ -72,14 +79,46 @@ def answer(coverage: xr.Dataset) -> str:
             f"{_why_not(coverage)}."
         )
     area = _area(coverage, first)
-    where = f"over about {_km2(area)} of" if area else "nowhere in"
+    where = f"over about {_km2(area)}{_land_words(coverage, first)} of" if area else "nowhere in"
     rest = [
         f"{mention(name)} {f'over {_km2(own)}' if (own := _area(coverage, name)) else 'nowhere'}"
         for name in others
     ]
-    sentence = f"{mention(first)} finds {target} {often} {where} {beam}"
+    sentence = f"{often}, {mention(first)} finds {target} {where} {beam}"
     sentence += f"; {words.listed(rest)}." if rest else "."
     return sentence[0].upper() + sentence[1:]
+
+
+def _land_words(coverage: xr.Dataset, name: str) -> str:
+    """Targets are far easier to find at sea, so an area alone would flatter the radar."""
+    area = _area(coverage, name)
+    if not coverage.water.any():
+        return ""
+    land = float(coverage.land_km2.sel(estimator=name, least_pd=least_pd(coverage)))
+    if not land or np.isclose(land, area):
+        return f" (all {'on land' if land else 'at sea'})"
+    return f" ({_km2(land)} on land)"
+
+
+def with_areas_marked(sentence: str) -> Markup:
+    """Each area in bold, and never broken across lines."""
+    parts = re.split(r"(\d[\d.,]* km²)", sentence)
+    return Markup("").join(
+        Markup("<b>{}</b>").format(p) if k % 2 else p for k, p in enumerate(parts)
+    )
+
+
+def notes(coverage: xr.Dataset) -> list[str]:
+    """The study's own, and a word on a speed that the radar takes for another."""
+    said, speed = coverage.attrs["notes"].splitlines(), coverage.attrs["target_speed"]
+    blind = float(coverage.speed.max() / coverage.doppler.max())
+    if abs(speed) > blind / 2:
+        seen = (speed + blind / 2) % blind - blind / 2
+        said.append(
+            f"At this PRF, speeds repeat every {blind:.3g} m/s, so the target looks like one "
+            f"{_motion(round(seen, 1))}."
+        )
+    return said
 
 
 def _why_not(coverage: xr.Dataset) -> str:

@@ -26,8 +26,9 @@ from .places import Places, places_of
 from .sidebar import sidebar
 from .studies import SiteFlow, chosen_range
 
-# The close-ups' frames are never narrower or wider than this: see site.css.
-_CLOSE_UP_ASPECTS = (0.9, 2.6)
+# The close-ups' frames are never narrower or wider than this, and their words lie on the map
+# above and below the swath: see site.css.
+_CLOSE_UP = {"aspects": (0.6, 2.6), "room": 0.25}
 
 
 def view(session: Session) -> View:
@@ -78,9 +79,10 @@ def _meanwhile(flow: SiteFlow) -> str:
 def _answer(site: Site, found: xr.Dataset | None, meanwhile: str) -> Markup:
     if found is None:
         return markup.headline(meanwhile, " ".join(site.notes[:1]))
-    notes = " ".join(found.attrs["notes"].splitlines())
+    notes = " ".join(sentences.notes(found))
     early = "So far: " * bool(found.target_pd.isnull().all("estimator").any())
-    lead = Markup('<p class="lead">{}{}</p>').format(early, sentences.answer(found))
+    said = sentences.with_areas_marked(sentences.answer(found))
+    lead = Markup('<p class="lead">{}{}</p>').format(early, said)
     folded = Markup('<details class="notes"><summary>{}</summary></details>')
     return lead + (folded.format(notes) if notes else "")
 
@@ -125,12 +127,12 @@ def _maps(flow: SiteFlow, places: Places) -> list[Any]:
         return chosen | _gate(places, state) | {"view": seen[0] if seen else None}
 
     def close_up_options(side: str, state: State) -> dict[str, Any]:
-        return _gate(places, state) | {"estimator": state[side], "aspects": _CLOSE_UP_ASPECTS}
+        return _gate(places, state) | {"estimator": state[side], **_CLOSE_UP}
 
-    scene = MapCard(session, _staged(maps.site_map, _scene), tap, drag, look, "site-scene")
+    scene = MapCard(session, _staged(maps.site_map, _scene), tap, drag, look, "site-scene bare")
     cards = [flow.feed(scene, "site", "rough", "ground", "found", options=scene_options)]
     for side in ("site_method", "site_rival"):
-        card = MapCard(session, _staged(maps.coverage_map, _close_up), tap, kind="close-up")
+        card = MapCard(session, _staged(maps.coverage_map, _close_up), tap, kind="close-up bare")
         options = partial(close_up_options, side)
         cards.append(flow.feed(card, "site", "ground", "found", options=options))
     return cards

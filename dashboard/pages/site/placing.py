@@ -97,4 +97,6 @@ def _changes(before: Site, after: Site, tile: Terrain) -> str:
         )
     lost = len(before.targets) - len(after.targets)
     left = f" {words.count(lost, 'target')} fell off the tile." * bool(lost)
+    if hidden := int((~after.true_targets().visible).sum()):
+        left += f" Hills hide {hidden} of the {len(after.targets)} targets there."
     return f"The beam did not fit {tile.label}, so the aircraft was {words.listed(said)}.{left}"
