@@ -8,7 +8,6 @@ from typing import Any, ClassVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..aperture import check_direction
 from ..errors import InputError
 from ..scene.interference import Truth
 from ..steering_sets import SteeringList, SteeringSet
@@ -77,11 +76,12 @@ class Fit:
         """What it holds beyond its training."""
         return sum(refit.nbytes for refit, _ in vars(self).get("refits", ()))
 
-    def weights(self, angle: float, doppler: float) -> ComplexArray:
-        """w (p,) for a target at this angle, in degrees, and Doppler. The output is wᴴy."""
-        check_direction(angle, doppler)
+    def weights(self, angle: float, doppler: float, elevation: float = 0.0) -> ComplexArray:
+        """w (p,) for a target at this Doppler, and these angles in degrees. The output is wᴴy."""
         aperture, basis = self.learnt_from.aperture, self.learnt_from.basis
-        return basis.to_radar(self._weights(SteeringList.at(aperture, angle, doppler, basis)))[:, 0]
+        aperture.check_look(angle, doppler, elevation)
+        look = SteeringList.at(aperture, angle, doppler, basis, elevation)
+        return basis.to_radar(self._weights(look))[:, 0]
 
     def unit_weights(self, steering: SteeringList) -> ComplexArray:
         """w (p, m), in the coordinates of the steering vectors, scaled so that wᴴa = 1."""

@@ -18,12 +18,14 @@ class Discrete(NamedTuple):
     power_db: float  # after coherent integration, over the reference noise
 
 
+EXAMPLE = "example"
 PRESETS = {
     "coastal": "Coastal (the paper's radar)",
     "paper": "The paper's comparison",
     "ward": "Ward (clutter and jammers)",
     "textbook": "Textbook (exact spikes)",
     "noise-only": "Noise only",
+    EXAMPLE: "Example (a real transmitter)",
 }
 SITE_PRESETS = {
     "challenge": "Challenge (the paper's scene)",

@@ -93,8 +93,10 @@ def firing_too_often(
         return ", ".join(dict.fromkeys(f"{detector_for(m, d)} on {m}" for d, m in pairs))
 
     notes, measured = [], np.array([not described(name).has_spectrum for name in methods])
-    often, seldom = (times > 2).any(-1), ((doubt > 0) & (doubt < 0.5)).any(-1) & measured
-    unsure = (doubt > 2).any(-1) | ((times > 0) & (times < 0.5)).any(-1) & measured
+    often, may_be_often, seldom, may_be_seldom = np.array(
+        [times > 2, doubt > 2, (doubt > 0) & (doubt < 0.5), (times > 0) & (times < 0.5)]
+    ).any(axis=-1)
+    seldom, unsure = seldom & measured, may_be_often | may_be_seldom & measured
     if names := named(often):
         notes.append(
             f"Set for a Pfa of {pfa:g}, these fire too often, by 2 times or more: {names}."

@@ -16,6 +16,7 @@ from ...core.studies.briefing.assessment import (
     planned,
 )
 from ...core.studies.briefing.echoes import echoes
+from ...core.studies.briefing.margins import PULSE_TRIALS, by_pulse_error
 from ...core.studies.briefing.sample_ladder import ladder
 from ...core.studies.briefing.verdicts import DEFAULT_PD, PD, judge
 from ...core.studies.planning.plan import DEFAULT_LOSS_DB, LOSS, plan
@@ -60,11 +61,13 @@ def run(args: argparse.Namespace) -> int:
     def findings(each: Scenario) -> Findings:
         study = partial(assess, each, estimators=methods)
         if args.trials is None:
-            runs, _ = until_precise(partial(study, most_trials(each)))
+            runs, _ = until_precise(partial(study, most_trials(each, methods)))
         else:
             runs = study(args.trials)
         verdict = judge(runs, each.snr_db, each.pfa, pd, loss_db)
-        return Findings(each, verdict, plan(each, loss_db, planned(each, methods), PLAN_TRIALS))
+        needs = plan(each, loss_db, planned(each, methods), PLAN_TRIALS)
+        costs = by_pulse_error(each, methods, min(args.trials or PULSE_TRIALS, PULSE_TRIALS))
+        return Findings(each, verdict, needs, costs)
 
     found, other = findings(s), findings(pinned) if pinned else None
     with progress_bar("trial") as bar:

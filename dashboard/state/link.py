@@ -11,6 +11,7 @@ from ...core.estimators.registry import RECOMMENDED
 from ...core.scene.fields import GROUPS
 from ...core.scene.migration import unstated_point_patches
 from ...core.studies.briefing.assessment import CANDIDATES
+from .options import OPTIONS
 from .screen import SPECS, State, parse
 from .site_link import SiteValues, take_site_fields
 from .stories import OPENING
@@ -37,10 +38,12 @@ def decode(query: str) -> tuple[State, list[str]]:
     """The state, and a complaint for each value that had to be ignored."""
     texts = dict(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
     if not texts:  # No link, but a first visit.
-        return State().changed(**OPENING, **_NEW_VISIT), []
+        return State().changed(**OPENING, **_NEW_VISIT, example_due=True), []
     site_fields, refused = take_site_fields(texts)
     complaints = [_ignored(name, error) for name, error in refused.items()]
     values: dict[str, Any] = {} if "v" in texts else dict(_NEW_VISIT)
+    if "v" not in texts and texts.keys() <= OPTIONS.keys():
+        values["example_due"] = True
     if texts.pop("v", LINK_VERSION) != LINK_VERSION:
         complaints.append("This link is from a newer Clutterscope, so parts of it may be missed.")
     for name, text in texts.items():
@@ -52,7 +55,9 @@ def decode(query: str) -> tuple[State, list[str]]:
         state = State().changed(**values)
     except InputError:
         state = _one_by_one(values, complaints)
-    if "point_patches" not in values:
+    if "point_patches" not in values and not (
+        values.get("example_due") and state["page"] == "brief"
+    ):
         state = state.changed(point_patches=unstated_point_patches(state.scenario))
     state = state.changed(site=SiteValues.of(state["site"].preset, site_fields))
     if (more := len(complaints) - _MAX_COMPLAINTS) > 0:

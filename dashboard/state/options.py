@@ -102,6 +102,7 @@ STUDIES = {
 # In the order of the talk. Links hold the numbers, so each keeps its meaning.
 SLIDES = {
     0: "The whole brief",
+    7: "How many samples does it take?",
     1: "What the radar sees",
     6: "How it learns its clutter",
     2: "What a clutter filter changes",
@@ -156,6 +157,12 @@ OPTIONS: dict[str, Option] = {
     "brief_estimators": Option(
         Several("Methods", "The ones to put against the best established one.", _ESTIMATOR_LABELS),
         ("shrinkage", "rcml-el", "shrinkage-stationary"),
+    ),
+    "example_due": Option(
+        Switch(
+            "Example due", "The Brief opens on its example, unless the scenario is changed first."
+        ),
+        False,
     ),
     "spike": choice(
         "Spike to test",

@@ -7,7 +7,7 @@ from typing import Any
 from ...core.errors import InputError, unknown_name
 from ...core.estimators.registry import lookup
 from ...core.limits import MAX_DIMENSION, MAX_PAGE_DIMENSION
-from ...core.scene.fields import FIELDS
+from ...core.scene.fields import EXAMPLE, FIELDS
 from ...core.scene.scenario import GAMMA, Scenario
 from ...core.specs import Spec
 from ...core.studies.trials.precision import MOST_TRIALS
@@ -56,11 +56,16 @@ class State:
         scenario = changes.pop("scenario", self.scenario)
         if "preset" in changes:
             scenario = Scenario.preset(changes.pop("preset"))
+        kept = "example_due" in changes
         options = {
             name: SPECS[name].check(name, changes.pop(name)) if name in changes else value
             for name, value in self.options.items()
         }
         scenario = scenario.replace(**changes) if changes else scenario
+        if options["example_due"] and not (kept or scenario == self.scenario):
+            options["example_due"] = False
+        if options["example_due"] and options["page"] == "brief":
+            scenario, options["example_due"] = Scenario.preset(EXAMPLE), False
         return replace(self, scenario=scenario, options=options)
 
     def among(self, methods: Iterable[str]) -> tuple[str, ...]:

@@ -15,7 +15,7 @@ from ..runtime.session import Session, explain
 from ..state.screen import State
 from ..widgets.card import Card
 from .simulations import Simulations
-from .stages import following, in_stages, own_name
+from .stages import following, in_stages, own_name, stand_in
 
 Source = Callable[[State], Call | None]
 Options = Callable[[State], Mapping[str, Any]]
@@ -187,7 +187,9 @@ class Dataflow:
             if not run.call.costly:
                 first.ready[own_name(name)] = run.result
             else:
-                ready = run.finished if name in self._apart else run.steady
+                quicker = runs.get(stand_in(name), run)
+                matched = quicker.finished and run.done >= (quicker.stopped_at or quicker.total) > 1
+                ready = run.finished if name in self._apart else run.steady or matched
                 full.ready[name] = run.result if ready else None
         used = {name: run.call for name, run in runs.items() if run.result is not None}
         self._mark_busy(True)

@@ -16,12 +16,17 @@ from . import shared_runs
 from .runs import Run, Runs
 from .stages import own_name
 
+_HEAD_START = 16
+
 
 class Simulations(Runs):
+    """``turns`` lists sources that go first, in order. Others wait until those are well on."""
+
     in_turn = False
 
     def __init__(self, session: Session, on_news: Callable[[], None]) -> None:
         super().__init__(session, on_news)
+        self.turns: list[list[str]] = []
         self._until_precise, self._painted, self._turn = False, False, Lock()
 
     def want(self, calls: Mapping[str, Call], resume: bool = False) -> None:
@@ -39,7 +44,18 @@ class Simulations(Runs):
             self._advance()
 
     def _may_start(self, run: Run) -> bool:
-        return (self._painted or not run.call.costly) and super()._may_start(run)
+        if run.call.costly and not self._painted:
+            return False
+        turn = {id(each): self._turn_of(own_name(name)) for name, each in self.runs.items()}
+        for other in (each for each in self.runs.values() if each.active):
+            before = turn[id(other)] < turn[id(run)] and other.done < _HEAD_START
+            quicker = turn[id(other)] == turn[id(run)] and run.call.costly > other.call.costly
+            if before or quicker:
+                return False
+        return True
+
+    def _turn_of(self, name: str) -> int:
+        return next((k for k, names in enumerate(self.turns) if name in names), len(self.turns))
 
     def _start(self, run: Run, settle: bool) -> None:
         if outcome := shared_runs.known(run.call, self._until_precise):

@@ -61,8 +61,10 @@ def planned(s: Scenario, chosen: Iterable[str]) -> tuple[str, ...]:
     return tuple(name for name in dict.fromkeys([*chosen, *established(s)]) if lookup(name).adapts)
 
 
-def most_trials(s: Scenario) -> int:
+def most_trials(s: Scenario, methods: Iterable[str] = ()) -> int:
     """The draws that a brief may take to become precise: more where they cost little."""
+    if any(lookup(name).costly for name in methods):
+        return int(np.clip(32 * _SMALL_P / s.p, DEFAULT_TRIALS, 256))
     return int(np.clip(128 * (_SMALL_P / s.p) ** 2, 96, 512))
 
 

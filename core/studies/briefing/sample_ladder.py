@@ -19,7 +19,7 @@ from .verdicts import compared_in_range, judge
 
 _RUNGS = 10
 # Fewer than at the samples at hand, or a report would take ten times as long as its brief.
-_FEWER = 8
+_FEWER, _FEWEST = 8, 8
 _ROUND = np.outer(2 ** np.arange(1, 20), [2, 3]).ravel()
 
 
@@ -56,10 +56,8 @@ def ladder(
 
     The requirements are those of ``verdict``, and the methods those ``worth_running``.
     """
-    chosen, trials = (
-        worth_running(s, verdict),
-        min(verdict.attrs["trials"], most_trials(s) // _FEWER),
-    )
+    chosen = worth_running(s, verdict)
+    trials = min(verdict.attrs["trials"], max(most_trials(s, chosen) // _FEWER, _FEWEST))
     required = float(verdict.required_pd), float(verdict.required_loss_db)
     counts, rungs = other_counts(s, chosen), []
 

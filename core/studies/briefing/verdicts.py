@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import SupportsFloat
 
 import numpy as np
@@ -88,6 +89,7 @@ def judge(
     Returns
     -------
     pd, loss_db, output_db, slowest_speed, seconds, pd_grade, loss_grade, verdict (estimator).
+    spare_db (estimator) : how much weaker the target may be; negative if it must be stronger.
     gain_db, lead_gain_db (estimator) : the gain over each method of the first, and of the lead.
 
     The attribute ``lead`` names the chosen method that loses least, of those that meet the
@@ -146,6 +148,11 @@ def judge(
         "loss_db": (loss, "Mean SCNR loss at the target", "dB"),
         "loss_margin_db": (loss_margin, "Half its 95% interval", "dB"),
         "output_db": (snr_db + to_db(float(runs.best_gain)) - loss, "Mean output SCNR", "dB"),
+        "spare_db": (
+            snr_db - _faintest_db(law[:, 0].achieving(pfa), pfa, pd, swerling),
+            "How much weaker the target may be, and still be found as often as required",
+            "dB",
+        ),
         "gain_db": (loss - loss[0], "Gain of the first over this method", "dB"),
         "lead_gain_db": (loss - loss[lead], "Gain of the lead over this method", "dB"),
         "lead_gain_margin_db": (margins(lead), "Half its 95% interval", "dB"),
@@ -201,6 +208,17 @@ def _best(names: list[str], losses: dict[str, float], tied_db: float) -> str:
     """The first that is tied with the least loss, so that the choice holds still."""
     least = min(losses[name] for name in names)
     return next(name for name in names if losses[name] <= least + tied_db)
+
+
+def _faintest_db(law: Law, pfa: float, required: float, swerling: int) -> FloatArray:
+    """The SNR at which each method reaches the required Pd, by halving."""
+    snr_db, step = np.full(len(law.gain), 60.0), 40.0
+    while step > 0.01:
+        rates = replace(law, gain=law.gain * from_db(snr_db)[:, None]).detection_rate(
+            1, pfa, swerling
+        )
+        snr_db, step = snr_db + np.where(rates.mean(axis=-1) < required, step, -step), step / 2
+    return snr_db
 
 
 def _slowest(speeds: FloatArray, rates: FloatArray, required: float) -> float:

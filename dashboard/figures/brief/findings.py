@@ -8,8 +8,10 @@ from typing import Any
 import xarray as xr
 
 from ....core.estimators.registry import ESTABLISHED, described
+from ....core.scene.fields import EXAMPLE
 from ....core.scene.scenario import Scenario
 from ....core.scene.titles import title_of
+from ....core.studies.briefing.margins import most_pulse_error
 from ....core.studies.briefing.verdicts import (
     NEGLIGIBLE_PD,
     NEGLIGIBLE_RANGE,
@@ -35,7 +37,8 @@ _MENTIONS = {
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """``verdict`` comes from ``judge``, and ``needs`` from ``plan``, which may still be running.
+    """``verdict`` comes from ``judge``, ``needs`` from ``plan``, and ``pulse_costs`` from
+    ``by_pulse_error``. The last two may still be running.
 
     A method left unnamed is the ``lead``: the best of those that were chosen.
     """
@@ -43,6 +46,7 @@ class Findings:
     scenario: Scenario
     verdict: xr.Dataset
     needs: xr.Dataset | None
+    pulse_costs: xr.Dataset | None = None
 
     @property
     def title(self) -> str:
@@ -112,6 +116,11 @@ class Findings:
     def pd_interval(self, method: str) -> list[float]:
         return [self.value(name, method) for name in ("pd_low", "pd", "pd_high")]
 
+    def most_pulse_error(self, method: str) -> float | None:
+        if self.pulse_costs is None or method not in self.pulse_costs.estimator:
+            return None
+        return most_pulse_error(self.verdict, self.pulse_costs, method)
+
     def planned(self, name: str, method: str = "") -> Any:
         """A variable of ``plan``; None while that has no answer for this method."""
         method = method or self.lead
@@ -160,7 +169,9 @@ def simulated_radar(s: Scenario) -> str:
         words.hertz(s.frequency),
         f"pulse rate {words.hertz(s.prf)}",
         f"flying at {words.brief(s.speed)} m/s" if s.speed else "at rest",
-        f"clutter {words.number(s.cnr_db, '+g')} dB" if s.terrain else "no ground clutter",
+        f"clutter {words.number(s.cnr_db, '+g')} dB over {s.scene_width:g}°"
+        if s.terrain
+        else "no ground clutter",
         *[words.count(len(s.jammers), "jammer")] * bool(s.jammers),
         *[words.count(len(s.spikes), "exact spike")] * bool(s.spikes),
         f"pulse errors of {s.pulse_phase:g}° and {s.pulse_gain_db:g} dB"
@@ -169,7 +180,8 @@ def simulated_radar(s: Scenario) -> str:
         f"target {words.number(s.snr_db, '+g')} dB at {words.number(s.angle, 'g')}°",
     ]
     line = re.sub(r" (?=(?:dB|[GMk]?Hz|m/s)\b)", "\N{NO-BREAK SPACE}", ", ".join(parts))
-    return f"{line}. No measured data."
+    chosen = "A chosen example, where the method decides. " * (s.origin == EXAMPLE)
+    return f"{chosen}{line}. No measured data."
 
 
 def percent(share: float) -> str:

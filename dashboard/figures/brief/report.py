@@ -15,6 +15,7 @@ from ....core.studies.briefing.verdicts import (
 from ..html import markup
 from ..html.document import document, figure_html
 from ..html.radar_facts import scene_warning
+from .decision import COLUMNS, decision
 from .findings import Findings, simulated_radar
 from .headlines import headlines
 from .pictures import after, before
@@ -26,6 +27,7 @@ _BODY = Markup("""<p class="notes">{about}</p>
 {chooser}
 <div class="conclusion" aria-live="polite">{closing}</div>
 <div class="banner">{warning}</div>
+<div class="decision">{decision}</div>
 <div class="figures">{before}<div>{after}</div></div>
 {numbers}
 {ladder}
@@ -55,6 +57,8 @@ _TERMS = {
     "Detection range": "An echo weakens with the fourth power of range, so range grows as the "
     "fourth root of the gain. This takes clutter and noise to be the same at the longer range.",
     "Slowest target": SLOWEST_TARGET,
+    "Where it breaks": "How large the phase error from pulse to pulse may be, and how weak the "
+    "target, each with all else as it is. The line under the title has what else is assumed.",
     "Marginal": f"Missed targets or lost signal up to {MARGINAL:g} times what is allowed, or a "
     "close call. Unclear means that the simulated runs are too few to tell.",
     "No real difference": f"About {NEGLIGIBLE_RANGE:.0%} in range or less, and about "
@@ -91,6 +95,7 @@ def report(
         warning=scene_warning(s),
         chooser=chooser(rungs, found) if rungs[1:] else "",
         closing=at_each(lambda rung: _conclusion(rung, pinned)),
+        decision=figure_html(decision.chart(found.verdict, _curves(rungs))) if rungs[1:] else "",
         before=figure_html(before.chart(echoes, found.verdict)),
         after=at_each(lambda rung: figure_html(after.chart(pictured[rung], rung.verdict))),
         numbers=at_each(
@@ -103,6 +108,14 @@ def report(
         sources=sources,
     )
     return document(f"Brief: {found.title}", body, "brief-report.css")
+
+
+def _curves(rungs: list[Findings]) -> xr.Dataset:
+    each = (
+        rung.verdict[COLUMNS].reset_coords(drop=True).expand_dims(n=[rung.scenario.n])
+        for rung in rungs
+    )
+    return xr.concat(each, "n", join="outer", data_vars="all")
 
 
 def _conclusion(found: Findings, pinned: Findings | None) -> Markup:

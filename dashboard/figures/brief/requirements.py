@@ -1,11 +1,13 @@
 """The table that marks each method against the requirements, in words as well as colour."""
 
-from math import isnan
+from math import ceil, floor, isinf, isnan, log10
 
 from markupsafe import Markup
 
 from ....core.estimators.registry import ESTABLISHED, OURS, described
 from ....core.results.rates import DOUBTFUL_PD
+from ....core.studies.briefing.margins import PULSE_ERRORS
+from ..common import words
 from ..html import markup
 from .findings import Findings, basis, decibels, label, mention, one_in, pd_span, percent
 
@@ -26,6 +28,7 @@ def requirements_table(found: Findings, pinned: Findings | None = None) -> Marku
         _noted("Finds the target", f"at least {100 * float(asked.required_pd):g}% of the time"),
         _noted("Signal lost", f"at most {float(asked.required_loss_db):g} dB"),
         _noted("Samples needed", f"for that loss; {found.scenario.n:,} at hand"),
+        _noted("Where it breaks", "all else as it is"),
     ]
     rows = [
         [_name(found, method), *_cells(found, method)] for method in (found.lead, *found.rivals)
@@ -81,11 +84,39 @@ def _cells(found: Findings, method: str) -> list[str]:
         found.samples(method), _sufficiency(found, method)
     )
     if not found.runs(method):
-        return [mark("fails"), "Too few samples", "–", samples]
+        return [mark("fails"), "Too few samples", "–", samples, ""]
     doubt = _noted("", pd_span(found, method)) * (found.value("pd_margin", method) > DOUBTFUL_PD)
     return [
         mark(found.grade("verdict", method)),
         mark(found.grade("pd_grade", method), percent(found.value("pd", method))) + doubt,
         mark(found.grade("loss_grade", method), decibels(found.value("loss_db", method))),
         samples,
+        _limits(found, method),
     ]
+
+
+def _limits(found: Findings, method: str) -> str:
+    """What a pass rests on, or the one change that would mend a miss."""
+    s, most = found.scenario, found.most_pulse_error(method)
+    faintest = s.snr_db - found.value("spare_db", method)
+    target = f"{words.number(ceil(10 * faintest) / 10, '+.1f')}\N{NO-BREAK SPACE}dB"
+    loss_holds = found.value("loss_db", method) <= found.verdict.required_loss_db
+    if loss_holds and faintest <= s.snr_db:
+        limits = [f"holds down to a target of {target}"]
+        if most is not None:
+            limits = [f"holds {_pulse_error(most)}", f"and down to a target of {target}"]
+    else:
+        mends = [_pulse_error(most)] if most is not None and not isnan(most) else []
+        mends += [f"for a target of {target}"] * bool(loss_holds)
+        limits = [f"{word} {mend}" for word, mend in zip(("would hold", "or"), mends, strict=False)]
+    first, *rest = limits or ["loses too much" + " with any transmitter" * (most is not None)]
+    return _noted(first, "".join(rest))
+
+
+def _pulse_error(most: float) -> str:
+    if not most > 0:
+        return "only with a perfect transmitter"
+    if isinf(most):
+        return f"up to {PULSE_ERRORS[-1]}° of pulse error, the most tried"
+    step = 10 ** floor(log10(most))  # Rounded down, to the one digit that is known.
+    return f"up to {floor(most / step + 1e-9) * step:.3g}° of pulse error"

@@ -6,6 +6,7 @@ from typing import Any
 
 from ....core.scene.kinematics import doppler_per_speed
 from ...figures.brief import pictures, sentences
+from ...figures.brief.decision import decision
 from ...figures.brief.explainer import explainer
 from ...figures.brief.findings import Findings, simulated_radar
 from ...figures.brief.headlines import headlines
@@ -28,19 +29,30 @@ def view(session: Session) -> View:
     flow = Dataflow(session, "brief")
     studies.declare(flow)
     before, after = (_picture(flow, figure) for figure in (pictures.before, pictures.after))
+    curves = flow.card(
+        replace(decision, function=_decision),
+        "first_verdict",
+        "verdict",
+        "curves",
+        kind="picture decision",
+    )
     parts = {
         "conclusion": studies.text(flow, _conclusion, "conclusion"),
         "radar": studies.text(flow, _radar, "radar"),
         "warning": warning(flow, "flush"),
         "pinned": studies.text(flow, _comparison, "comparison"),
-        "pictures": Box("grid pictures", before, after),
+        "pictures": Box("grid pictures", curves, before, after),
         "explainer": studies.text(flow, explainer, "explainer"),
         "table": studies.text(flow, requirements_table, "panel verdicts"),
         "headlines": studies.text(flow, headlines, "headlines"),
     }
     side = sidebar(flow, report_saver(flow))
     layout = Box("split brief", side, Box("content story", presenter_bar(session), *parts.values()))
-    present(session, layout, parts | {"sidebar": side, "after": after})
+    present(
+        session,
+        layout,
+        parts | {"sidebar": side, "decision": curves, "before": before, "after": after},
+    )
     return View.of(flow, layout)
 
 
@@ -54,6 +66,12 @@ def _radar(found: Findings, pinned: Findings | None) -> str:
 
 def _comparison(found: Findings, pinned: Findings | None) -> str:
     return sentences.comparison(found, pinned) if pinned else ""
+
+
+@wraps(decision.function)
+def _decision(first_verdict: Any, verdict: Any, curves: Any) -> Chart:
+    judged = studies.steadier(first_verdict, verdict)
+    return decision.function(judged, curves)
 
 
 def _picture(flow: Dataflow, figure: Figure) -> Card:

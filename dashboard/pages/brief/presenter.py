@@ -11,12 +11,14 @@ from ...state.screen import State
 from ...widgets.controls import Control, button
 from ...widgets.form import settings_form
 
+_PICTURES = {"pictures", "decision", "before", "after"}
 # The parts on show at each step of ``SLIDES``.
 _SHOWN = {
-    0: {"sidebar", "conclusion", "pinned", "pictures", "after", "table", "headlines"},
-    1: {"pictures"},
+    0: {"sidebar", "conclusion", "pinned", "table", "headlines"} | _PICTURES,
+    7: {"pictures", "decision"},
+    1: {"pictures", "before"},
     6: {"explainer"},
-    2: {"pictures", "after"},
+    2: {"pictures", "before", "after"},
     3: {"table"},
     4: {"headlines"},
     5: {"conclusion", "pinned"},

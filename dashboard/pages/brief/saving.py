@@ -58,7 +58,10 @@ def report_saver(flow: Dataflow) -> Callable[[], None]:
 def _write(state: State, results: dict[str, Any], progress: OnProgress) -> bytes:
     found, *pinned = (
         Findings(
-            seen.scenario, verdict_call(f"{side}runs", seen).run(results), results[f"{side}needs"]
+            seen.scenario,
+            verdict_call(f"{side}runs", seen).run(results),
+            results[f"{side}needs"],
+            results[f"{side}pulse_costs"],
         )
         for side in SIDES
         if (seen := side_of(state, side))

@@ -5,12 +5,14 @@ from functools import partial
 
 from markupsafe import Markup
 
+from ....core.scene.fields import EXAMPLE
 from ....core.scene.kinematics import doppler_per_speed
 from ....core.specs import Number
 from ...figures.brief.findings import one_in
 from ...runtime.components import Box, Text
 from ...runtime.session import Session
 from ...state.screen import SPECS, State
+from ...state.stories import OPENING
 from ...widgets.controls import Control, button, control, fold, slider
 from ...widgets.form import Description, Form, live_form, settings_form
 from ...wiring.dataflow import Dataflow
@@ -29,6 +31,14 @@ def sidebar(flow: Dataflow, save_report: Callable[[], None]) -> Box:
     return Box(
         "sidebar",
         preset_box(session, "Scenario"),
+        settings_form(
+            session,
+            _other_scene,
+            actions={
+                "paper": lambda: session.set(**OPENING),
+                "example": lambda: session.set(preset=EXAMPLE),
+            },
+        ),
         _heading("Requirements"),
         settings_form(session, _requirements),
         _heading("Target"),
@@ -41,6 +51,12 @@ def sidebar(flow: Dataflow, save_report: Callable[[], None]) -> Box:
         scenario_upload(session),
         bar,
     )
+
+
+def _other_scene(state: State) -> list[Control]:
+    if state["preset"] == EXAMPLE:
+        return [button("paper", "Show the paper's scene", "Its radar, with a perfect transmitter.")]
+    return [button("example", "Show the example", "A scene that was chosen to hold a decision.")]
 
 
 def _heading(text: str) -> Text:

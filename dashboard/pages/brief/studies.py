@@ -1,13 +1,22 @@
 """The brief's studies: a first look at once, then simulation, for this scenario and the pinned."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from ....core import plan
 from ....core.estimators.registry import RECOMMENDED
+from ....core.limits import MAX_TRIALS
 from ....core.studies.briefing.assessment import PLAN_TRIALS, assess, most_trials, planned
 from ....core.studies.briefing.echoes import echoes
+from ....core.studies.briefing.margins import (
+    PULSE_TRIALS,
+    by_pulse_error,
+    by_samples,
+    curve_trials,
+    detection_by_samples,
+)
 from ....core.studies.briefing.verdicts import judge
 from ...figures.brief.findings import Findings
 from ...runtime.calls import Call, Result, call
@@ -18,7 +27,7 @@ from ..scenario_calls import apart_from
 
 # The start of the sources' names, for the scenario on show and for the pinned one.
 SIDES = ("", "pinned_")
-_SHOWN = ("first_verdict", "verdict", "needs")
+_SHOWN = ("first_verdict", "verdict", "needs", "pulse_costs")
 # Fewer trials have such wide intervals that every verdict would flash "unclear".
 _STEADY_TRIALS = 6
 
@@ -48,10 +57,12 @@ def _runs(state: State, **more: int) -> Call:
 
 def _all_runs(state: State) -> Call:
     asked = state["trials"]
+    if _methods(state) != _methods(replace(state, quick=False)):  # It only stands in.
+        return _runs(state, trials=_STEADY_TRIALS)
     return (
         _runs(state, trials=max(asked, _STEADY_TRIALS))
         if asked
-        else _runs(state, trials=most_trials(state.scenario))
+        else _runs(state, trials=most_trials(state.scenario, _methods(state)))
     )
 
 
@@ -64,6 +75,19 @@ def _needs(state: State) -> Call:
         planned(scene, _methods(state)),
         PLAN_TRIALS,
     )
+
+
+def _margin(study: Callable[..., Any], state: State, trials: int, *ignored: str) -> Call:
+    """With every method at once: there is no time for it to run twice."""
+    scene, methods = (
+        apart_from(state, "snr_db", "pfa", *ignored),
+        _methods(replace(state, quick=False)),
+    )
+    return call(study, scene, methods, min(state["trials"] or MAX_TRIALS, trials))
+
+
+def _curves(state: State) -> Call:
+    return call(detection_by_samples, Result("by_samples"), state["snr_db"], state["pfa"])
 
 
 def picture_call(state: State) -> Call:
@@ -79,9 +103,19 @@ def declare(flow: Dataflow) -> None:
             ("runs", flow.simulated, _all_runs),
             ("verdict", flow.instant, partial(verdict_call, f"{side}runs")),
             ("needs", flow.simulated, _needs),
+            ("pulse_costs", flow.simulated, partial(_margin, by_pulse_error, trials=PULSE_TRIALS)),
         ):
             add(side + name, partial(_on_side, side, source))
-        flow.apart(f"{side}needs")
+        flow.apart(f"{side}needs", f"{side}pulse_costs")
+    flow.simulated(
+        "by_samples", lambda state: _margin(by_samples, state, curve_trials(state.scenario), "n")
+    )
+    flow.instant("curves", _curves)
+    flow.apart("by_samples")
+    flow.simulations.turns = [
+        [side + "runs" for side in SIDES],
+        ["by_samples"],
+    ]
 
 
 def declare_verdict(flow: Dataflow) -> None:
@@ -119,5 +153,5 @@ def steadier(first_verdict: Any, verdict: Any) -> Any:
     return verdict if ready else first_verdict
 
 
-def _best(s: Any, first_verdict: Any, verdict: Any, needs: Any) -> Findings:
-    return Findings(s, steadier(first_verdict, verdict), needs)
+def _best(s: Any, first_verdict: Any, verdict: Any, needs: Any, pulse_costs: Any) -> Findings:
+    return Findings(s, steadier(first_verdict, verdict), needs, pulse_costs)
