@@ -102,7 +102,7 @@ STUDIES = {
 # In the order of the talk. Links hold the numbers, so each keeps its meaning.
 SLIDES = {
     0: "The whole brief",
-    7: "How many samples does it take?",
+    7: "How many samples it takes",
     1: "What the radar sees",
     6: "How it learns its clutter",
     2: "What a clutter filter changes",

@@ -17,6 +17,7 @@ from ..common.style import GREEN, REFERENCE, TRUTH, estimator_style
 from .findings import label, lead_of, mention
 
 COLUMNS = ["pd", "pd_low", "pd_high"]
+_CLOSE = 1.4
 _AT_HAND = REFERENCE.but(dash="dotted")
 _RIVAL = TRUTH.but(color=GREEN, dash="dashdot", width=2.25, marker="triangle", size=8)
 
@@ -29,7 +30,7 @@ def decision(verdict: xr.Dataset, curves: xr.Dataset | None = None) -> Chart:
     at_hand, rivals = counts.tolist().index(n), [name for name in rows if name in ESTABLISHED]
     stacked = np.array([rows[name] for name in rivals])
     best = np.nan_to_num(stacked[:, 0], nan=-1).argmax(axis=0)
-    series = {"Best established": (_RIVAL, stacked[best, :, np.arange(len(counts))].T)}
+    series = {"Best rival": (_RIVAL, stacked[best, :, np.arange(len(counts))].T)}
     for name in [name for name in dict.fromkeys([PAPERS, lead]) if name in rows]:
         text = "The paper's" if name == PAPERS else label(name)
         series[text] = estimator_style(name), rows[name]
@@ -47,11 +48,9 @@ def decision(verdict: xr.Dataset, curves: xr.Dataset | None = None) -> Chart:
         replace(sample_axis(ends), label="Training samples"),
         Axis("Finds the target (%)", (-3, 103)),
         layers,
-        title=""
-        if curves is None
-        else _title(label(lead), _enough(counts, rows[lead][0], required)),
-        caption=f"Marks show the {n:,} samples at hand, where the best established method is "
-        f"{mention(rivals[best[at_hand]])}. Bands are 95% intervals.",
+        title="" if curves is None else _title(label(lead), counts, rows[lead], required),
+        caption=f"Marks show the {n:,} samples at hand. The rival is the established method that "
+        f"finds it most often: here {mention(rivals[best[at_hand]])}. Bands are 95% intervals.",
     )
 
 
@@ -86,7 +85,12 @@ def _enough(counts: np.ndarray, found: FloatArray, required: float) -> float:
     return float(np.exp(np.interp(required, pd[k : k + 2], np.log(counts[k : k + 2]))))
 
 
-def _title(lead: str, enough: float) -> str:
-    if np.isnan(enough):
-        return f"{lead} misses too often, however many samples"
-    return f"{lead} finds it from about {float(f'{enough:.2g}'):,.0f} samples"
+def _title(lead: str, counts: np.ndarray, found: FloatArray, required: float) -> str:
+    """One count where the curve and its lower bound nearly agree, and else both."""
+    likely, surely = (float(f"{_enough(counts, row, required):.2g}") for row in found[:2])
+    if np.isnan(likely):
+        return f"{lead} misses too often, even with {counts[np.isfinite(found[0])][-1]:,} samples"
+    if np.isnan(surely):
+        return f"{lead} may find it from {likely:,.0f} samples on"
+    span = f"{likely:,.0f} to {surely:,.0f}" if surely > _CLOSE * likely else f"about {likely:,.0f}"
+    return f"{lead} finds it with {span} samples"

@@ -115,8 +115,8 @@ def _limits(found: Findings, method: str) -> str:
 
 def _pulse_error(most: float) -> str:
     if not most > 0:
-        return "only with a perfect transmitter"
+        return "with a perfect transmitter"
     if isinf(most):
-        return f"up to {PULSE_ERRORS[-1]}° of pulse error, the most tried"
+        return f"at all pulse errors tried, to {PULSE_ERRORS[-1]}°"
     step = 10 ** floor(log10(most))  # Rounded down, to the one digit that is known.
     return f"up to {floor(most / step + 1e-9) * step:.3g}° of pulse error"

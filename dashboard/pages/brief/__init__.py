@@ -36,23 +36,21 @@ def view(session: Session) -> View:
         "curves",
         kind="picture decision",
     )
+    tiles = studies.text(flow, headlines, "headlines")
     parts = {
         "conclusion": studies.text(flow, _conclusion, "conclusion"),
         "radar": studies.text(flow, _radar, "radar"),
         "warning": warning(flow, "flush"),
         "pinned": studies.text(flow, _comparison, "comparison"),
-        "pictures": Box("grid pictures", curves, before, after),
+        "answer": Box("answer", curves, tiles),
         "explainer": studies.text(flow, explainer, "explainer"),
         "table": studies.text(flow, requirements_table, "panel verdicts"),
-        "headlines": studies.text(flow, headlines, "headlines"),
+        "pictures": Box("grid pictures", before, after),
     }
     side = sidebar(flow, report_saver(flow))
     layout = Box("split brief", side, Box("content story", presenter_bar(session), *parts.values()))
-    present(
-        session,
-        layout,
-        parts | {"sidebar": side, "decision": curves, "before": before, "after": after},
-    )
+    inner = {"decision": curves, "headlines": tiles, "after": after}
+    present(session, layout, parts | inner | {"sidebar": side})
     return View.of(flow, layout)
 
 

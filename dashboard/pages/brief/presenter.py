@@ -11,16 +11,16 @@ from ...state.screen import State
 from ...widgets.controls import Control, button
 from ...widgets.form import settings_form
 
-_PICTURES = {"pictures", "decision", "before", "after"}
+_WHOLE = {"sidebar", "conclusion", "pinned", "answer", "decision", "headlines", "table"}
 # The parts on show at each step of ``SLIDES``.
 _SHOWN = {
-    0: {"sidebar", "conclusion", "pinned", "table", "headlines"} | _PICTURES,
-    7: {"pictures", "decision"},
-    1: {"pictures", "before"},
+    0: _WHOLE | {"pictures", "after"},
+    7: {"answer", "decision"},
+    1: {"pictures"},
     6: {"explainer"},
-    2: {"pictures", "before", "after"},
+    2: {"pictures", "after"},
     3: {"table"},
-    4: {"headlines"},
+    4: {"answer", "headlines"},
     5: {"conclusion", "pinned"},
 }
 _ALWAYS = {"radar", "warning"}
