@@ -20,12 +20,15 @@ from ...core.studies.briefing.margins import PULSE_TRIALS, by_pulse_error
 from ...core.studies.briefing.sample_ladder import ladder
 from ...core.studies.briefing.verdicts import DEFAULT_PD, PD, judge
 from ...core.studies.planning.plan import DEFAULT_LOSS_DB, LOSS, plan
+from ...core.studies.site.coverage import coverage
 from ...core.studies.trials.precision import until_precise
 from ..figures.brief.findings import Findings
 from ..figures.brief.report import report
 from ..figures.brief.sentences import closing
+from ..figures.exhibits import site_section
 from .recording_arguments import progress_bar
 from .simulation_arguments import read_scenario
+from .site_arguments import find_site
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"a method to put forward; may be repeated (default: {', '.join(CANDIDATES)})",
     )
     add("--pinned", metavar="PRESET|FILE", help="a second scenario to compare with")
+    add("--site", metavar="PRESET|FILE", help="a site whose coverage map to take in")
     add("--trials", type=int, metavar="T", help="draws (default: until the verdict is precise)")
     add("--force", action="store_true", help="overwrite OUT if it exists")
 
@@ -55,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
     given = {name: value for name in ("n", "pfa") if (value := getattr(args, name)) is not None}
     s = read_scenario(args.scenario).replace(**given)
     pinned = read_scenario(args.pinned).replace(pfa=s.pfa) if args.pinned else None
-
+    site = find_site(args.site) if args.site else None
     methods = args.method or CANDIDATES
 
     def findings(each: Scenario) -> Findings:
@@ -72,7 +76,8 @@ def run(args: argparse.Namespace) -> int:
     found, other = findings(s), findings(pinned) if pinned else None
     with progress_bar("trial") as bar:
         others = ladder(s, found.verdict, progress=lambda run: bar(run.done, run.total))
-    page = report(echoes(s, methods), found, other, others)
+    exhibits = [site_section(site, coverage(site))] if site else []
+    page = report(echoes(s, methods), found, other, others, exhibits)
     export.save(args.output, page.encode(), overwrite=args.force)
     print(*closing(found), f"Wrote {args.output}.", sep="\n")
     return 0

@@ -27,7 +27,7 @@ def add_site_arguments(parser: argparse.ArgumentParser, output: str) -> None:
 
 def read_site(args: argparse.Namespace) -> Site:
     """A preset by its name, or else a site file, with the changes of ``--set``."""
-    name, changes = args.site, {}
+    changes = {}
     for change in args.set:
         field, equals, text = (part.strip() for part in change.partition("="))
         if not equals:
@@ -35,11 +35,15 @@ def read_site(args: argparse.Namespace) -> Site:
         if field not in FIELDS:
             raise unknown_name("site field", field, FIELDS)
         changes[field] = FIELDS[field].parse(field, text)
+    return find_site(args.site).replace(**changes)
+
+
+def find_site(name: str) -> Site:
     if name in PRESETS or (name in SCENARIOS and not Path(name).exists()):
-        return Site.preset(name).replace(**changes)
+        return Site.preset(name)
     if Path(name).stem == name and not Path(name).exists():
         raise unknown_name("preset or file", name, PRESETS)
-    return Site.load(name).replace(**changes)
+    return Site.load(name)
 
 
 def checked_output(args: argparse.Namespace, suffixes: Collection[str]) -> str:

@@ -108,6 +108,8 @@ SLIDES = {
     2: "What a clutter filter changes",
     3: "Which method meets the requirements?",
     4: "What is gained, and what it costs",
+    8: "Where a radar finds its target",
+    9: "What the recording shows",
     5: "The conclusion",
 }
 _TRIALS_HELP = (
@@ -157,6 +159,10 @@ OPTIONS: dict[str, Option] = {
     "brief_estimators": Option(
         Several("Methods", "The ones to put against the best established one.", _ESTIMATOR_LABELS),
         ("shrinkage", "rcml-el", "shrinkage-stationary"),
+    ),
+    "brief_site": Option(
+        Switch("Take in the site's map", "The Site page's coverage, as a slide and in the report."),
+        True,
     ),
     "example_due": Option(
         Switch(

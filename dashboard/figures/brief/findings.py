@@ -38,7 +38,8 @@ _MENTIONS = {
 @dataclass(frozen=True, eq=False)
 class Findings:
     """``verdict`` comes from ``judge``, ``needs`` from ``plan``, and ``pulse_costs`` from
-    ``by_pulse_error``. The last two may still be running.
+    ``by_pulse_error``. The last two may still be running. ``awaited`` names a chosen method that
+    the verdict does not have yet.
 
     A method left unnamed is the ``lead``: the best of those that were chosen.
     """
@@ -47,6 +48,7 @@ class Findings:
     verdict: xr.Dataset
     needs: xr.Dataset | None
     pulse_costs: xr.Dataset | None = None
+    awaited: str = ""
 
     @property
     def title(self) -> str:

@@ -31,6 +31,7 @@ _BODY = Markup("""<p class="notes">{about}</p>
 <div class="figures">{before}<div>{after}</div></div>
 {numbers}
 {ladder}
+{exhibits}
 <div class="appendix"><h2>How to read this</h2><dl>{terms}</dl>{limits}
 <p class="notes">Made with {versions}.</p>
 {sources}</div>""")
@@ -73,8 +74,12 @@ def report(
     found: Findings,
     pinned: Findings | None = None,
     others: Iterable[tuple[Scenario, xr.Dataset, xr.Dataset]] = (),
+    exhibits: Iterable[Markup] = (),
 ) -> str:
-    """``others``, from ``ladder``, are the numbers of samples that the reader can move to."""
+    """``others``, from ``ladder``, are the numbers of samples that the reader can move to.
+
+    ``exhibits`` are sections on a site or a recording.
+    """
     s = found.scenario
     pictured = {found: echoes}
     pictured |= {Findings(each, verdict, found.needs): seen for each, seen, verdict in others}
@@ -102,6 +107,7 @@ def report(
             lambda rung: _NUMBERS.format(requirements_table(rung, pinned), headlines(rung, pinned))
         ),
         ladder=ladder_table(rungs, found) if rungs[1:] else "",
+        exhibits=markup.join(exhibits),
         terms=markup.join(Markup("<dt>{}</dt><dd>{}</dd>").format(*t) for t in _TERMS.items()),
         limits=limits if notes else "",
         versions=found.verdict.attrs["versions"],

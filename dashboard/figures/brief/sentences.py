@@ -28,6 +28,9 @@ def closing(found: Findings) -> tuple[str, str]:
     opening = "At first look" if found.verdict.attrs["trials"] == 1 else f"With {samples}"
     lead, baseline, verdict = mention(found.lead), found.baseline, found.grade("verdict")
     headline = f"{opening}, {lead} {_OUTCOMES[verdict]}"
+    if found.awaited and verdict != "meets":
+        so_far = f"The best of the others, {lead}, {_OUTCOMES[verdict]}."
+        return _capital(f"{mention(found.awaited)} is still computing…"), so_far
     no_gain = found.sees(baseline) in ("same", "less") and found.finds(baseline) in ("same", "less")
     if (no_gain or found.lead == baseline) and verdict != "unclear":
         headline += f", {'but' if verdict == 'meets' else 'and'} gains nothing"

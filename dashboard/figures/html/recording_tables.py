@@ -49,6 +49,13 @@ def sentence(
     scan = "" if scanned is None else _scan_sentence(scanned)
     if found is None:
         return markup.headline(scan or "The estimate is ready.", about)
+    lead = search_sentence(found)
+    if frames := data.attrs.get("frames"):
+        lead = f"Frame {frame} of {frames:,}: {lead}"
+    return markup.headline(lead, f"{scan} {about}".strip())
+
+
+def search_sentence(found: xr.Dataset) -> str:
     rows, method = targets(found), estimator_label(found.attrs["method"])
     lead = f"{method} finds nothing above the threshold for the whole cube."
     if rows:
@@ -61,11 +68,9 @@ def sentence(
             f"{method} finds {words.count(len(rows), 'detection')}"
             f"{', the strongest' * (len(rows) > 1)} at {', '.join([place_of(top), *aim])}."
         )
-    if frames := data.attrs.get("frames"):
-        lead = f"Frame {frame} of {frames:,}: {lead}"
     if statuses := [row["status"] for row in true_target_rows(found)]:
         lead += f" True targets found: {statuses.count(FOUND)} of {len(statuses)}."
-    return markup.headline(lead, f"{scan} {about}".strip())
+    return lead
 
 
 def _aim(

@@ -19,7 +19,7 @@ from ...widgets.card import Card
 from ...wiring.dataflow import Dataflow
 from ...wiring.views import View
 from ..scenario_controls import place_target, warning
-from . import studies
+from . import exhibits, studies
 from .presenter import present, presenter_bar
 from .saving import report_saver
 from .sidebar import sidebar
@@ -46,6 +46,8 @@ def view(session: Session) -> View:
         "explainer": studies.text(flow, explainer, "explainer"),
         "table": studies.text(flow, requirements_table, "panel verdicts"),
         "pictures": Box("grid pictures", before, after),
+        "site": exhibits.site_slide(flow),
+        "recording": exhibits.recording_slide(flow),
     }
     side = sidebar(flow, report_saver(flow))
     layout = Box("split brief", side, Box("content story", presenter_bar(session), *parts.values()))

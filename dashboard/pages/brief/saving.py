@@ -4,8 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from markupsafe import Markup
+
 from ....core.simulation.pool import core_count
-from ....core.simulation.runner import OnProgress
+from ....core.simulation.runner import OnProgress, Progress
 from ....core.studies.briefing.sample_ladder import ladder
 from ...figures.brief.findings import Findings
 from ...figures.brief.report import report
@@ -13,6 +15,7 @@ from ...runtime.jobs import StreamingJob
 from ...runtime.session import explain
 from ...state.screen import State
 from ...wiring.dataflow import Dataflow
+from .exhibits import searched_in, sections, site_of
 from .studies import SIDES, picture_call, side_of, verdict_call
 
 _WRITING = "Writing the report, with other numbers of samples for its reader to try."
@@ -33,7 +36,9 @@ def report_saver(flow: Dataflow) -> Callable[[], None]:
         runs = simulations.runs
         if wanted and all(run.finished for run in runs.values()):
             wanted = False
-            work = partial(_write, session.state, {name: run.result for name, run in runs.items()})
+            state, results = session.state, {name: run.result for name, run in runs.items()}
+            taken_in = partial(sections, state, site_of(session, state), searched_in(session))
+            work = partial(_write, state, results, taken_in)
             while writing:
                 writing.pop().stop()
             writing.append(
@@ -55,7 +60,13 @@ def report_saver(flow: Dataflow) -> Callable[[], None]:
     return ask
 
 
-def _write(state: State, results: dict[str, Any], progress: OnProgress) -> bytes:
+def _write(
+    state: State,
+    results: dict[str, Any],
+    taken_in: Callable[[OnProgress], list[Markup]],
+    progress: OnProgress,
+) -> bytes:
+    exhibits = taken_in(lambda now: progress(Progress(0, 1, now.partial)))
     found, *pinned = (
         Findings(
             seen.scenario,
@@ -68,4 +79,5 @@ def _write(state: State, results: dict[str, Any], progress: OnProgress) -> bytes
     )
     # In worker processes: in this one, trials slow every session.
     others = ladder(found.scenario, found.verdict, workers=max(core_count(), 2), progress=progress)
-    return report(picture_call(state).run({}), found, next(iter(pinned), None), others).encode()
+    echoes = picture_call(state).run({})
+    return report(echoes, found, next(iter(pinned), None), others, exhibits).encode()

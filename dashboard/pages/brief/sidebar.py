@@ -106,6 +106,7 @@ def _speed(session: Session) -> Form:
 
 def _actions(state: State) -> list[Control]:
     return [
+        control("brief_site"),
         button(
             "pin",
             "Unpin" if state["pinned"] else "Pin this scenario",

@@ -136,12 +136,17 @@ def _on_side(side: str, source: Callable[[State], Call], state: State) -> Call |
 def text(flow: Dataflow, write: Callable[[Findings, Findings | None], str], kind: str) -> Text:
     """A text from the best findings so far, of the scenario on show and of any pinned one."""
 
-    def written(*results: Any, scenarios: list[Any]) -> str:
+    def written(*results: Any, scenarios: list[Any], awaited: str) -> str:
         pinned = scenarios[1] and _best(scenarios[1], *results[len(_SHOWN) :])
-        return write(_best(scenarios[0], *results[: len(_SHOWN)]), pinned)
+        found = _best(scenarios[0], *results[: len(_SHOWN)])
+        return write(replace(found, awaited=awaited), pinned)
 
     def scenarios(state: State) -> dict[str, Any]:
-        return {"scenarios": [(seen := side_of(state, side)) and seen.scenario for side in SIDES]}
+        late = (name for name in state["brief_estimators"] if name not in _methods(state))
+        return {
+            "scenarios": [(seen := side_of(state, side)) and seen.scenario for side in SIDES],
+            "awaited": next(late, ""),
+        }
 
     names = [side + name for side in SIDES for name in _SHOWN]
     return flow.text(written, *names, options=scenarios, kind=kind)

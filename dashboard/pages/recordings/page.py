@@ -11,6 +11,7 @@ from ....core.recordings import remarks
 from ....core.studies.recorded.search.study import targets
 from ....sample_data import make_cube as sample
 from ...figures.common import words
+from ...figures.exhibits import Searched
 from ...figures.html import markup
 from ...figures.html.recording_tables import variable_table
 from ...figures.html.recording_words import LABELS, for_page
@@ -22,8 +23,11 @@ from ...state.screen import parse
 from ...widgets.controls import button
 from ...widgets.form import Form
 from ...widgets.upload import Upload
+from ..open_recording import OpenRecording
 from . import controls, takeaway
+from .attempt import Attempt
 from .drops import is_capture
+from .held import Held
 from .history import History
 from .opening import Opening
 from .results import Results
@@ -177,9 +181,13 @@ class RecordingsPage:
         settings = self._settings.fitted_to(recording) if recording else self._settings
         self._looking.controls = controls.look_controls(settings, recording)
         self._looking.values = controls.look_values(settings)
-        if not (opened and opened.contents and recording and self._visible):
+        if not (opened and opened.contents and recording):
+            self._session.shared(OpenRecording).searched = None
+            return
+        if not self._visible:
             return
         self._scanning.follow(recording, settings)
+        self._offer_to_the_brief(opened, recording, settings)
         self._results.show(recording, settings)
         self._history.follow(opened, settings, self._scanning.has_searched())
         commands = takeaway.commands(opened, settings, self._scanning.current(COMPARISON))
@@ -196,6 +204,18 @@ class RecordingsPage:
         self._saving.controls = [
             button(name, label, f"Save {name}") for name, label in files.items()
         ]
+
+    def _offer_to_the_brief(self, opened: Attempt, recording: Held, settings: Settings) -> None:
+        frame = f"frame {recording.frame} of " * (recording.frames > 1)
+        searched = Searched(
+            frame + opened.name,
+            bool(opened.maker or opened.path == sample.PATH),
+            self._scanning.first(SEARCH),
+            (settings.gate, settings.doppler) if settings.inject else None,
+            recording.speed_per_doppler,
+            tuple(remarks(recording.data, "warnings")),
+        )
+        self._session.shared(OpenRecording).searched = searched if recording.has_gates else None
 
     def _ask_for(self, name: str) -> None:
         """A link holds a recording's name and reading options, but never its samples."""
