@@ -13,7 +13,7 @@ from clutterscope.core import Scenario
 from clutterscope.dashboard.state import link
 from clutterscope.dashboard.state.screen import State
 
-from . import arrays, auto, brief, captures, methods, samples, search, simulations, sites
+from . import arrays, auto, brief, captures, margins, methods, samples, search, simulations, sites
 from .auto import SINGLE
 from .checks import Check
 from .truth import Radar
@@ -28,6 +28,7 @@ def _of_the_target(radar: Radar) -> Iterator[Check]:
     """The Brief's two methods are those that a user acts on, and a third takes turns."""
     found = brief.findings(radar.s)
     yield from brief.checks(radar, found)
+    yield from margins.checks(radar, found)
     third = str(radar.rng.choice(brief.usable(radar.s, SINGLE)))
     yield from simulations.checks(radar, list(dict.fromkeys([third, found.baseline])))
 

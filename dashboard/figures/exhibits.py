@@ -18,7 +18,10 @@ from .html.recording_tables import search_sentence
 from .html.recording_words import for_page
 from .search import Place, search_after, search_before
 from .site import maps, profiles, sentences
+from .site.frames import whole_scene
 
+# The map fills a slide's frame of any width over height between these.
+_ASPECTS = (1.0, 2.2)
 _SECTION = Markup('<section class="exhibit"><h2>{}</h2>{}<div class="figures">{}</div>{}</section>')
 
 
@@ -49,7 +52,8 @@ def site_words(site: Site, coverage: xr.Dataset | None) -> Markup:
 def site_map(site: Site, coverage: xr.Dataset | None) -> Map:
     """The whole scene, and where the first of the methods finds the target."""
     first = None if coverage is None else str(coverage.estimator.values[1])
-    chart = maps.site_map.chart(site, None, coverage, layer="found", estimator=first)
+    view = whole_scene(site).shaped(*_ASPECTS)
+    chart = maps.site_map.chart(site, None, coverage, layer="found", estimator=first, view=view)
     assert isinstance(chart, Map)
     return replace(chart, caption="Green is where the target is found.", grip=None)
 

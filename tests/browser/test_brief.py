@@ -1,3 +1,5 @@
+from itertools import cycle
+
 import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -8,7 +10,7 @@ from clutterscope.core.estimators.registry import BUILT_IN
 from clutterscope.dashboard.cli import main
 
 RADAR = "preset=ward&channels=6&pulses=8&transmit_elements=6&n=32&snr_db=15&jammers="
-LINK = f"v=1&page=brief&trials=32&{RADAR}"
+LINK = f"v=1&page=brief&trials=32&brief_site=false&{RADAR}"
 OURS = "Stationary shrinkage"
 
 
@@ -57,22 +59,23 @@ def test_a_manager_reads_pins_and_presents(screen):
 
     # A clicker's keys work wherever the last click left the focus.
     screen.choose("page", "brief")
-    story = ["Before: the", "A training sample", "After: the", "Finds the target", "Computing time"]
-    keys = ["PageDown", "Space", "ArrowRight"] * 2
-    for step, (text, key) in enumerate(zip([*story, "With 4 training"], keys, strict=True), 1):
+    story = ["Best rival", "Before: the", "A training sample", "After: the", "Where it breaks"]
+    story += ["Computing time", "With 4 training"]
+    keys = cycle(["PageDown", "Space", "ArrowRight"])
+    for step, (text, key) in enumerate(zip(story, keys, strict=False), 1):
         expect(shown(screen, text)).to_have_count(int(step == 1))
         page.keyboard.press(key)
-        expect(shown(screen, f"{step} of 6")).to_be_visible()
+        expect(shown(screen, f"{step} of 7")).to_be_visible()
         expect(shown(screen, text)).to_be_in_viewport()
         expect(shown(screen, "Simulated radar")).to_be_in_viewport(ratio=1)
-    for step, key in ((5, "PageUp"), (4, "ArrowLeft"), (3, "Shift+Space")):
+    for step, key in ((6, "PageUp"), (5, "ArrowLeft"), (4, "Shift+Space")):
         page.keyboard.press(key)
-        expect(shown(screen, f"{step} of 6")).to_be_visible()
+        expect(shown(screen, f"{step} of 7")).to_be_visible()
 
     # The link brings back the step, the pin and the requirement.
     screen.settle().page.reload()
     screen.loaded()
-    expect(shown(screen, "3 of 6")).to_be_visible()
+    expect(shown(screen, "4 of 7")).to_be_visible()
     page.keyboard.press("Escape")
     expect(row(page, "Pinned")).to_be_visible()
     assert screen.value("required_loss_db") == "0.9"
@@ -87,6 +90,24 @@ def test_a_new_visit_has_a_verdict_first_and_then_auto_leads(screen):
     expect(shown(screen, "With 32 training samples, Auto")).to_be_visible()
     expect(page.locator("#awaited")).to_be_empty()
     assert "auto" in screen.query["brief_estimators"]
+
+
+@pytest.mark.slow
+def test_the_talk_and_the_report_take_in_the_site_and_the_open_recording(screen):
+    small = "site.channels=2&site.pulses=16&site_trials=1&channels=3&pulses=4"
+    page = screen.open(f"v=1&page=recordings&trials=6&{RADAR}&{small}").simulated().page
+    screen.choose("page", "brief").simulated()
+    for _ in range(7):
+        page.keyboard.press("PageDown")
+        screen.settle()
+    expect(shown(screen, "7 of 9: Where a radar finds")).to_be_visible()
+    expect(shown(screen, "km²")).to_be_in_viewport(timeout=60_000)
+    expect(shown(screen, "Simulated radar:")).to_have_count(0)
+    page.keyboard.press("PageDown")
+    expect(shown(screen, "finds 3 detections")).to_be_in_viewport()
+    page.keyboard.press("Escape")
+    report = screen.download(screen.control("report"))[1].decode()
+    assert "km²" in report and "finds 3 detections" in report
 
 
 @pytest.mark.slow
@@ -105,7 +126,7 @@ def test_the_saved_report_follows_its_reader_with_scripts_off(screen, browser, t
         for choice in page.get_by_role("radio").all():
             choice.check()
             expect(page.locator(".lead:visible")).to_contain_text(f"With {choice.input_value()} ")
-            expect(page.locator("img:visible")).to_have_count(2)
+            expect(page.locator("img:visible")).to_have_count(3)
             seen.add(page.locator("img:visible").last.get_attribute("src"))
         assert len(seen) == 10 and pages(page) == [2, 2]
         assert [url for url in asked if not url.startswith("data:")] == [page.url]
@@ -131,7 +152,7 @@ def test_a_phone_shows_the_brief_and_its_slides_in_one_column(phone):
     story = phone.open(LINK).page.locator(".story")
     headline, button = shown(phone, "stationary shrinkage meets"), phone.control("next")
     assert headline.bounding_box()["width"] > 320 and headline.bounding_box()["height"] < 120
-    for step in range(1, 7):
+    for step in range(1, 8):
         assert story.evaluate("(e) => e.scrollWidth <= e.clientWidth")
         button.tap()
-        expect(shown(phone, f"{step} of 6")).to_be_in_viewport(ratio=1)
+        expect(shown(phone, f"{step} of 7")).to_be_in_viewport(ratio=1)

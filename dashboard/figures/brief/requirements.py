@@ -91,11 +91,11 @@ def _cells(found: Findings, method: str) -> list[str]:
         mark(found.grade("pd_grade", method), percent(found.value("pd", method))) + doubt,
         mark(found.grade("loss_grade", method), decibels(found.value("loss_db", method))),
         samples,
-        _limits(found, method),
+        where_it_breaks(found, method),
     ]
 
 
-def _limits(found: Findings, method: str) -> str:
+def where_it_breaks(found: Findings, method: str) -> str:
     """What a pass rests on, or the one change that would mend a miss."""
     s, most = found.scenario, found.most_pulse_error(method)
     faintest = s.snr_db - found.value("spare_db", method)
@@ -104,7 +104,8 @@ def _limits(found: Findings, method: str) -> str:
     if loss_holds and faintest <= s.snr_db:
         limits = [f"holds down to a target of {target}"]
         if most is not None:
-            limits = [f"holds {_pulse_error(most)}", f"and down to a target of {target}"]
+            only = "only " * (not most > 0)
+            limits = [f"holds {only}{_pulse_error(most)}", f"and down to a target of {target}"]
     else:
         mends = [_pulse_error(most)] if most is not None and not isnan(most) else []
         mends += [f"for a target of {target}"] * bool(loss_holds)

@@ -39,7 +39,7 @@ def test_the_report_stands_alone_and_keeps_a_title_as_text(scenario, tmp_path, c
     assert report(*words, "--pinned", "noise-only") == 0
     page = Page(out)
     assert "script" not in page.tags
-    assert page.tags.count("input") == 10 and page.tags.count("img") == 11
+    assert page.tags.count("input") == 10 and page.tags.count("img") == 12
     assert out.stat().st_size < 5e6
     assert any(text.startswith("Simulated radar: 4 channels × 8 pulses") for text in page.texts)
     assert all(address.startswith("data:") for address in page.addresses)

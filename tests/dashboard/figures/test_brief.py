@@ -10,7 +10,14 @@ from clutterscope.core.estimators.registry import ESTABLISHED
 from clutterscope.core.studies.briefing.assessment import CANDIDATES, assess
 from clutterscope.core.studies.briefing.echoes import echoes
 from clutterscope.core.studies.briefing.verdicts import judge
-from clutterscope.dashboard.figures.brief.findings import Findings, label, mention, percent
+from clutterscope.dashboard.figures.brief.decision import decision
+from clutterscope.dashboard.figures.brief.findings import (
+    Findings,
+    label,
+    mention,
+    percent,
+    simulated_radar,
+)
 from clutterscope.dashboard.figures.brief.headlines import headlines
 from clutterscope.dashboard.figures.brief.pictures import after, before
 from clutterscope.dashboard.figures.brief.requirements import requirements_table
@@ -122,8 +129,9 @@ def test_enough_means_that_every_requirement_is_met():
     met, faint = (
         rows(findings(s, methods=("shrinkage",))) for s in (ample, ample.replace(snr_db=9))
     )
-    assert met[0].endswith("enough")
-    assert faint[0].endswith("yet misses too often") and "enough" not in " ".join(faint)
+    assert "enough" in met[0] and "holds down to a target of" in met[0]
+    assert "yet misses too often" in faint[0] and "enough" not in " ".join(faint)
+    assert "would hold for a target of" in faint[0]
 
 
 def test_samples_are_held_against_the_established_method_that_needs_fewest():
@@ -185,3 +193,26 @@ def test_odd_scenarios_give_words_and_never_a_raw_nan(s):
 def test_a_probability_is_never_rounded_to_certainty():
     shown = [percent(share) for share in (1e-4, 0.5, 0.9962, 1)]
     assert shown == ["under 1%", "50%", "99.6%", "over 99.9%"]
+
+
+def test_a_miss_is_not_announced_while_a_chosen_method_is_missing():
+    failing, meeting = findings(WARD.replace(snr_db=0)), findings(WARD.replace(n=16))
+    assert closing(replace(failing, awaited="auto"))[0] == "Auto is still computing…"
+    assert closing(replace(meeting, awaited="auto")) == closing(meeting)
+
+
+def test_the_rival_in_the_first_picture_is_the_best_established_method():
+    found = findings(WARD.replace(n=16))
+    layers = {layer.name: layer for layer in decision.chart(found.verdict).layers}
+    best = found.verdict.pd.sel(estimator=[m for m in ESTABLISHED if m in found.verdict.estimator])
+    assert layers["Best rival, at hand"].y == pytest.approx(100 * float(best.max()))
+    assert layers[f"{label(found.lead)}, at hand"].y == pytest.approx(100 * found.value("pd"))
+
+
+def test_the_example_holds_a_decision():
+    s = Scenario.preset("example")
+    found = findings(s, 6)
+    assert s.pulse_phase and s.pulse_gain_db and found.verdict.best_pd > found.verdict.required_pd
+    assert found.grade("verdict") == "meets"
+    assert {found.grade("verdict", rival) for rival in found.rivals} == {"fails"}
+    assert "A chosen example" in simulated_radar(s)

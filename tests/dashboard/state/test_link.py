@@ -141,3 +141,14 @@ def test_a_new_visit_gets_auto_and_its_link_says_so(typed):
     assert state["estimators"] == ("shrinkage", "rcml-el")
     assert link.decode(link.encode(state)) == (state, [])
     assert link.decode(f"{typed}&search_method=fml")[0]["search_method"] == "fml"
+
+
+def test_a_cold_brief_opens_on_the_example_and_a_chosen_scenario_stays():
+    first = link.decode("")[0]
+    assert first["preset"] != "example"
+    assert first.changed(page="brief").scenario == Scenario.preset("example")
+    assert link.decode("page=brief")[0].scenario == Scenario.preset("example")
+    assert link.decode(link.encode(first))[0].changed(page="brief")["preset"] == "example"
+    assert first.changed(n=77).changed(page="brief")["n"] == 77
+    for stored in ("v=1&page=brief", "page=brief&preset=ward"):
+        assert link.decode(stored)[0]["preset"] != "example"
