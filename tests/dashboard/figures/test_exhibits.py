@@ -19,7 +19,7 @@ def test_a_site_is_told_apart_from_the_scenario_and_its_title_stays_text():
 
 
 def test_a_recording_brings_its_result_and_its_warnings():
-    found = search(load_cube(make_cube.PATH), "shrinkage")
+    found = search(load_cube(make_cube.PATH, chirp=make_cube.CHIRP), "shrinkage")
     section = recording_section(Searched("<i>.nc", True, found, (3, 0.1), None, ("It clips.",)))
     for text in (f"{found.sizes['detection']} detections", "simulated", "test target", "It clips."):
         assert text in section
