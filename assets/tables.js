@@ -4,6 +4,8 @@
 function csvCell(shown) {
   const text = shown.replace(/\s+/g, " ").trim()
   if (/^[+−-]?(\d+|\d{1,3}(,\d{3})+)(\.\d+)?%?$/.test(text)) return text.replace("−", "-").replace(/[+,]/g, "")
+  const [, mantissa = "1", power] = /^(?:([\d.]+)×)?10([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)$/.exec(text) ?? []
+  if (power) return `${mantissa}e${power.normalize("NFKC").replace("−", "-")}`
   const safe = /^[=+@-]/.test(text) ? `'${text}` : text
   return `"${safe.replaceAll('"', '""')}"`
 }

@@ -26,7 +26,7 @@ def outside_the_paper(s: Scenario) -> list[str]:
             f"The clutter fills {rank} of {s.p} dimensions; the paper assumes at most a tenth."
         )
     if s.effective_n <= s.p:
-        notes.append(f"n = {s.effective_n} is not above p = {s.p}, as the paper assumes.")
+        notes.append(f"There are {s.effective_n:,} samples; the paper assumes more than {s.p:,}.")
     if s.heavy_tails or s.gate_correlation:
         notes.append(_NOT_GAUSSIAN)
     if s.forward_backward:

@@ -29,6 +29,20 @@ def ridge_doppler(s: Parameters, angle: FloatArray | float) -> FloatArray:
     return s.speed * doppler_per_speed(s) * np.sin(np.radians(np.add(angle, s.crab)))
 
 
+def ground_speed(s: Parameters) -> float:
+    """The target's slowest closing speed over the ground that gives it its Doppler."""
+    return _wrapped(s.doppler - float(ridge_doppler(s, s.angle))) / doppler_per_speed(s)
+
+
+def doppler_at(s: Parameters, speed: float) -> float:
+    """The target's Doppler if it closed at this speed over the ground."""
+    return _wrapped(float(ridge_doppler(s, s.angle)) + speed * doppler_per_speed(s))
+
+
+def _wrapped(doppler: float) -> float:
+    return (doppler + 0.5) % 1 - 0.5
+
+
 def ridge_slope(s: RadarParameters) -> float:
     """β = 2v/(d·PRF), with d the element spacing in metres."""
     return s.speed * doppler_per_speed(s) / s.spacing

@@ -9,7 +9,7 @@ from .html import markup
 
 # What each such method needs, in words that follow its name.
 Absent = Mapping[str, str]
-NEEDS_TWO = "Choose a second estimator to compare."
+NEEDS_TWO = "Choose a second method to compare."
 
 
 def absent_sentences(absent: Absent) -> list[str]:

@@ -7,6 +7,7 @@ from markupsafe import Markup
 from .chart import Axis, Chart, Line, figure
 from .common import words
 from .common.axes import sample_axis
+from .common.bands import PLAIN_LOG_TICKS
 from .common.style import estimator_style
 from .html import markup
 
@@ -30,7 +31,7 @@ def _column(times: xr.Dataset, estimator: str, form: str) -> np.ndarray:
 
 @figure(
     "Computing time",
-    "The upper pair includes the eigendecomposition. Each grid line is a factor of ten.",
+    "The upper pair includes the eigendecomposition. The scale is logarithmic.",
     "Eigendecomposition: O(p³), for both\nShrinkage: O(p)\n"
     "RCML-EL: O(p²) step by step, O(p) with cumulative sums",
 )
@@ -46,7 +47,8 @@ def times_against_n(times: xr.Dataset) -> Chart:
         )
         for (name, form, label), dash in zip(_COLUMNS, dashes, strict=True)
     ]
-    return Chart(sample_axis(times.n), Axis("Time (ms)", log=True), layers, _basis(times))
+    time = Axis("Time (ms)", log=True, ticks=PLAIN_LOG_TICKS)
+    return Chart(sample_axis(times.n), time, layers, _basis(times))
 
 
 def timing_table(times: xr.Dataset) -> Markup:

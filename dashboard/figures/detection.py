@@ -245,7 +245,7 @@ def operating_table(point: xr.Dataset, absent: Absent | None = None) -> Markup:
             )
     rows += absent_rows(absent)
     title, rate = "At your operating point", words.rate(float(point.pfa))
-    header = ["Estimator", "Detector", f"Pd at achieved {rate}", "Pd and Pfa, as set"]
+    header = ["Method", "Detector", f"Pd at achieved {rate}", "Pd and Pfa, as set"]
     caption = (
         f"At an SNR of {words.number(float(point.snr_db), 'g')} dB, with 95% intervals. Compare "
         f"the first Pd: “as set” leaves the threshold at its nominal value for {rate}."

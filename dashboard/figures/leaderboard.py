@@ -53,7 +53,7 @@ def loss_intervals(board: xr.Dataset) -> Chart:
             Points(label, loss, row, style.but(size=9), legend=False),
         ]
     rows = Axis(
-        "Estimator", (-0.6, len(names) - 0.4), ticks=dict(enumerate(map(estimator_label, names)))
+        "Method", (-0.6, len(names) - 0.4), ticks=dict(enumerate(map(estimator_label, names)))
     )
     return Chart(LOG_LOSS, rows, layers, basis_of(board))
 
@@ -79,7 +79,7 @@ def loss_against_time(board: xr.Dataset) -> Chart:
 def standings(board: xr.Dataset) -> Markup:
     placed = _placed(board)
     rows = [_row(placed, i) for i in range(placed.sizes["estimator"])]
-    header = ["Estimator", "Place", "Loss (dB)", "95% interval", "Behind the first (dB)"]
+    header = ["Method", "Place", "Loss (dB)", "95% interval", "Behind the first (dB)"]
     header += [f"Rank (true {int(board.true_rank)})", "Noise error", "Time"]
     title = "Leaderboard at the target"
     s, out = scenario_of(board), board.estimator.values[board.reason.values != ""]
@@ -104,7 +104,7 @@ def _row(board: xr.Dataset, i: int) -> list[str]:
         behind += f" ± {margin:{digits}}" if np.isfinite(margin) else ""
     return [
         markup.estimator_key(one.estimator.item()),
-        f"{'=' if shared else ''}{int(one.place)}",
+        f"{int(one.place)}{'=' * shared}",
         words.number(one.loss_db.item(), ".3f"),
         interval,
         behind,
@@ -124,7 +124,7 @@ def verdict(board: xr.Dataset) -> Markup:
     close = ~first & (placed.behind_db.values < NEGLIGIBLE_DB)
     loss = words.number(float(placed.loss_db[0]))
     if board.attrs["trials"] == 1:
-        sentence = "One trial cannot tell the estimators apart."
+        sentence = "One trial cannot tell the methods apart."
     elif first.sum() > 1:
         sentence = f"{_listed(names[first])} tie for first place, with a loss of {loss} dB."
     else:

@@ -146,9 +146,9 @@ def spike_distribution(law: xr.Dataset, spike: int = 0) -> Chart:
     if law.sizes["spike"]:
         spike = min(spike, law.sizes["spike"] - 1)
         one = law.isel(spike=spike)
-        # Ticks such as 5.500e+6 are hard to read.
+        # Ticks such as 5.500e+6 are hard to read. The true spike keeps the unit still as n moves.
         unit, size = next(
-            each for each in _UNITS if float(one.limit) >= 10 * each[1] or not each[0]
+            each for each in _UNITS if float(one.true_spike) >= 10 * each[1] or not each[0]
         )
         x = Axis(x.label + unit)
         z = np.linspace(-3.5, 3.5, 141)

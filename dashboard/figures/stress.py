@@ -156,7 +156,7 @@ def stress_rank(result: xr.Dataset, place: str = "both") -> Chart:
         Axis("Mean rank", (0, None), include=(1,)),
         interval(result, "rank", np.inf),
         _labelled(result.estimator.values[own]),
-        message="" if own.any() else "None of these estimators has a rank of its own.",
+        message="" if own.any() else "None of these methods has a rank of its own.",
     )
 
 
@@ -186,7 +186,7 @@ def ends_table(
     title = "From " + _SWEPT[dim][1].format(f"{first} to {last}")
     rate = words.rate(scenario_of(result).pfa)
     pd = f"Pd at {'achieved' if 'equal_pfa_pd' in result else 'nominal'} {rate}"
-    header = ["Estimator", "Loss (dB)", "Detector", pd, f"Pfa when set for {rate}"]
+    header = ["Method", "Loss (dB)", "Detector", pd, f"Pfa when set for {rate}"]
     body = markup.table(title, header, rows + absent_rows(absent))
     before, after = map(words.number, -to_db(ends.optimum.values))
     caption = f"On top of this, the interference costs even the best filter {before} → {after} dB."
@@ -214,7 +214,7 @@ def stress_sentence(result: xr.Dataset, place: str = "both", detector: str = "lr
     sentence = (
         f"With {stress}{_WHERE[place] if 'place' in result.coords else ''}, {who} loses "
         f"{words.number(loss[hurt])} dB instead of {words.number(before[hurt])}; "
-        f"the {detector_label(detector)}'s Pd is {float(rates.pd):.0%} "
+        f"with the {detector_label(detector)} its Pd is {float(rates.pd):.0%} "
         f"at an achieved Pfa of {words.rate(float(rates.false_alarm_rate))}."
     )
     if len(labels) == 1 or result.attrs["trials"] == 1:

@@ -1,5 +1,7 @@
 """The preset box, which lists and resets what has been changed, and the list of what is pinned."""
 
+from typing import Any
+
 from ...core.errors import unknown_name
 from ...core.scene.fields import FIELDS, PRESETS, differences
 from ...core.scene.scenario import Scenario
@@ -22,7 +24,9 @@ def preset_box(session: Session, label: str = "Preset", stories: bool = False) -
         if name == "preset" and text in told:
             session.set(**told[text].changes)
         elif name == "preset":
-            session.set(preset=parse(name, text))
+            session.set(
+                preset=parse(name, text), **_without_story(session.state) if stories else {}
+            )
         elif not text:
             session.set(preset=origin)
         elif text in FIELDS:
@@ -48,6 +52,12 @@ def preset_box(session: Session, label: str = "Preset", stories: bool = False) -
         ], {"preset": story or s.origin}
 
     return live_form(session, describe, change, "preset")
+
+
+def _without_story(state: State) -> dict[str, Any]:
+    """A story's methods leave with it. Those that the user chose stay."""
+    told = any(story.state["estimators"] == state["estimators"] for story in STORIES.values())
+    return {"estimators": State()["estimators"]} if told else {}
 
 
 def toggle_pin(session: Session) -> None:

@@ -120,7 +120,7 @@ _TRIALS_HELP = (
 _ESTIMATOR_LABELS = _Labels()
 _DETECTOR_LABELS = {name: DETECTORS[name].label for name in DEFAULT_DETECTORS}
 _ESTIMATORS = Option(
-    Several("Estimators", "The methods to compare.", _ESTIMATOR_LABELS), DEFAULT_ESTIMATORS
+    Several("Methods", "The ones to compare.", _ESTIMATOR_LABELS), DEFAULT_ESTIMATORS
 )
 
 OPTIONS: dict[str, Option] = {
@@ -128,7 +128,7 @@ OPTIONS: dict[str, Option] = {
     "tab": Option(VIEW, "overview"),
     "theme": choice("Theme", "", {"auto": "Auto", "light": "Light", "dark": "Dark"}),
     "estimators": _ESTIMATORS,
-    "focus": choice("Estimator", "For the figures that show one method.", _ESTIMATOR_LABELS),
+    "focus": choice("Method", "For the figures that show one method.", _ESTIMATOR_LABELS),
     "detector": choice(
         "Detector",
         "For the figures that show one detector.",
@@ -148,7 +148,7 @@ OPTIONS: dict[str, Option] = {
     "new_jammer_db": Option(JAMMER, 20.0),
     "drift": Option(DRIFT, 2.0),
     "runs": Option(Number("Runs", "Streams to average over.", 2, MAX_TRIALS, whole=True), 8),
-    "entrants": choice("Compare", "", {"all": "All estimators", "chosen": "The chosen ones"}),
+    "entrants": choice("Compare", "", {"all": "All methods", "chosen": "The chosen ones"}),
     "required_percent": Option(
         Number("Find the target", PD.help, 100 * PD.low, 100 * PD.high, "%"),
         100 * DEFAULT_PD,

@@ -79,10 +79,13 @@ def settings_form(
             session.set(final=final, **{name: parse(name, text)})
 
     def describe(state: State) -> Description:
-        now = controls(state) if callable(controls) else controls
-        return now, {name: state.text(name) for name in _names(now) if name in SPECS}
+        return with_values(controls(state) if callable(controls) else controls, state)
 
     return live_form(session, describe, change, kind)
+
+
+def with_values(controls: list[Control], state: State) -> Description:
+    return controls, {name: state.text(name) for name in _names(controls) if name in SPECS}
 
 
 def _names(controls: list[Control]) -> Iterator[str]:

@@ -142,7 +142,7 @@ def test_bad_input_is_named_and_the_last_good_state_stays(screen):
 @pytest.mark.slow
 def test_with_few_samples_it_says_so_and_greys_out_what_does_not_hold(screen):
     screen.open("preset=textbook").press("Methods").type("gamma", 2)
-    expect(screen.page.locator(".notes")).to_contain_text("n = 64 is not above p = 128")
+    expect(screen.page.locator(".notes")).to_contain_text("the paper assumes more than 128")
     checks = screen.control("estimators")
     expect(checks.get_by_label("RCML-EL")).to_be_disabled()
     expect(checks).to_contain_text("It needs at least 128 samples")

@@ -21,6 +21,8 @@ def test_a_story_is_a_choice_a_link_and_no_change_to_its_preset(screen):
     expect(screen.control("changes")).to_have_count(0)
     assert screen.history_length == entries + 1
     assert screen.type("n", 40).value("preset") == "ward"
+    expect(screen.page.locator(".lead")).to_contain_text("its best rival here")
+    assert "estimators" not in screen.choose("preset", "textbook").query
 
 
 def test_the_notch_tab_shows_the_study_for_methods_with_and_without_eigenvalues(screen):

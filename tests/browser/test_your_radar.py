@@ -6,6 +6,7 @@ import re
 
 import pytest
 from playwright.sync_api import expect
+from pytest import approx
 
 from clutterscope.core import Scenario
 
@@ -36,6 +37,12 @@ def test_a_radar_goes_in_as_rows_and_its_answer_is_the_briefs(screen):
     expect(screen.notice).to_contain_text("must be a number")
     expect(jammers.get_by_label("Jammer 1 power")).to_have_value("30")
 
+    # Ward's radar has a wavelength of 2/3 m and 300 pulses a second, so speeds wrap at ±50 m/s.
+    assert float(screen.type("target_speed", 70).query["doppler"]) == approx(-0.3, abs=0.001)
+    expect(screen.notice).to_contain_text("sees 70 m/s as −29.9")
+    assert screen.type("target_speed", "108 km/h").type("angle", 30).value("target_speed") != "30"
+    assert float(screen.type("target_speed", 10).query["doppler"]) == approx(0.35, abs=0.001)
+
     name, saved = screen.download(screen.control("answer"))
     method, gates, slowest = screen.simulated().page.locator(".three b").all_inner_texts()
     assert name == "answer.html" and f"<b>{slowest}</b>" in saved.decode()
@@ -48,6 +55,7 @@ def test_a_radar_goes_in_as_rows_and_its_answer_is_the_briefs(screen):
     tile = page.locator("section", has=page.get_by_role("heading", name="Slowest target"))
     expect(tile.locator("visible=true")).to_contain_text(slowest)
 
-    cells = ["=1+1", " @x", "-1+cmd", 'a,"b"', "−1,024.5", "+5.6%"]
+    cells = ["=1+1", " @x", "-1+cmd", 'a,"b"', "−1,024.5", "+5.6%", "4.3×10⁻¹²"]
     line = page.evaluate("(cells) => cells.map(csvCell).join()", cells)
-    assert next(csv.reader([line])) == ["'=1+1", "'@x", "'-1+cmd", 'a,"b"', "-1024.5", "5.6%"]
+    read = ["'=1+1", "'@x", "'-1+cmd", 'a,"b"', "-1024.5", "5.6%", "4.3e-12"]
+    assert next(csv.reader([line])) == read

@@ -26,8 +26,8 @@ GRADES = ("meets", "marginal", "unclear", "fails")
 DEFAULT_PD = 0.8
 PD = Number("Required Pd", "How often the target must be found.", 0.5, 0.999)
 SLOWEST_TARGET = (
-    "The least speed over the ground, towards the radar or away, at which a target of this "
-    "strength and direction is found as often as required."
+    "The least speed over the ground at which a target of this strength and direction is found "
+    "as often as required, both coming and going."
 )
 # A cost up to this many times its limit is marginal.
 MARGINAL = 1.25

@@ -11,7 +11,7 @@ from ...estimators.registry import lookup
 from ...estimators.response import snr_gain
 from ...linalg.threads import one_thread
 from ...results.datasets import axes, labelled, provenance
-from ...scene.kinematics import doppler_per_speed, ridge_doppler
+from ...scene.kinematics import ground_speed
 from ...scene.scenario import Scenario
 from ...simulation.draw import draw_key, draw_of
 from ...simulation.sampler import tuning_of
@@ -50,12 +50,11 @@ def visibility(s: Scenario, estimator: str = "shrinkage", *, resolved: bool = Fa
 
     key = "visibility", draw_key(s), tuning_of(s), lookup(estimator), resolved
     everywhere = CACHE.get(key, picture)
-    offset = (s.doppler - ridge_doppler(s, s.angle) + 0.5) % 1 - 0.5
     variables = {
         "kept": labelled("filter angle doppler", everywhere.copy(), "SCNR over SNR"),
         "target_kept": labelled("filter", kept(target_of(s))[:, 0], "SCNR over SNR at the target"),
         "closing_speed": labelled(
-            "", offset / doppler_per_speed(s), "Target's own speed towards the radar", "m/s"
+            "", ground_speed(s), "Target's own speed towards the radar", "m/s"
         ),
     }
     coords = axes(**plane_axes(s, resolved))

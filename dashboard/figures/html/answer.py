@@ -8,6 +8,7 @@ from math import isnan, radians, sin
 
 from markupsafe import Markup
 
+from ....core.estimators.registry import described
 from ....core.scene.fields import FIELDS, differences
 from ....core.scene.scenario import Scenario
 from ....core.studies.briefing.verdicts import SLOWEST_TARGET
@@ -41,7 +42,8 @@ def _why_absent(found: Findings, method: str) -> str:
 
 def _sentence(found: Findings) -> str:
     method, verdict = best_method(found), found.verdict
-    loss, pd = decibels(found.value("loss_db", method)), percent(found.value("pd", method))
+    loss = f"{words.number(found.value('loss_db', method))} dB"
+    pd = percent(found.value("pd", method))
     outcome = f"loses {loss} and finds this target {pd} of the time"
     gates = words.count(found.scenario.n, "gate")
     if float(verdict.best_pd) < float(verdict.required_pd):
@@ -79,7 +81,9 @@ def _about_gates(found: Findings) -> str:
         return f"{text} It is the fewest that the method accepts."
     needs = {e: found.needed(e) for e in found.verdict.estimator.values if found.needed(e) > 0}
     fewest = min(needs, key=needs.__getitem__, default=method)
-    if needs and found.samples(method) != "…" and not found.needed(method) < 1.25 * needs[fewest]:
+    if found.samples(method) == "…":
+        text += " Still computing."
+    if needs and not found.needed(method) < 1.25 * needs[fewest]:
         text += f" {label(fewest)} needs {found.samples(fewest)}."
     return text
 
@@ -88,10 +92,10 @@ def _about_speed(found: Findings) -> str:
     slowest, often = found.value("slowest_speed", best_method(found)), found.verdict.required_pd
     how = f"{100 * float(often):g}% of the time, with {words.count(found.scenario.n, 'gate')}"
     if isnan(slowest):
-        return f"At this strength, no speed is found {how}."
+        return f"At this strength, no speed is found both coming and going {how}."
     if slowest == 0:
         return "Even at rest: it lies beside the clutter, or outshines it."
-    return f"Over the ground, found {how}."
+    return f"Over the ground, coming or going. Found {how}."
 
 
 def summary(found: Findings, early: bool = False) -> Markup:
@@ -104,9 +108,13 @@ def summary(found: Findings, early: bool = False) -> Markup:
     )
     tile = Markup('<section><h2>{}</h2><b>{}</b><p class="caption">{}</p></section>')
     unfinished = early or found.verdict.attrs["trials"] == 1
-    return Markup('<p class="lead">{}{}</p><div class="three">{}</div>').format(
+    about = described(method).summary
+    return Markup(
+        '<p class="lead">{}{}</p><p class="notes">{}</p><div class="three">{}</div>'
+    ).format(
         Markup('<span class="warn">First look</span> ') if unfinished else "",
         _sentence(found),
+        about and f"{label(method)}: {about}.",
         markup.join(tile.format(*each) for each in tiles),
     )
 

@@ -25,10 +25,11 @@ def _ideal_loss(draw: xr.Dataset) -> str:
     return words.number(-to_db(float(draw.target_optimum)), ".1f")
 
 
-def _outcome(names: Sequence[str], loss: FloatArray) -> str:
+def _outcome(names: Sequence[str], loss: FloatArray, story: bool) -> str:
     """The best of the paper's and our methods, against the best established one.
 
-    Where all are of one kind, it is the best against the next.
+    Where all are of one kind, it is the best against the next. Only a story is sure to hold the
+    best of all rivals.
     """
     labels, order = [estimator_label(name) for name in names], np.argsort(loss, kind="stable")
     if len(names) == 1:
@@ -38,7 +39,11 @@ def _outcome(names: Sequence[str], loss: FloatArray) -> str:
         return f"{who} lose about the same, at most {words.number(loss.max())} dB"
     new, old = ([k for k in order if described(names[k]).established == e] for e in (False, True))
     lead, rival = (new[0], old[0]) if new and old else order[:2]
-    named = f"its best rival, {labels[rival]}," if len(names) > 2 else labels[rival]
+    named = (
+        f"its best rival{' here' * (not story)}, {labels[rival]},"
+        if len(names) > 2
+        else labels[rival]
+    )
     return (
         f"{labels[lead]} loses {words.number(loss[lead])} dB "
         f"and {named} {words.number(loss[rival])} dB"
@@ -49,7 +54,7 @@ def sentence(draw: xr.Dataset, setting: str = "", absent: Absent | None = None) 
     """``setting`` says where we are, in place of the draw's size."""
     s, names = scenario_of(draw), draw.estimator.values.tolist()
     labels = [estimator_label(name) for name in names]
-    outcome = _outcome(names, -to_db(draw.target_scnr.values))
+    outcome = _outcome(names, -to_db(draw.target_scnr.values), bool(setting))
     samples = words.count(s.n, "sample")
     opening = setting or f"From {samples}"
     text = f"{opening}, {outcome}, on top of the ideal filter's {_ideal_loss(draw)} dB."

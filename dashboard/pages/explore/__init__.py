@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from ....core.scene.fields import GROUPS, differences
 from ...runtime.components import Box
 from ...runtime.session import Session
 from ...state.screen import State, parse
@@ -29,14 +30,14 @@ def view(session: Session) -> View:
         tabs.set_visible(visible)
         banner.set_visible(visible)
 
-    content = Box(
-        "content beside", _ways_in(session), _strip(session, files), warning(banner), tabs.layout
-    )
+    crowded = warning(banner)
+    content = Box("content beside", _ways_in(session), _strip(session, files), crowded, tabs.layout)
     controls = sidebar(session, files)
     layout = Box("split explore", controls, content)
 
     def make_room() -> None:
         controls.visible = session.state["tab"] != "radar"  # That view has its own form.
+        crowded.visible = session.state["tab"] not in ("radar", "sweep")  # These have their own.
 
     session.follow(make_room)
     return View(layout, set_visible, tabs.script)
@@ -58,7 +59,8 @@ def _ways_in(session: Session) -> Form:
 
 def _try(session: Session) -> None:
     """The paper's scene is a narrow patch of faint ground, and so no start for another radar."""
-    if session.state.scenario == State().changed(**OPENING).scenario:
+    paper = State().changed(**OPENING).scenario
+    if differences(session.state.scenario, paper).keys() <= GROUPS["main"].keys():
         session.set(tab="radar", preset="ward")
     else:
         session.set(tab="radar")

@@ -10,6 +10,7 @@ from ....core.studies.timing import paper_counts
 from ...figures import detection, scnr
 from ...figures.common import words
 from ...figures.html import markup
+from ...figures.html.radar_facts import assumptions, scene_warning
 from ...runtime.calls import Call, Result, call
 from ...runtime.components import Box
 from ...runtime.session import Session
@@ -67,8 +68,10 @@ def _how_to(state: State) -> Markup:
 
 def _about(result: xr.Dataset, name: str) -> Markup:
     s = scenario_of(result)
-    return markup.headline(
+    warning = Markup('<div class="banner">{}</div>').format(scene_warning(s))
+    return warning + markup.headline(
         f"{name}: {words.count(result.sizes['trial'], 'trial')} at "
         f"{words.count(result.sizes['n'], 'sample count')}, of “{title_of(s)}” (p = {s.p}).",
-        f"These figures show the file, not the controls. Made with {result.attrs['versions']}.",
+        f"These figures show the file, not the controls. It assumes {'; '.join(assumptions(s))}. "
+        f"Made with {result.attrs['versions']}.",
     )
