@@ -32,6 +32,7 @@ from .studies.site.pictures import range_doppler as range_doppler
 from .studies.site.simulate import simulate as simulate
 from .studies.timing import timing as timing
 from .studies.trials.leaderboard import leaderboard as leaderboard
+from .studies.trials.loss_curve import loss_curve as loss_curve
 from .studies.trials.maps import false_alarm_map as false_alarm_map
 from .studies.trials.maps import mean_scnr as mean_scnr
 from .studies.trials.monte_carlo import monte_carlo as monte_carlo

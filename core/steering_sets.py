@@ -1,5 +1,6 @@
 """The steering vectors that a filter is evaluated on: a list, or a whole angle-Doppler grid."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod
@@ -15,11 +16,15 @@ _VALUES_A_BLOCK = 2**18
 
 @dataclass(frozen=True, eq=False)
 class SteeringList:
-    """Steering ``vectors`` (p, m) of equal length, in the coordinates of the training data."""
+    """Steering ``vectors`` (p, m) of equal length, in the coordinates of the training data.
+
+    ``factors`` (p, pulses) and (pulses, m), where many looks share one angle, multiply to them.
+    """
 
     vectors: ComplexArray
     angles: Angles | None = None
     dopplers: FloatArray | None = None
+    factors: tuple[ComplexArray, ComplexArray] | None = None
 
     paired = True
 
@@ -41,7 +46,17 @@ class SteeringList:
         toward = np.atleast_1d(directions(cosines_of(angles, elevation)) if elevation else angles)
         toward = toward if toward.dtype.names else toward.astype(float)
         pairs = [np.array(x) for x in np.broadcast_arrays(toward, np.asarray(dopplers, float))]
-        return cls(basis.to_scene(aperture.steering(*pairs)), pairs[0], pairs[1])
+        vectors, factors = basis.to_scene(aperture.steering(*pairs)), None
+        if toward.size == 1 and pairs[1].size > 1.5 * aperture.pulses and not aperture.offsets:
+            each_pulse = np.kron(aperture.spatial(toward), np.eye(aperture.pulses)).astype(complex)
+            factors = basis.to_scene(each_pulse), aperture.temporal(pairs[1])
+        return cls(vectors, pairs[0], pairs[1], factors)
+
+    def through(self, operator: Callable[[ComplexArray], ComplexArray]) -> ComplexArray:
+        """A linear operator's image of each vector."""
+        if self.factors is None:
+            return operator(self.vectors)
+        return operator(self.factors[0]) @ self.factors[1]
 
     @cached_property
     def norm(self) -> float:
@@ -50,7 +65,7 @@ class SteeringList:
 
     @property
     def nbytes(self) -> int:
-        return self.vectors.nbytes
+        return sum(each.nbytes for each in (self.vectors, *(self.factors or ())))
 
     def energy(self, vectors: ComplexArray, weights: FloatArray) -> FloatArray:
         """Σᵢ weights[..., i]·|vᵢᴴa|² for every a, given V (p, k)."""

@@ -96,7 +96,8 @@ class CovarianceEstimate(Fit):
         if isinstance(steering, SteeringGrid):
             return _DenseOnGrid(self, steering)
         basis = self.learnt_from.basis
-        return Weighted(basis.to_scene(self.solve(basis.to_radar(steering.vectors))), steering)
+        weights = steering.through(lambda x: basis.to_scene(self.solve(basis.to_radar(x))))
+        return Weighted(weights, steering)
 
     @property
     def nbytes(self) -> int:

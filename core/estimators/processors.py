@@ -4,29 +4,33 @@ Each steering vector a has its own T with orthonormal columns, and w = T(TᴴST 
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, lru_cache, partial
 from math import ceil
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ..aperture import Aperture, phasors
 from ..theory import marchenko_pastur
 from ..theory.detection import matching_variance
 from ..units import ComplexArray, FloatArray, from_db, power
+from .filtered_covariance import Bank
 from .pulse_runs import spectrum_of_runs
 from .result import Tuning
 from .shrinkage import floor_fit
 from .spectrum import Spectrum
 from .training import Training
-from .weights_estimate import Weights, WeightsEstimate, doppler_filtered
+from .weights_estimate import Weights, WeightsEstimate
 
 _NEIGHBOURS = np.array([-1, 0, 1])
 _ANGLE_SIDELOBES_DB, _DOPPLER_SIDELOBES_DB = 30, 40
 # The noise is measured on runs of about this many dimensions: enough to leave a floor in view.
 _FLOOR_DIMENSIONS = 48
-_VALUES_A_BLOCK = 2**21
+# From this size on, a Cholesky solve each is quicker than one general solve of them all.
+_WORTH_A_CALL = 24
 
-Filters = Callable[[Aperture, FloatArray], ComplexArray]
+# Orthonormal columns (pulses, 3): the Doppler filters of a look at zero Doppler.
+Filters = Callable[[Aperture], ComplexArray]
 
 
 def staggered(training: Training, tuning: Tuning) -> WeightsEstimate:
@@ -63,14 +67,14 @@ def unadapted(training: Training, tuning: Tuning) -> WeightsEstimate:
         in_time = chebyshev(aperture.times[-1] + 1, _DOPPLER_SIDELOBES_DB)[list(aperture.times)]
 
     def adapt(angles: FloatArray, dopplers: FloatArray) -> Weights:
-        filters = (aperture.temporal(dopplers).T * in_time / np.linalg.norm(in_time))[..., None]
+        bank = Bank(aperture, (in_time / np.linalg.norm(in_time))[:, None] + 0j, dopplers)
         beams = in_space[:, None] * aperture.beams(angles, dopplers)
 
         def expected() -> tuple[FloatArray, FloatArray]:
-            seen = _form(_reduced(training, filters), beams)
+            seen = _form(bank.covariance(training), beams)
             return seen, np.full(seen.shape, training.output_variance)
 
-        return Weights(filters, beams, expected)
+        return Weights(bank.filters, beams, expected)
 
     return WeightsEstimate(adapt)
 
@@ -106,15 +110,17 @@ def _floor_of(spectrum: Spectrum) -> float:
     return max(noise, 100 * np.finfo(float).eps * spectrum.values[0])
 
 
-def _shifted_filters(aperture: Aperture, dopplers: FloatArray) -> ComplexArray:
+@lru_cache(16)
+def _shifted_filters(aperture: Aperture) -> ComplexArray:
     pulse = np.arange(aperture.pulses)[:, None] - np.arange(3)
-    return aperture.temporal(dopplers).T[..., None] * ((pulse >= 0) & (pulse < aperture.pulses - 2))
+    return np.linalg.qr(((pulse >= 0) & (pulse < aperture.pulses - 2)) + 0j)[0]
 
 
-def _adjacent_filters(aperture: Aperture, dopplers: FloatArray) -> ComplexArray:
-    return aperture.temporal(dopplers).T[..., None] * _neighbours(aperture.times)
+def _adjacent_filters(aperture: Aperture) -> ComplexArray:
+    return _neighbours(aperture.times)
 
 
+@lru_cache(16)
 def _neighbours(positions: tuple[int, ...]) -> ComplexArray:
     """Three orthonormal columns that span a resolution cell and the two beside it."""
     cell = 1 / (positions[-1] + np.diff(positions).min())
@@ -138,34 +144,58 @@ def _adapt(
     dopplers: FloatArray,
 ) -> Weights:
     aperture, blocks = training.aperture, len(dopplers)
-    if aperture.pulses > 3:
-        filters = np.linalg.qr(span(aperture, dopplers))[0]
-    else:
-        filters = np.tile(np.eye(aperture.pulses, dtype=complex), (blocks, 1, 1))
-    in_time = np.einsum("bmq,mb->bq", filters.conj(), aperture.temporal(dopplers))
+    taps = span(aperture) if aperture.pulses > 3 else np.eye(aperture.pulses, dtype=complex)
+    bank, in_time = Bank(aperture, taps, dopplers), taps.conj().sum(axis=0)
     in_space = aperture.beams(angles, dopplers)
-    steering = (in_space[:, :, None] * in_time[:, None, :, None]).reshape(
-        blocks, -1, angles.shape[1]
-    )
-    covariance = _reduced(training, filters)
-    if beams:
-        three = in_space.swapaxes(1, 2)[..., None] * _neighbours(aperture.elements)
-        coefficients, small = _in_beams(covariance, steering, three, load)
+    steering = (in_space[:, :, None] * in_time[:, None]).reshape(blocks, -1, angles.shape[1])
+    covariance = cache(partial(bank.covariance, training))
+    if not beams:
+        coefficients, small = _solved(covariance(), load, steering), covariance()[:, None]
     else:
-        small = covariance[:, None]
-        loaded = covariance + load * np.eye(covariance.shape[1])
-        coefficients = np.asarray(np.linalg.solve(loaded, steering), complex)
+        three = in_space.swapaxes(1, 2)[..., None] * _neighbours(aperture.elements)
+        if angles.shape[1] == 1:
+            coefficients, small = _in_own_beams(training, bank, steering, three[:, 0], load)
+        else:
+            coefficients, small = _in_beams(covariance(), steering, three, load)
 
     def expected() -> tuple[FloatArray, FloatArray]:
         kept, variance = _left_of_the_outputs(small, load, training.n)
-        seen = _form(covariance, coefficients)
+        seen = _form(covariance(), coefficients)
         # Without its own snapshot a filter's gain is higher too, by this factor.
         gain = 1 + seen / (training.n * kept * (coefficients.conj() * steering).sum(axis=1).real)
         # The true output scatters too, the more as the fit absorbs more. 0.4 is from simulation.
         variance = variance * training.n * training.output_variance * (1 + 0.4 * (1 - kept))
         return seen / (kept * gain) ** 2, np.broadcast_to(variance, seen.shape)
 
-    return Weights(filters, coefficients, expected)
+    return Weights(bank.filters, coefficients, expected)
+
+
+def _solved(covariance: ComplexArray, load: float, steering: ComplexArray) -> ComplexArray:
+    """(S + δI)⁻¹a for each block."""
+    loaded, solved = load * np.eye(covariance.shape[1]), np.empty_like(steering)
+    if len(loaded) < _WORTH_A_CALL:
+        return np.asarray(np.linalg.solve(covariance + loaded, steering), complex)
+    for k, (matrix, vectors) in enumerate(zip(covariance, steering, strict=True)):
+        # Read in Fortran order, a Hermitian matrix is its own conjugate.
+        _, conjugate, failed = lapack.zposv((matrix + loaded).T, vectors.conj(), overwrite_a=1)
+        solved[k] = np.linalg.solve(matrix + loaded, vectors) if failed else conjugate.conj()
+    return solved
+
+
+def _in_own_beams(
+    training: Training,
+    bank: Bank,
+    steering: ComplexArray,
+    beams: ComplexArray,
+    load: float,
+) -> tuple[ComplexArray, ComplexArray]:
+    """``_in_beams`` for one angle a Doppler, which needs no covariance of all the channels."""
+    blocks, channels, _ = beams.shape
+    adjoint = beams.conj().swapaxes(1, 2)
+    small = bank.covariance(training, adjoint)
+    seen = (adjoint @ steering.reshape(blocks, channels, -1)).reshape(blocks, -1, 1)
+    solved = _solved(small, load, seen).reshape(blocks, 3, -1)
+    return (beams @ solved).reshape(steering.shape), small[:, None]
 
 
 def _in_beams(
@@ -201,14 +231,6 @@ def _left_of_the_outputs(covariance: ComplexArray, load: float, n: int) -> tuple
     left, whole = load / (values + load), n - values.shape[-1]
     total = left.sum(axis=-1) + whole
     return total / n, matching_variance(left / total[..., None], whole, 1 / total)
-
-
-def _reduced(training: Training, filters: ComplexArray) -> ComplexArray:
-    """The sample covariance of the Doppler filters' outputs, (B, channels·q, channels·q)."""
-    factor, rows = training.factor(), training.aperture.channels * filters.shape[2]
-    size = max(_VALUES_A_BLOCK // (rows * factor.shape[1]), 1)
-    parts = (doppler_filtered(filters[k : k + size], factor) for k in range(0, len(filters), size))
-    return np.concatenate([part @ part.conj().swapaxes(1, 2) for part in parts]) / training.n
 
 
 def _form(covariance: ComplexArray, coefficients: ComplexArray) -> FloatArray:

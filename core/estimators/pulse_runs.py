@@ -4,15 +4,16 @@ Here a vector's row is pulse·channels + channel, so that a run of pulses is a r
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..aperture import Aperture
-from ..units import ComplexArray, FloatArray
+from ..linalg.eigensolvers import Dense
+from ..units import ComplexArray, FloatArray, power
 from .result import Estimate
-from .spectrum import Spectrum
+from .spectrum import Spectrum, scatter
 from .training import Training
 
 
@@ -46,15 +47,34 @@ class PulseRuns:
 
 
 def spectrum_of_runs(training: Training, window: int) -> Spectrum:
-    """For one length alone. From few snapshots, the runs themselves cost less than S does."""
-    if 8 * training.n > training.p or not training.has_snapshots:
-        return PulseRuns.of(training).spectrum(window, training.real)
+    """For one length alone. Short runs, or those of few snapshots, cost less than S does."""
     channels, pulses = training.aperture.channels, training.aperture.pulses
+    short = window**2 * (pulses - window + 1) <= pulses**2 and training.independent
+    if not (training.has_snapshots and (short or 8 * training.n <= training.p)):
+        return PulseRuns.of(training).spectrum(window, training.real)
     cube = training.factor().reshape(channels, pulses, -1)
     runs = sliding_window_view(cube, window, axis=1).transpose(3, 0, 1, 2)
     count = training.n * (pulses - window + 1)
     columns = runs.reshape(window * channels, -1)
-    return Spectrum.of_covariance(columns @ columns.conj().T / count, count, real=training.real)
+    return Spectrum(Dense(scatter(columns, 1 / count)), count, real=training.real)
+
+
+class Inverse(NamedTuple):
+    """The inverse (I − GGᴴ)/σ² of a matrix with this ``log_determinant``. G is ``removed``."""
+
+    removed: ComplexArray
+    noise: float
+    log_determinant: float
+
+    @property
+    def rank(self) -> float:
+        """Each spike counts by the square of the share that is removed of it."""
+        return float(power(self.removed.conj().T @ self.removed).sum())
+
+    def misfit(self, matrix: ComplexArray) -> float:
+        """The trace of it times this matrix."""
+        inside = np.vdot(self.removed, matrix @ self.removed).real
+        return float((np.trace(matrix).real - inside) / self.noise)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,25 +90,16 @@ class Spiked:
         rank, noise = estimate.rank, estimate.noise_power
         return cls(estimate.spectrum.vectors(rank), estimate.eigenvalues[:rank] / noise, noise)
 
-    def leading(self, rows: int) -> "Spiked":
-        """Its first rows and columns."""
+    def inverse(self) -> Inverse:
+        size = np.log(self.spikes).sum() + len(self.vectors) * np.log(self.noise)
+        return Inverse(self.vectors * np.sqrt(1 - 1 / self.spikes), self.noise, float(size))
+
+    def inverse_of_leading(self, rows: int) -> Inverse:
+        """Its first rows and columns are σ²(I + FFᴴ). With [F; I] = QR, G is the top of Q."""
         factor = self.vectors[:rows] * np.sqrt(self.spikes - 1)
-        vectors, singular, _ = np.linalg.svd(factor, full_matrices=False)
-        return Spiked(vectors, 1 + singular**2, self.noise)
-
-    @property
-    def log_determinant(self) -> float:
-        return float(np.log(self.spikes).sum() + len(self.vectors) * np.log(self.noise))
-
-    @cached_property
-    def removed(self) -> ComplexArray:
-        """G, with σ² times the inverse equal to I − GGᴴ."""
-        return self.vectors * np.sqrt(1 - 1 / self.spikes)
-
-    def misfit(self, matrix: ComplexArray) -> float:
-        """The trace of its inverse times this matrix."""
-        inside = np.vdot(self.removed, matrix @ self.removed).real
-        return float((np.trace(matrix).real - inside) / self.noise)
+        q, r = np.linalg.qr(np.vstack([factor, np.eye(len(self.spikes))]))
+        size = 2 * np.log(np.abs(r.diagonal())).sum() + rows * np.log(self.noise)
+        return Inverse(q[:rows], self.noise, float(size))
 
     def matrix(self) -> ComplexArray:
         spiked = (self.vectors * (self.spikes - 1)) @ self.vectors.conj().T
@@ -103,7 +114,8 @@ class Extension:
     """
 
     def __init__(self, run: Spiked, channels: int, pulses: int) -> None:
-        self.run, self.overlap = run, run.leading(len(run.vectors) - channels)
+        self.run, self.inverse = run, run.inverse()
+        self.overlap = run.inverse_of_leading(len(run.vectors) - channels)
         self.channels, self.pulses = channels, pulses
         self.window = len(run.vectors) // channels
         self.count = pulses - self.window + 1
@@ -115,12 +127,12 @@ class Extension:
     @property
     def log_determinant(self) -> float:
         overlaps = (self.count - 1) * self.overlap.log_determinant
-        return self.count * self.run.log_determinant - overlaps
+        return self.count * self.inverse.log_determinant - overlaps
 
     def misfit(self, runs: PulseRuns) -> float:
         """ln det R̄ + tr(R̄⁻¹S): the negative log likelihood of a snapshot, less a constant."""
         overlaps = runs.total(self.window - 1, 1, self.count - 1) if self.window > 1 else None
-        trace = self.run.misfit(runs.total(self.window))
+        trace = self.inverse.misfit(runs.total(self.window))
         return (
             self.log_determinant
             + trace
@@ -131,16 +143,17 @@ class Extension:
         by_pulse = _swapped(x.reshape(len(x), -1), self.channels)
         result = by_pulse.copy()
         for part, sign, start in self._terms():
-            rows = slice(start, start + len(part.vectors))
+            rows = slice(start, start + len(part.removed))
             result[rows] -= part.removed @ (sign * (part.removed.conj().T @ by_pulse[rows]))
         return _swapped(result, self.pulses).reshape(x.shape) / self.run.noise
 
     def dense(self) -> ComplexArray:
-        blocks = {part: part.removed @ part.removed.conj().T for part in (self.run, self.overlap)}
+        signed = (1, self.inverse.removed), (-1, self.overlap.removed)
+        blocks = {sign: sign * (removed @ removed.conj().T) for sign, removed in signed}
         result = np.eye(self.channels * self.pulses, dtype=complex)
         for part, sign, start in self._terms():
-            rows = slice(start, start + len(part.vectors))
-            result[rows, rows] -= sign * blocks[part]
+            rows = slice(start, start + len(part.removed))
+            result[rows, rows] -= blocks[sign]
         return self._by_channel(result) / self.run.noise
 
     def covariance(self) -> ComplexArray:
@@ -158,10 +171,10 @@ class Extension:
             whole[new, new] = predictor @ whole[before, new] + innovation
         return self._by_channel((whole + whole.conj().T) / 2)
 
-    def _terms(self) -> list[tuple[Spiked, int, int]]:
+    def _terms(self) -> list[tuple[Inverse, int, int]]:
         """Each run and overlap, with its sign and first row."""
         starts = range(0, self.count * self.channels, self.channels)
-        return [(self.run, 1, k) for k in starts] + [(self.overlap, -1, k) for k in starts[1:]]
+        return [(self.inverse, 1, k) for k in starts] + [(self.overlap, -1, k) for k in starts[1:]]
 
     def _by_channel(self, matrix: ComplexArray) -> ComplexArray:
         return _swapped(_swapped(matrix, self.pulses).T, self.pulses).T

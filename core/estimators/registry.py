@@ -1,6 +1,6 @@
 """Every estimator by name. A new one is one function and one entry here."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import partial
@@ -16,7 +16,7 @@ from .classical import fml, loading, sample
 from .fitted import Fit
 from .held_out import fold_count
 from .ledoit_wolf import ledoit_wolf
-from .processors import adjacent_bin, jdl, staggered, unadapted, why_no_beams
+from .processors import adjacent_bin, jdl, noise_floor, staggered, unadapted, why_no_beams
 from .rcml import rcml_el
 from .result import Estimate, Tuning
 from .shrinkage import shrinkage, shrinkage_debiased
@@ -269,6 +269,24 @@ def fit(training: Training, method: str, tuning: Tuning | None = None) -> Fit:
     if estimate.refit:
         return estimate
     return replace(estimate, refit=partial(_learn, entry, tuning), folds=fold_count(training))
+
+
+def fit_each(
+    training: Training,
+    methods: Iterable[str],
+    tuning: Tuning,
+    ready: Mapping[str, Fit] | None = None,
+) -> Iterator[Fit]:
+    """``fit`` for each that is not ``ready``. Those that measure the noise on runs do so once."""
+    told = None
+    for name in methods:
+        if ready and name in ready:
+            yield ready[name]
+        elif lookup(name).noise_from != "runs":
+            yield fit(training, name, tuning)
+        else:
+            told = told or replace(tuning, noise_power=tuning.noise_power or noise_floor(training))
+            yield fit(training, name, told)
 
 
 def _learn(entry: Estimator, tuning: Tuning, training: Training) -> Fit:

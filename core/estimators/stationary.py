@@ -15,7 +15,7 @@ from ..aperture import Aperture
 from ..errors import InputError, LostInRounding
 from .covariance_estimate import CovarianceEstimate
 from .held_out import folds_of, is_ample
-from .pulse_runs import Extension, PulseRuns, Spiked
+from .pulse_runs import Extension, Inverse, PulseRuns, Spiked
 from .result import Tuning
 from .shrinkage import floor_fit, shrunk
 from .training import Training
@@ -155,12 +155,12 @@ def _overfit(fitted: _Fitted, n: int) -> float:
     every target outside it.
     """
 
-    def of(matrix: Spiked) -> float:
-        rank = float(np.sum((1 - 1 / matrix.spikes) ** 2))
-        return rank * (2 * len(matrix.vectors) - rank) / max(fitted.runs_seen - rank, 1)
+    def of(inverse: Inverse) -> float:
+        rank = inverse.rank
+        return rank * (2 * len(inverse.removed) - rank) / max(fitted.runs_seen - rank, 1)
 
     extension = fitted.extension
-    plain = extension.count * of(extension.run) - (extension.count - 1) * of(extension.overlap)
+    plain = extension.count * of(extension.inverse) - (extension.count - 1) * of(extension.overlap)
     return (1 + min(10 / n, 0.6)) * plain
 
 

@@ -1,6 +1,6 @@
 """What every method learns from: one set of snapshots, in whichever form the method needs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cached_property, partial
 from math import sqrt
 
@@ -49,7 +49,7 @@ class Training:
         self._decompose, self._aperture, self._basis = spectrum, aperture, basis
         self._draw_snapshots, self._draw_factor = snapshots, factor
         self._spectrum: Spectrum | None = None
-        self._arrays: dict[str, ComplexArray] = {}
+        self._arrays: dict[Hashable, ComplexArray] = {}
 
     @classmethod
     def of_snapshots(
@@ -129,6 +129,15 @@ class Training:
         """The training on these snapshots alone."""
         return _Subset(self, columns)
 
+    @property
+    def whole(self) -> "Training":
+        """The training that this is a ``subset`` of, or itself."""
+        return self
+
+    def left_out(self) -> ComplexArray:
+        """The ``snapshots`` of the whole that this lacks."""
+        return np.empty((self.p, 0), complex)
+
     def scaled(self, gains: ComplexArray) -> "Training":
         """With each row, over (channel, pulse), times its gain."""
         return _Scaled(self, gains)
@@ -140,23 +149,23 @@ class Training:
                 "This method needs each snapshot, and a covariance matrix has none. "
                 "Pass the snapshots, or choose another method."
             )
-        return self._kept("in basis", draw)
+        return self.kept("in basis", draw)
 
     def snapshots(self) -> ComplexArray:
         """Y (p, n), in the order of range."""
-        return self._kept("snapshots", lambda: self.basis.to_radar(self.in_basis()))
+        return self.kept("snapshots", lambda: self.basis.to_radar(self.in_basis()))
 
     def factor_in_basis(self) -> ComplexArray:
         """F (p, k) with FFᴴ = nS: the snapshots, or fewer columns that stand for them."""
         if self._draw_factor is None and self.has_snapshots:
             return self.in_basis()
-        return self._kept("factor in basis", self._draw_factor or self._spectral_factor)
+        return self.kept("factor in basis", self._draw_factor or self._spectral_factor)
 
     def factor(self) -> ComplexArray:
         """The same over (channel, pulse)."""
         if self._draw_factor is None and self.has_snapshots:
             return self.snapshots()
-        return self._kept("factor", lambda: self.basis.to_radar(self.factor_in_basis()))
+        return self.kept("factor", lambda: self.basis.to_radar(self.factor_in_basis()))
 
     def covariance(self) -> ComplexArray:
         """S (p, p)."""
@@ -165,13 +174,14 @@ class Training:
             lower = scatter(self.factor(), 1 / self.n)
             return lower + np.tril(lower, -1).conj().T
 
-        return self._kept("covariance", whole)
+        return self.kept("covariance", whole)
 
     def _spectral_factor(self) -> ComplexArray:
         values = self.spectrum.nonzero
         return self.spectrum.vectors(len(values)) * np.sqrt(self.n * values)
 
-    def _kept(self, name: str, compute: Callable[[], ComplexArray]) -> ComplexArray:
+    def kept(self, name: Hashable, compute: Callable[[], ComplexArray]) -> ComplexArray:
+        """An array that is computed once, for all the methods that learn from this."""
         if name not in self._arrays:
             view = compute().view()
             view.flags.writeable = False
@@ -206,6 +216,13 @@ class _Subset(Training):
         self._decompose = lambda: Spectrum.of_columns(whole.in_basis()[:, columns], real=whole.real)
         self.gate_correlation = whole.gate_correlation
 
+    @property
+    def whole(self) -> Training:
+        return self._whole
+
+    def left_out(self) -> ComplexArray:
+        return np.delete(self._whole.snapshots(), self._columns, axis=1)
+
     def in_basis(self) -> ComplexArray:
         return self._whole.in_basis()[:, self._columns]
 
@@ -213,7 +230,7 @@ class _Subset(Training):
         return self._whole.snapshots()[:, self._columns]
 
     def covariance(self) -> ComplexArray:
-        rest = np.delete(self._whole.snapshots(), self._columns, axis=1)
+        rest = self.left_out()
         if rest.shape[1] >= self.n:
             return self.snapshots() @ self.snapshots().conj().T / self.n
         total = rest @ (rest.conj().T / -self._whole.n)

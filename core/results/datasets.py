@@ -89,6 +89,12 @@ def derived(result: xr.Dataset, study: str, notes: Sequence[str] = ()) -> dict[s
     }
 
 
+def trials_of(result: xr.Dataset) -> tuple[int, int]:
+    """The fewest and the most trials behind any of its numbers; 0 for a result that has none."""
+    fewest = int(result.attrs.get("trials") or result.sizes.get("trial", 0))
+    return fewest, int(result["trials"].values.max()) if "trials" in result.data_vars else fewest
+
+
 # Each figure of a result asks for its scenario, on every move of a slider.
 _parsed = lru_cache(maxsize=16)(Scenario.from_toml)
 

@@ -8,6 +8,7 @@ from time import perf_counter, thread_time
 import numpy as np
 from scipy.linalg import lapack
 
+from ..estimators.fitted import Fit
 from ..estimators.registry import all_spectral, fit, fit_spectrum, lookup
 from ..estimators.result import Tuning
 from ..estimators.spectrum import Spectrum, is_thin
@@ -21,8 +22,12 @@ clock = perf_counter if os.name == "nt" else thread_time
 
 def seconds_to_filter(
     training: Training, names: tuple[str, ...], tuning: Tuning, target: SteeringList
-) -> list[float]:
-    """The sample covariance needs only a Cholesky solve; loading that, and the eigenvalues."""
+) -> tuple[list[float], dict[str, Fit]]:
+    """Also the fits that took the usual road, which a trial then need not make again.
+
+    The sample covariance needs only a Cholesky solve; loading that, and the eigenvalues.
+    """
+    fits = {}
     spectral = [name for name in names if all_spectral([name])]
     seconds = dict(
         _spectral_seconds(training.spectrum, spectral, tuning, target) if spectral else ()
@@ -33,9 +38,10 @@ def seconds_to_filter(
         if lookup(name).needs_snapshots:
             training.snapshots()
         start = clock()
-        fit(training, name, tuning).unit_weights(target)
+        fits[name] = fit(training, name, tuning)
+        fits[name].unit_weights(target)
         seconds[name] = clock() - start
-    return [seconds[name] for name in names]
+    return [seconds[name] for name in names], fits
 
 
 def _spectral_seconds(

@@ -10,7 +10,7 @@ from ...core.studies.trials.sinr_loss import OPTIMUM
 from .absent import Absent, absent_rows
 from .chart import SINGLE_DRAW, Axis, Chart, Layer, Line, figure
 from .common import words
-from .common.axes import level
+from .common.axes import basis_of, level
 from .common.style import REFERENCE, TARGET, estimator_label, estimator_style
 from .html import markup
 
@@ -18,7 +18,7 @@ _DEEPEST_DB = 40
 
 
 def _basis(result: xr.Dataset) -> str:
-    return SINGLE_DRAW if result.attrs["trials"] == 1 else words.trials(result.attrs["trials"])
+    return SINGLE_DRAW if result.attrs["trials"] == 1 else basis_of(result)
 
 
 def latest(first: xr.Dataset, mean: xr.Dataset | None) -> xr.Dataset:

@@ -1,6 +1,6 @@
 """Pieces of study calls that several pages share."""
 
-from ...core import Scenario, explore, monte_carlo, predict_scnr, scnr_cut
+from ...core import Scenario, explore, loss_curve, predict_scnr, scnr_cut
 from ..runtime.calls import Call, call
 from ..state.screen import State
 
@@ -35,10 +35,7 @@ def theory_against_n(state: State) -> Call:
 
 def against_n(state: State, **more: bool) -> Call:
     scene, counts = apart_from(state, "snr_db", "pfa"), tuple(_counts(state.scenario))
-    names = _usable_at_last(state)
-    return call(
-        monte_carlo, scene, counts, state.trials, names, detectors=(), where_usable=True, **more
-    )
+    return call(loss_curve, scene, counts, state["trials"], _usable_at_last(state), **more)
 
 
 def _usable_at_last(state: State) -> tuple[str, ...]:

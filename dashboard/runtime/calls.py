@@ -38,6 +38,10 @@ class Call:
     def needs(self) -> list[str]:
         return [arg.source for arg in self.args if isinstance(arg, Result)]
 
+    def argument(self, name: str, default: Any) -> Any:
+        given = dict(zip(signature(self.function).parameters, self.args, strict=False))
+        return {**given, **self.kwargs}.get(name, default)
+
     def with_argument(self, name: str, value: Any) -> "Call":
         """The same call, with this argument in its place, or added by name."""
         names = list(signature(self.function).parameters)[: len(self.args)]

@@ -9,6 +9,7 @@ from typing import Any
 
 import xarray as xr
 
+from ...core.results.datasets import trials_of
 from ...core.simulation.runner import OnProgress, Progress
 from ..runtime.calls import Call
 from ..runtime.session import Session
@@ -78,15 +79,22 @@ class Simulations(Runs):
 
     def _status(self) -> str:
         runs = self.runs.values()
-        if all(run.finished for run in runs) and any(run.stopped_at for run in runs):
-            shown = (run for name, run in self.runs.items() if name == own_name(name))
-            trials = (
-                run.stopped_at or _trials_of(run.result) for run in shown if not run.call.instant
-            )
-            counts = list(filter(None, trials))
-            return f"Done in {' to '.join(map(str, sorted({min(counts), max(counts)})))} trials"
+        if all(run.finished for run in runs):
+            shown = [run for name, run in self.runs.items() if name == own_name(name)]
+            counts = [count for run in shown for count in _trials_of(run) if count]
+            if any(map(_ended_early, shown)):
+                return f"Done in {' to '.join(map(str, sorted({min(counts), max(counts)})))} trials"
         return "Simulating" if self.running else super()._status()
 
 
-def _trials_of(result: Any) -> int:
-    return result.attrs.get("trials") or result.sizes.get("trial", 0)
+def _trials_of(run: Run) -> tuple[int, ...]:
+    if run.stopped_at:
+        return (run.stopped_at,)
+    return (
+        trials_of(run.result) if isinstance(run.result, xr.Dataset) and not run.call.instant else ()
+    )
+
+
+def _ended_early(run: Run) -> bool:
+    """It was stopped at its precision, or was left to stop itself."""
+    return bool(run.stopped_at) or (run.call.argument("trials", 0) is None and any(_trials_of(run)))

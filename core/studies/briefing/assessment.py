@@ -9,8 +9,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ...estimators.fitted import Fit
-from ...estimators.registry import ESTABLISHED, RECOMMENDED, check_names, fit, lookup
+from ...estimators.registry import ESTABLISHED, RECOMMENDED, check_names, fit, fit_each, lookup
 from ...estimators.response import (
     Weighted,
     known_level,
@@ -155,14 +154,11 @@ def _trial(
     training = Sampler.of(s).training(trial, s.n) if trial else draw_of(s).training
     steering, truth = cut_through_target(s, "doppler", dopplers), truth_of(s)
     seconds, tuning = [np.nan] * len(names), best_tuning(s, training)
+    shared = (name for name in names if trial == 0 and lookup(name).adapts)
+    ready = {name: draw_of(s).estimate(s, name) for name in shared}
     if trial in _TIMED:
-        seconds = seconds_to_filter(training, names, tuning, target_of(s))
-
-    def fitted(name: str) -> Fit:
-        shared = trial == 0 and lookup(name).adapts
-        return draw_of(s).estimate(s, name) if shared else fit(training, name, tuning)
-
-    estimates = [fitted(name) for name in names]
+        seconds, ready = seconds_to_filter(training, names, tuning, target_of(s))
+    estimates = list(fit_each(training, names, tuning, ready))
     # The last ones first: they ask for every eigenvector, and the others find theirs ready.
     laws = [estimate.amf(steering).law(truth).columns for estimate in estimates[::-1]][::-1]
     return np.array(laws), np.array(seconds), "".join(estimate.summary for estimate in estimates)

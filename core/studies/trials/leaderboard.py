@@ -10,7 +10,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...estimators.registry import ESTIMATORS, check_names, fit
+from ...estimators.registry import ESTIMATORS, check_names, fit_each
 from ...metrics.scnr import scnr_of
 from ...results.datasets import axes, labelled, provenance
 from ...results.statistics import RunningMean, errors_for_95
@@ -145,9 +145,10 @@ def _trial(
     """Rows of SCNR, rank, noise power over the truth's, and seconds (infinite if not timed)."""
     s, truth = sampler.scenario, sampler.truth
     training, seconds = sampler.training(trial, s.n), [np.inf] * len(names)
+    ready = None
     if trial < _TIMED_TRIALS:
-        seconds = seconds_to_filter(training, names, tuning_of(s), target)
-    estimates = [fit(training, name, tuning_of(s)) for name in names]
+        seconds, ready = seconds_to_filter(training, names, tuning_of(s), target)
+    estimates = list(fit_each(training, names, tuning_of(s), ready))
     rank, noise = np.array([(e.rank, e.noise_power) for e in estimates], float).T
     scnr = scnr_of(estimates, truth, target)[:, 0]
     return np.array([scnr, rank, noise / truth.noise_power, seconds])

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ...estimators.registry import fit, select
+from ...estimators.registry import fit, fit_each, select
 from ...estimators.training import Training
 from ...metrics.detectors import detector_for, select_detectors, stand_in_notes, train
 from ...metrics.scnr import normalised_scnr, scnr_of
@@ -111,7 +111,7 @@ def scnr_everywhere(
 ) -> dict[str, FloatArray]:
     """One draw's normalised SCNR: the ``map``, and both profiles along each axis."""
     truth, grid, best = truth_of(s), grid_of(s, resolved), grid_optimum(s, resolved)
-    estimates = [fit(training, name, tuning_of(s)) for name in names]
+    estimates = list(fit_each(training, names, tuning_of(s)))
     result = {"map": np.array([normalised_scnr(e.response(grid), truth, best) for e in estimates])}
     for other, axis in enumerate(_PROFILES, start=1):
         cut = scnr_of(estimates, truth, cut_through_target(s, axis, plane_axes(s, resolved)[axis]))

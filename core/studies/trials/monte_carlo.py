@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from ...errors import InputError
-from ...estimators.registry import fit, select, why_not
+from ...estimators.registry import fit_each, select, why_not
 from ...estimators.training import Training
 from ...limits import MAX_ARRAY_BYTES
 from ...metrics.detectors import DETECTORS, detector_for, select_detectors, stand_in_notes
@@ -147,11 +147,13 @@ class Experiment:
         best = optimum(truth, self.target)
         known: dict[Hashable, Law] = {}
         rows: list[list[Any]] = []
+        usable = [name for name in self.estimators if not why_not(name, training.p, training.n)]
+        fits = fit_each(training, usable, tuning)
         for name in self.estimators:
-            if why_not(name, training.p, training.n):
+            if name not in usable:
                 rows.append([np.nan] * self.shape[2])
                 continue
-            estimate, laws = fit(training, name, tuning), []
+            estimate, laws = next(fits), []
             for detector in (DETECTORS[detector_for(name, asked)] for asked in self.detectors):
                 key = (
                     detector,

@@ -27,7 +27,7 @@ CURVE_WITHIN_DB = 0.1
 LOOKS = (6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384)
 MOST_TRIALS = 128
 # Trials of a smaller scene cost so little that the first look comes later, as 1/p².
-_COSTLY_P = 512
+_COSTLY_P, _FEWEST = 512, 12
 _NEAR_DB, _THRESHOLD_WITHIN_DB = 0.5, 0.15
 
 _Losses = tuple[FloatArray, FloatArray]
@@ -36,7 +36,7 @@ _Losses = tuple[FloatArray, FloatArray]
 class _Rule(NamedTuple):
     measure: Callable[[xr.Dataset], _Losses]
     within_db: float = WITHIN_DB
-    fewest: int = 12
+    fewest: int = _FEWEST
     latest_start: int = MOST_TRIALS
 
 
@@ -45,12 +45,23 @@ def is_precise(result: xr.Dataset, trials: int) -> bool:
     rule = _RULES.get(result.attrs.get("study", ""))
     if rule is None or trials not in LOOKS:
         return False
-    if trials < min(rule.fewest * (_COSTLY_P / scenario_of(result).p) ** 2, rule.latest_start):
+    if trials < min(first_look(scenario_of(result).p, rule.fewest), rule.latest_start):
         return False
     loss, error = rule.measure(result)
     known = np.isfinite(loss)
-    allowed = np.maximum(rule.within_db, WITHIN_SHARE * np.abs(loss[known]))
-    return bool(known.any() and np.all(errors_for_95(trials) * error[known] <= allowed))
+    return bool(known.any() and within(loss, error, trials, rule.within_db)[known].all())
+
+
+def first_look(p: int, fewest: int = _FEWEST) -> float:
+    """The trials before which no rule looks."""
+    return fewest * (_COSTLY_P / p) ** 2
+
+
+def within(
+    loss: FloatArray, error: FloatArray, trials: int, within_db: float = WITHIN_DB
+) -> np.ndarray:
+    """Where a loss is known well enough."""
+    return errors_for_95(trials) * error <= np.maximum(within_db, WITHIN_SHARE * np.abs(loss))
 
 
 class _Enough(Exception):
@@ -108,15 +119,10 @@ def _assessment(result: xr.Dataset) -> _Losses:
     return (loss[near], error[near]) if result.sizes["trial"] >= 32 else (loss, error)
 
 
-def _notch(result: xr.Dataset) -> _Losses:
-    return result.sinr_loss_db.values, result.sinr_loss_error_db.values
-
-
 _RULES = {
     "monte_carlo": _Rule(_monte_carlo, within_db=CURVE_WITHIN_DB),
     "mean_scnr": _Rule(_profiles),
     "leaderboard": _Rule(_leaderboard),
-    "sinr_loss": _Rule(_notch),
     # The brief rounds its losses to 0.1 dB.
     "assess": _Rule(_assessment, within_db=0.05, fewest=6, latest_start=48),
 }

@@ -20,6 +20,15 @@ def mean_and_error(values: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
     return values.mean("trial", skipna=False), spread / np.sqrt(max(count - 1, 1))
 
 
+def mean_and_scatter(values: FloatArray, counts: np.ndarray) -> tuple[FloatArray, FloatArray]:
+    """The mean of each point's first ``counts`` trials, which lie along the last axis, and each
+    trial's part in its error. The norm of those parts is the standard error."""
+    taken, count = np.arange(values.shape[-1]) < counts[..., None], np.maximum(counts, 1)[..., None]
+    mean = np.where(counts, values.sum(axis=-1, where=taken) / count[..., 0], np.nan)[..., None]
+    spread = np.where(taken, values, mean) - mean
+    return mean[..., 0], spread / np.sqrt(count * np.maximum(count - 1, 1))
+
+
 def summarise_trials(result: xr.Dataset) -> xr.Dataset:
     """Means over the trials of a ``monte_carlo`` result.
 
@@ -33,24 +42,32 @@ def summarise_trials(result: xr.Dataset) -> xr.Dataset:
     >>> summarise_trials(monte_carlo(Scenario.preset("textbook"), trials=4)).scnr.dims
     ('estimator', 'n')
     """
-    scnr = result.target_scnr
+    variables, attrs = {}, derived(result, "summarise_trials")
+    counts = np.full((result.sizes["estimator"], result.sizes["n"]), result.sizes["trial"])
+    if "trials" in result:
+        variables["trials"], counts = result.trials.variable, result.trials.values
+        attrs["trials"] = int(counts[counts > 0].min())
+
+    def of(values: xr.DataArray) -> tuple[FloatArray, FloatArray]:
+        return mean_and_scatter(values.transpose("estimator", "n", "trial").values, counts)
+
+    scnr, parts = of(result.target_scnr)
     quantities = {
-        "scnr": (scnr, "Mean normalised SCNR at the target"),
-        "gap": (scnr - scnr.isel(estimator=0, drop=True), "Mean SCNR less the first estimator's"),
+        "scnr": (scnr, parts, "Mean normalised SCNR at the target"),
+        "gap": (scnr - scnr[0], parts - parts[0], "Mean SCNR less the first estimator's"),
         "mvdr_ratio": (
-            result.mvdr_variance / result.true_mvdr_variance,
+            *of(result.mvdr_variance / result.true_mvdr_variance),
             "Mean MVDR error variance over the truth's",
         ),
     }
     if "scnr_bound" in result:
-        quantities["scnr_bound"] = result.scnr_bound, "Mean guaranteed lower bound on the SCNR"
-    variables = {}
-    for name, (values, label) in quantities.items():
-        mean, error = mean_and_error(values.transpose("estimator", "n", "trial"))
+        quantities["scnr_bound"] = *of(result.scnr_bound), "Mean guaranteed lower bound on the SCNR"
+    for name, (mean, parts, label) in quantities.items():
+        error = np.linalg.norm(parts, axis=-1)
         variables[name] = labelled("estimator n", mean, label)
         variables[f"{name}_error"] = labelled("estimator n", error, "Standard error")
     coords = axes(estimator=list(result.estimator.values), n=result.n.values)
-    return xr.Dataset(variables, coords, derived(result, "summarise_trials")).sortby("n")
+    return xr.Dataset(variables, coords, attrs).sortby("n")
 
 
 def gap_db(gap: xr.DataArray, error: xr.DataArray, scnr: xr.DataArray, trials: int) -> FloatArray:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ....core.results.datasets import trials_of
 from ....core.scene.scenario import Scenario
 from . import words
 from .layers import SINGLE_DRAW, Axis, Line, Points
@@ -44,4 +45,4 @@ def no_theory(result: xr.Dataset) -> str:
 
 def basis_of(simulated: xr.Dataset | None, meanwhile: str = SINGLE_DRAW) -> str:
     """The label of a figure that shows something else until its first trials arrive."""
-    return meanwhile if simulated is None else words.trials(simulated.attrs["trials"])
+    return meanwhile if simulated is None else words.trials(*trials_of(simulated))

@@ -14,7 +14,8 @@ LOG_LOSS = Axis("SCNR loss (dB)", log=True, include=(0.3, 1), ticks=PLAIN_LOG_TI
 
 def margin(result: xr.Dataset, name: str) -> FloatArray:
     """Half the 95% interval of a variable; NaN after a single trial."""
-    return errors_for_95(result.attrs["trials"]) * result[f"{name}_error"].values
+    trials = result["trials"].values if "trials" in result.data_vars else result.attrs["trials"]
+    return np.vectorize(errors_for_95, [float])(trials) * result[f"{name}_error"].values
 
 
 def interval(result: xr.Dataset, name: str, most: float = 1) -> FloatArray:

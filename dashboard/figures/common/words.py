@@ -60,9 +60,10 @@ def count(how_many: int, noun: str) -> str:
     return f"{int(how_many):,} {noun}{'' if how_many == 1 else 's'}"
 
 
-def trials(how_many: int) -> str:
-    """The label of a Monte Carlo mean."""
-    return f"Monte Carlo, {count(how_many, 'trial')}"
+def trials(how_many: int, most: int = 0) -> str:
+    """The label of a Monte Carlo mean, of which some points may have taken more trials."""
+    fewest = f"{how_many:,} to " * (most > how_many)
+    return f"Monte Carlo, {fewest}{count(max(how_many, most), 'trial')}"
 
 
 def km_format(range_km: float) -> str:

@@ -1,9 +1,9 @@
 """The Loss tab: the clutter notch, the loss against n, and each method's samples and time."""
 
-from ....core import plan, sinr_loss, summarise_trials
+from ....core import plan, sinr_loss
 from ....core.studies.briefing.assessment import PLAN_TRIALS
 from ...figures import notch, scnr
-from ...runtime.calls import Call, Result, call
+from ...runtime.calls import Call, call
 from ...runtime.components import Box
 from ...runtime.session import Session
 from ...state.screen import State
@@ -18,11 +18,10 @@ def view(session: Session) -> View:
     flow = PinningDataflow(session, "notch")
     flow.instant("first", lambda state: _notch(state, 1))
     flow.instant("theory", theory_against_n)
-    flow.simulated("mean", lambda state: _notch(state, state.trials))
-    flow.simulated("runs", against_n)
+    flow.simulated("mean", lambda state: _notch(state, state["trials"]))
+    flow.simulated("summary", against_n)
     flow.simulated("needs", _needs)
     flow.apart("needs")
-    flow.instant("summary", lambda state: call(summarise_trials, Result("runs")))
     layout = Box(
         "stack",
         toolbar(flow, lambda state: [control("required_loss_db", label="Loss allowed")]),
@@ -39,8 +38,9 @@ def view(session: Session) -> View:
     return View.of(flow, layout)
 
 
-def _notch(state: State, trials: int) -> Call:
-    return call(sinr_loss, apart_from(state, "snr_db", "pfa"), state.estimators, trials)
+def _notch(state: State, trials: int | None) -> Call:
+    scene = apart_from(state, "snr_db", "pfa")
+    return call(sinr_loss, scene, state.estimators, trials, sparse=True)
 
 
 def _needs(state: State) -> Call:

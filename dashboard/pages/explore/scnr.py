@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from ....core import beam_pattern, mean_scnr, summarise_trials
+from ....core import beam_pattern, mean_scnr
 from ....core.scene.scenario import Scenario
 from ...figures import angle_doppler, scnr
-from ...runtime.calls import Result, call
+from ...runtime.calls import call
 from ...runtime.components import Box
 from ...runtime.session import Session
 from ...state.screen import State
@@ -30,8 +30,7 @@ def view(session: Session) -> View:
         "mean",
         lambda state: call(mean_scnr, _scene(state), state.trials, state.estimators, resolved=True),
     )
-    flow.simulated("runs", partial(against_n, bounds=True))
-    flow.instant("summary", lambda state: call(summarise_trials, Result("runs")))
+    flow.simulated("summary", partial(against_n, bounds=True))
 
     def reduced(state: State) -> dict[str, str]:
         return {"reduction": state["reduction"]}

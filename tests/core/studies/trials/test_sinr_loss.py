@@ -3,6 +3,7 @@ import pytest
 from pytest import approx
 
 from clutterscope.core import Scenario, sinr_loss
+from clutterscope.core.results.statistics import errors_for_95
 from clutterscope.core.studies.trials.sinr_loss import notch_widths
 from clutterscope.core.units import from_db
 
@@ -49,3 +50,26 @@ def test_no_method_beats_the_ideal_filter_and_noise_alone_has_no_notch():
     assert (result.sinr_loss_db >= result.sinr_loss_db[0]).all()
     assert not result.mdv.any()
     assert (result.seconds[1:] > 0).all()
+
+
+def test_each_method_stops_when_it_is_precise_at_every_speed(monkeypatch):
+    monkeypatch.setattr("clutterscope.core.studies.trials.precision._COSTLY_P", 24)
+    s = WARD.replace(channels=4, pulses=6, transmit_elements=4, jammers=(), n=200)
+    result = sinr_loss(s, ["sample", "unadapted"], None, workers=1)
+    _, slow, fixed = result.trials.values
+    assert result.attrs["trials"] == fixed == 12 < slow < 128
+    plain = sinr_loss(s, "sample", slow, workers=1).isel(estimator=1)
+    assert result.sinr_loss_db[1].values == approx(plain.sinr_loss_db.values)
+    reach = errors_for_95(slow) * plain.sinr_loss_error_db
+    assert (reach <= np.maximum(0.02, 0.05 * plain.sinr_loss_db)).all()
+
+
+def test_fewer_filters_keep_the_target_exact_and_the_curve_within_its_precision():
+    s = WARD.replace(channels=6, transmit_elements=6, n=64)
+    names = ["staggered", "jdl", "shrinkage-stationary"]
+    full, sparse = (sinr_loss(s, names, 12, sparse=each, workers=1) for each in (False, True))
+    assert sparse.target_loss_db.values == approx(full.target_loss_db.values)
+    assert sparse.sinr_loss_db[-1].values == approx(full.sinr_loss_db[-1].values)
+    apart = abs(sparse.sinr_loss_db - full.sinr_loss_db)
+    assert apart.max() > 1e-6 and (apart <= np.maximum(0.02, 0.05 * full.sinr_loss_db)).all()
+    assert sparse.mdv.values == approx(full.mdv.values, rel=0.02)
