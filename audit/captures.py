@@ -16,7 +16,7 @@ LIGHT = 299_792_458.0
 _ROW = [(0, 0), (1, 0), (2, 0), (3, 0)]
 _RAISED = [(6, 0), (8, 1), (10, 0)]
 # Transmitters, receivers and inverted receivers, as drawn by one who faces the board: x to the
-# right and y up, in half wavelengths.
+# right and y up, in half wavelengths or in the pitch that is given in m.
 DRAWINGS = {
     "xwr1443": (_RAISED, _ROW, ()),
     "xwr1642": ([(6, 0), (10, 0)], _ROW, ()),
@@ -25,6 +25,7 @@ DRAWINGS = {
     "xwr6843ods": ([(4, 2), (6, 2), (6, 0)], [(0, 1), (0, 0), (1, 0), (1, 1)], (1, 2)),
     "xwr6843aop": ([(3, 2), (5, 0), (3, 0)], [(1, 0), (1, 1), (0, 0), (0, 1)], (1, 3)),
 }
+PITCHES = {"xwr6843": 2.5e-3, "xwr6843ods": 2.426e-3, "xwr6843aop": 2.5e-3}
 
 
 class Reflector(NamedTuple):
@@ -81,6 +82,7 @@ class Sensor:
     def beats(self, scene: Sequence[Reflector], rng: np.random.Generator) -> np.ndarray:
         """Sent × conj(received), as (frame, chirp, receiver, sample), in noise of 10 counts."""
         senders, receivers, inverted = DRAWINGS[self.board]
+        pitch = PITCHES.get(self.board, self.wavelength / 2)
         listening = [k for k in range(4) if self.receiving >> k & 1]
         chirps = np.arange(self.loops * len(self.masks))
         starts = 50e-3 * np.arange(self.frames)[:, None] + 60e-6 * chirps
@@ -91,7 +93,7 @@ class Sensor:
 
         def path(place: np.ndarray, antenna: tuple[int, int]) -> np.ndarray:
             # The radar's own right is the left of one who faces it.
-            at = np.array([3 - antenna[0], antenna[1], 0]) * self.wavelength / 2
+            at = np.array([3 - antenna[0], antenna[1], 0]) * pitch
             return np.linalg.norm(place - at, axis=-1)
 
         shape = (*starts.shape, len(listening), self.samples)

@@ -12,6 +12,8 @@ from .aperture import PHYSICAL, Angles, Aperture, Basis, cosines_of, directions,
 from .units import ComplexArray, FloatArray, power
 
 _VALUES_A_BLOCK = 2**18
+# From so many pulses on, an FFT is quicker than a product with the Doppler filters.
+_FFT_PULSES = 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,18 +132,45 @@ class SteeringGrid:
         """aᴴx along a last axis, for vectors X (p, k) over channels and pulses."""
         if self.paired:
             return self.aperture.steering(self.angles, self.dopplers).conj().T @ vectors
-        spatial, temporal = self._adjoints
-        filtered = temporal @ vectors.reshape(self.aperture.channels, self.aperture.pulses, -1)
-        if self.aperture.offsets:
-            filtered *= phasors(self.aperture.offsets, -self.dopplers)[..., None]
-        return (spatial @ filtered.reshape(len(filtered), -1)).reshape(
-            len(spatial), len(temporal), -1
+        aperture = self.aperture
+        filtered = self._by_doppler(vectors.reshape(aperture.channels, aperture.pulses, -1))
+        if aperture.offsets:
+            filtered *= self._late.conj()[..., None]
+        return (self._beams @ filtered.reshape(len(filtered), -1)).reshape(
+            len(self.angles), len(self.dopplers), -1
         )
 
+    def _by_doppler(self, cubes: ComplexArray) -> ComplexArray:
+        """From (channel, pulse, k) to (channel, Doppler, k)."""
+        if not (length := self._fft_length):
+            return self._doppler_filters @ cubes
+        laid_out = np.zeros((len(cubes), length, cubes.shape[-1]), complex)
+        laid_out[:, np.array(self.aperture.times)] = cubes
+        bins = np.rint(self.dopplers * length).astype(int) % length
+        return np.fft.fft(laid_out, axis=1).take(bins, axis=1)
+
     @cached_property
-    def _adjoints(self) -> tuple[ComplexArray, ComplexArray]:
-        aperture = self.aperture
-        return aperture.spatial(self.angles).conj().T, aperture.temporal(self.dopplers).conj().T
+    def _fft_length(self) -> int:
+        """That of an FFT whose bins hold all these Dopplers; 0 if none does, or would repay."""
+        aperture, dopplers = self.aperture, self.dopplers
+        if aperture.pulses < _FFT_PULSES or len(dopplers) < aperture.pulses:
+            return 0
+        length = round(1 / max(abs(dopplers[1] - dopplers[0]), 0.5 / len(dopplers)))
+        is_on_bins = np.allclose(dopplers * length, np.rint(dopplers * length), 0, 1e-10)
+        return length if is_on_bins and length > aperture.times[-1] else 0
+
+    @cached_property
+    def _beams(self) -> ComplexArray:
+        return self.aperture.spatial(self.angles).conj().T
+
+    @cached_property
+    def _doppler_filters(self) -> ComplexArray:
+        return self.aperture.temporal(self.dopplers).conj().T
+
+    @cached_property
+    def _late(self) -> ComplexArray:
+        """(channel, Doppler): the phase that each gains by being sampled later."""
+        return phasors(self.aperture.offsets or np.zeros(self.aperture.channels), self.dopplers)
 
     def quadratic(self, matrix: ComplexArray) -> FloatArray:
         """aᴴQa for a Hermitian Q (p, p) over channels and pulses."""
@@ -160,8 +189,8 @@ class SteeringGrid:
         if self.paired:
             vectors = aperture.steering(self.angles, self.dopplers)
             return np.vecdot(vectors.T, (matrix @ vectors).T).real
-        (spatial, temporal), channels = self._adjoints, aperture.channels
-        late = phasors(self.dopplers, aperture.offsets or np.zeros(channels))
+        spatial, temporal, late = self._beams, self._doppler_filters, self._late.T
+        channels = aperture.channels
         rows, forms = matrix.reshape(-1, aperture.pulses).T, np.empty((len(late), len(spatial)))
         size = max(4 * _VALUES_A_BLOCK // (channels * max(aperture.p, len(spatial))), 1)
         for block in (slice(k, k + size) for k in range(0, len(late), size)):

@@ -188,8 +188,8 @@ def training_of(
 
 def _filled_spectrum(matrix: ComplexArray, real: bool, share: float) -> Spectrum:
     """The spectrum, refused if the snapshots' noise does not fill it."""
-    spectrum = Spectrum.of_snapshots(matrix, real=real)
     p, n = matrix.shape
+    spectrum = Spectrum.of_columns(matrix, real=real)
     by_chance = sqrt(n * spectrum.values.sum())
     if 2 < n <= p and np.linalg.norm(matrix.sum(axis=1, dtype=complex)) < 1e-5 * by_chance:
         # Their mean was taken out, which leaves one fewer.

@@ -50,6 +50,7 @@ class Spectrum:
     def of_columns(cls, snapshots: ComplexArray, *, real: bool = False) -> "Spectrum":
         """The same by the quickest road, for a use that needs no vector of the null space."""
         if is_thin(*snapshots.shape):
+            snapshots = np.asarray(snapshots, complex)
             return cls.of_thin_factor(snapshots, partial(np.asarray, snapshots), real=real)
         return cls.of_snapshots(snapshots, real=real)
 

@@ -1,7 +1,7 @@
 """TI's evaluation boards: where their antennas are, and how their samples reach a DCA1000 card.
 
-The offsets are those of the mmWave SDK's antenna geometry, and the inverted receivers those of
-the ``antPhaseRot`` lines in TI's profiles. The lanes are from TI's report SWRA581.
+The offsets and pitches are those of the mmWave SDK's antenna geometry, and the inverted receivers
+those of the ``antPhaseRot`` lines in TI's profiles. The lanes are from TI's report SWRA581.
 """
 
 import re
@@ -9,14 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..aperture import HALF_WAVE
 from ..errors import InputError
+from ..scene.kinematics import SPEED_OF_LIGHT
 from ..units import FloatArray
 
 Offsets = tuple[tuple[int, int], ...]
 
 
 class Board(NamedTuple):
-    """Offsets are in half wavelengths, to the right and down for one who faces the antennas.
+    """Offsets are in pitches, to the right and down for one who faces the antennas.
 
     Both run against the radar's own right and up. A beat signal's phases are conjugated too, so
     the offsets are ``across`` and ``up`` as they stand.
@@ -25,6 +27,7 @@ class Board(NamedTuple):
     ----------
     lanes : of LVDS. Two carry one receiver after another, and four carry one receiver each.
     inverted : the receivers that are fed from the other side, which turns them by 180°.
+    pitch_mm : 0 where TI states none, and takes half a wavelength.
     """
 
     label: str
@@ -33,6 +36,11 @@ class Board(NamedTuple):
     lanes: int = 2
     inverted: tuple[int, ...] = ()
     band_ghz: tuple[int, int] = (76, 81)
+    pitch_mm: float = 0
+
+    def pitch(self, frequency: float | None) -> float:
+        """In wavelengths."""
+        return self.pitch_mm * 1e-3 * (frequency or 0) / SPEED_OF_LIGHT or HALF_WAVE
 
 
 _MIDDLE_RAISED = ((0, 0), (2, -1), (4, 0))
@@ -40,13 +48,14 @@ BOARDS = {
     "xwr1443": Board("AWR1443 or IWR1443 BOOST", _MIDDLE_RAISED, lanes=4),
     "xwr1642": Board("AWR1642 or IWR1642 BOOST", ((0, 0), (4, 0))),
     "xwr1843": Board("AWR1843 or IWR1843 BOOST", _MIDDLE_RAISED),
-    "xwr6843": Board("AWR6843 or IWR6843 ISK", _MIDDLE_RAISED, band_ghz=(57, 64)),
+    "xwr6843": Board("AWR6843 or IWR6843 ISK", _MIDDLE_RAISED, band_ghz=(57, 64), pitch_mm=2.5),
     "xwr6843ods": Board(
         "IWR6843 ISK-ODS",
         ((0, 0), (2, 0), (2, 2)),
         ((0, 0), (0, 1), (1, 1), (1, 0)),
         inverted=(1, 2),
         band_ghz=(57, 64),
+        pitch_mm=2.426,
     ),
     "xwr6843aop": Board(
         "AWR6843 or IWR6843 AOP",
@@ -54,6 +63,7 @@ BOARDS = {
         ((1, 1), (1, 0), (0, 1), (0, 0)),
         inverted=(1, 3),
         band_ghz=(57, 64),
+        pitch_mm=2.5,
     ),
 }
 

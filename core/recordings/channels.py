@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ..aperture import HALF_WAVE
 from ..errors import InputError
 from ..limits import MAX_DIMENSION
 from ..scene.kinematics import SPEED_OF_LIGHT
@@ -37,7 +36,8 @@ def describe_channels(plans: list[Plan], samples: Samples, attrs: dict[str, Any]
                 raise
         else:
             transmitters = transmitters or len(antennas.chirps)
-            places = antennas.places(options.spacing or HALF_WAVE)[channels]
+            pitch = options.spacing or antennas.board.pitch(options.frequency)
+            places = antennas.places(pitch)[channels]
             notes += [] if options.positions else said
             if antennas.board.inverted:
                 np.multiply(samples.values, antennas.signs()[channels, None, None], samples.values)

@@ -72,6 +72,16 @@ def test_off_the_lattice_a_grid_is_what_each_of_its_looks_gives(method, paired):
     assert grid.response.signal.ravel()[-1] == approx(abs(w.conj() @ BOARD.steering(10, -0.1))[0])
 
 
+@pytest.mark.parametrize("times", [range(50), [0, *range(3, 60)], range(0, 100, 2)])
+@pytest.mark.parametrize("dopplers", [np.arange(-120, 120) / 120, np.linspace(-0.4, 0.5, 71)])
+def test_a_grid_over_many_pulses_is_what_each_of_its_looks_gives(times, dopplers):
+    aperture = Aperture(BOARD.positions, tuple(times), BOARD.offsets)
+    vectors = spiked_snapshots(0, aperture.p, 2)[0]
+    looks = SteeringList.at(aperture, 10, dopplers).vectors
+    grid = SteeringGrid(aperture, np.array([-40.0, 10.0]), dopplers)
+    assert grid.matched(vectors)[1] == approx(looks.conj().T @ vectors)
+
+
 @pytest.mark.parametrize("axis", ["channel", "pulse"])
 def test_mirror_images_are_refused_unless_the_gaps_are_symmetric(axis):
     cube = spiked_snapshots(0, 25, 60)[0].reshape(5, 5, -1)

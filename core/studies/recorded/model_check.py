@@ -8,7 +8,6 @@ import xarray as xr
 
 from ...estimators.noise_floor import floor_spread
 from ...estimators.shrinkage import best_fit, median_fit
-from ...estimators.spectrum import Spectrum
 from ...limits import SPIKED_RANK_FRACTION
 from ...results.datasets import labelled
 from .gate_statistics import gate_correlation, gate_energy, mean_share, power_spread, spiky_gates
@@ -122,11 +121,8 @@ def _of_gates(recording: Recording, centre: bool) -> Iterator[Finding]:
 
 
 def _of_spectrum(recording: Recording) -> Iterator[Finding]:
-    spectrum, step = recording.spectrum, recording.window_reach + 1
-    if step > 1 and recording.count > 2 * step:
-        # The laws below are exact for independent gates, and only near for an effective number.
-        spectrum = Spectrum.of_snapshots(recording.snapshots[:, ::step], real=spectrum.real)
-        spectrum = spectrum if spectrum.nonzero[-1] > 0 else recording.spectrum
+    # The laws below are exact for independent gates, and only near for an effective number.
+    spectrum = recording.independent_spectrum
     p, n, rank = spectrum.p, recording.count, best_fit(spectrum)[0]
     spread, errors = floor_spread(spectrum, rank)
     holds = spread <= MOST_FLOOR_SPREAD_DB or errors <= 8

@@ -15,7 +15,7 @@ from ...estimators.registry import all_spectral
 from ...estimators.result import Tuning
 from ...estimators.sample_space import SampleSpace, discounted, independent_share, spanned_space
 from ...estimators.shrinkage import best_fit, floor_fit, median_fit, shrunk
-from ...estimators.spectrum import Spectrum
+from ...estimators.spectrum import Spectrum, is_thin
 from ...estimators.training import Training
 from ...limits import MAX_DIMENSION, MAX_SAMPLES
 from ...linalg.eigensolvers import Known
@@ -154,6 +154,15 @@ class Recording:
     def independent_share(self) -> float:
         """The effective n over n, as far as the range window goes."""
         return independent_share(self.gates, self.data.attrs.get("gate_correlation", ()))
+
+    @cached_property
+    def independent_spectrum(self) -> Spectrum:
+        """That of gates so far apart that the range window does not correlate them."""
+        step = self.window_reach + 1
+        if step == 1 or self.count <= 2 * step:
+            return self.spectrum
+        apart = Spectrum.of_columns(self.snapshots[:, ::step], real=self.spectrum.real)
+        return apart if apart.nonzero[-1] > 0 else self.spectrum
 
     @property
     def cell_share(self) -> float:
@@ -311,7 +320,7 @@ def _gate_spectrum(matrix: ComplexArray, share: float) -> Spectrum:
 
 def _by_singular_values(snapshots: ComplexArray, real: bool) -> Spectrum:
     p, n = snapshots.shape
-    vectors, singular, _ = np.linalg.svd(snapshots, full_matrices=n < p)
+    vectors, singular, _ = np.linalg.svd(snapshots, full_matrices=n < p and not is_thin(p, n))
     solver = Known(np.pad(singular**2 / n, (0, p - len(singular))), vectors)
     return Spectrum(solver, n, real=real, snapshots=lambda: snapshots)
 

@@ -34,9 +34,9 @@ class Held:
     @classmethod
     def of(cls, kept: Kept, frame: int = 0) -> "Held":
         """It waits for the recording to be read."""
-        (shape, coords, dims, attrs), facts = kept.run(_outline)
+        (shape, coords, dims, attrs), (p, count, reach, speed, aperture) = kept.run(_outline)
         data = xr.DataArray(np.broadcast_to(np.nan, shape), coords, dims, attrs=attrs)
-        return cls(kept, data, *facts, frame=frame)
+        return cls(kept, data, p, count, reach, speed, aperture, frame)
 
     @property
     def has_gates(self) -> bool:

@@ -73,7 +73,9 @@ class Results:
             )
 
         self.headline = flow.text(
-            lambda held, *results: tables.sentence(held.data, *results, frame=held.frame),
+            lambda held, check, scan, found: tables.sentence(
+                held.data, check, scan, found, held.frame
+            ),
             "cube", "check", "scan", "found",
             kind="headline",
         )  # fmt: skip

@@ -8,7 +8,7 @@ from pytest import approx
 from recording_commands import run, run_json
 
 from audit.captures import DRAWINGS, LIGHT, Reflector, Sensor
-from clutterscope.core import InputError, load_cube
+from clutterscope.core import InputError, load_cube, search
 from clutterscope.core.recordings import ReadingOptions, open_recording, read_recording
 from clutterscope.core.recordings.boards import BOARDS
 
@@ -89,6 +89,41 @@ def test_the_command_needs_no_other_option(record, capsys, closing):
     (row,) = found["detections"]
     assert (1e3 * row["range_km"], row["speed"]) == approx(truth[:2], abs=0.15)
     assert (row["angle"], row["elevation"]) == approx(truth[2:4], abs=2)
+
+
+def searched(record, sensor, *scene):
+    capture, profile = record(sensor, *scene)
+    return search(load_cube(capture, config=profile, board=sensor.board), false_alarms=1e-3)
+
+
+def test_a_board_keeps_its_pitch_in_millimetres_at_any_frequency(record):
+    found = searched(record, Sensor("xwr6843"), Reflector(8, -2, 55, 0, 200))
+    assert found.angle.values == approx([55], abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("sensor", "metres"),
+    [(Sensor(loops=32, slope=150, samples=64), 1.2), (Sensor(loops=16), 8.1)],
+    ids=["swelling in its gate", "between two gates"],
+)
+def test_a_strong_mover_is_one_wave_with_all_its_strength_and_no_ground(record, sensor, metres):
+    found = searched(record, sensor, walker := Reflector(metres, 4, 20, 10, 60))
+    assert "may be missed" not in found.warnings
+    assert found.speed.values == approx([4], abs=0.05) and found.coherence.item() > 0.9
+    # Hann's window costs a factor of 1.5. A background of 33 independent gates is ±0.75 dB.
+    snr = walker.amplitude**2 / 200 * 12 * sensor.loops * sensor.samples / 1.5
+    assert found.statistic_db.item() == approx(10 * np.log10(snr), abs=3)
+
+
+def test_a_room_full_of_still_echoes_has_no_speed_and_a_mover_in_it_is_no_clutter(record):
+    rng = np.random.default_rng(3)
+    room = [
+        Reflector(*each) for each in rng.uniform([1, 0, -60, -20, 5], [24, 0, 60, 20, 40], (70, 5))
+    ]
+    found = searched(record, Sensor(loops=16), *room, Reflector(11, 3, 20, 10, 60))
+    moves = abs(found.speed.values) > 0.2
+    assert found.speed.values[moves] == approx([3], abs=0.1) and (~moves).sum() > 10
+    assert not found.probably_clutter.values[moves].any()
 
 
 def test_a_saved_cube_keeps_its_signs_and_antennas(record, tmp_path):

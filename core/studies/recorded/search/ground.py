@@ -1,5 +1,6 @@
 """How strong the ground is along range, and which gates are alike enough to be judged together."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil
 
@@ -44,15 +45,16 @@ class Ground:
     rank: int
 
     @classmethod
-    def of(cls, recording: Recording, guard: int) -> "Ground":
-        rank, count = floor_fit(recording.spectrum)[0], recording.count
+    def of(cls, recording: Recording, guard: int, echoes: Sequence[int] = ()) -> "Ground":
+        """``echoes`` are the columns of strong ones, which are no ground."""
+        rank, count = _rank(recording), recording.count
         # A running median of this width follows an edge, and does not see a target.
         reach = max(guard, _LEAST_STRETCH // 2)
         if not rank or count < 8 * reach:
             return cls(
                 np.zeros(count, int), np.ones(count, bool), np.zeros(1), np.ones(count), rank
             )
-        level, directions = _level(recording, rank, 4 * reach + 1)
+        level, directions = _level(recording, rank, 4 * reach + 1, echoes)
         if directions < _LEAST_DIRECTIONS:  # A short rise in so few may be an echo's main lobe.
             reach = max(reach, min(4 * reach, count // 16))
         smooth = _running_median(level, reach)
@@ -101,12 +103,46 @@ class Ground:
         ]
 
 
-def _level(recording: Recording, rank: int, width: int) -> tuple[FloatArray, int]:
+def _is_short_and_windowed(recording: Recording) -> bool:
+    return bool(recording.window_reach) and recording.count < recording.spectrum.p
+
+
+def _past_skirts(recording: Recording, echoes: Sequence[int]) -> np.ndarray:
+    """Each column, or for one in an echo's skirt, one from as far beyond the skirt's edge.
+
+    A skirt holds too little of a large gate to be taken out, but far more than the noise in the
+    echo's own direction. It falls as the sixth power of the distance.
+    """
+    energy, columns = gate_energy(recording.snapshots), np.arange(recording.count)
+    reach = (energy[list(echoes)] / np.median(energy) * recording.spectrum.p) ** (1 / 6)
+    clear = np.flatnonzero((np.abs(columns[:, None] - echoes) > reach).all(axis=1))
+    if 2 * len(clear) < len(columns):
+        return columns
+    edges = np.abs(columns[:, None] - clear).argmin(axis=1)
+    beyond = np.abs(edges + clear[edges] - columns)
+    return clear[np.minimum(beyond, 2 * (len(clear) - 1) - beyond)]
+
+
+def _rank(recording: Recording) -> int:
+    """With fewer gates than dimensions, a range window tilts the floor, which passes for ground."""
+    rank = floor_fit(recording.spectrum)[0]
+    if not _is_short_and_windowed(recording):
+        return rank
+    apart = recording.independent_spectrum
+    fewer = floor_fit(apart)[0]
+    return min(rank, fewer) if 3 * fewer < apart.n else rank
+
+
+def _level(
+    recording: Recording, rank: int, width: int, echoes: Sequence[int]
+) -> tuple[FloatArray, int]:
     """Each gate's mean log power along the directions that follow the ground, and their count.
 
     Total power would not do: a jammer may outweigh the ground, and is the same at all ranges.
     """
     z = recording.spectrum.vectors(rank).conj().T @ recording.snapshots
+    if _is_short_and_windowed(recording) and len(echoes):
+        z = z[:, _past_skirts(recording, echoes)]
     level, directions, trend = _following(z, width)
     weak = np.argsort(trend)[: len(trend) // 2]
     if np.ptp(trend) > 2 * _ZONE_WIDTH and 2 * rank <= len(weak) * recording.cell_share:

@@ -25,7 +25,9 @@ from .filters import Filters
 _MOST_A_GATE = 4
 _EXPLAINED, _ALIKE = 0.6, 0.6
 _LOAD, _SHARED = 0.02, 4
-_LEAST_WALK = 0.3
+# A walk, in resolution cells, that spreads a mover beyond its main lobe. A shorter one leaves at
+# most the second figure times its square outside the plane wave.
+_LEAST_WALK, _SWELL = 0.3, 0.25
 # Along so few channels or pulses, another peak is taken if its log likelihood is this much higher.
 _FEW, _DECISIVE = 8, 4
 # A processor's cluster of filters sees the whole of fewer still, and whitens them only roughly.
@@ -35,6 +37,7 @@ _STEPS, _MORE_STEPS = (1 / 4, 1 / 16, 1 / 256), 3
 _STENCILS = {axes: np.array(list(product([-1, 0, 1], repeat=axes))) for axes in (2, 3)}
 # What channel and pulse errors leave of a target beside it, after it is subtracted.
 _RESIDUE_ON_ITS_AXES, _RESIDUE_ELSEWHERE = from_db(-15), from_db(-35)
+_NO_RIVAL = from_db(-25)
 
 NO_RIVALS = np.empty((0, 2))
 Match = Callable[[SteeringList], FloatArray]
@@ -87,14 +90,15 @@ class Resolver:
         judged = judge(self.filters, self.solve, column, peeled.places, threshold)
         if not is_retry and (revised := self._revised(peeled, judged, y)):
             peeled = self._peeled(revised, y, threshold, most)
-        places, backgrounds, amplitudes, rest, left = peeled
+        places, backgrounds, amplitudes, rest, left = self._without_walk(peeled, y)
         steering = self._steering(places)
         trained = self.estimate.plain_amf(steering)
         # Each is credited only with what the others cannot explain: waves that the filter can
         # hardly tell apart get large amplitudes that cancel.
         mixing = trained.response.outputs(self._echoes(steering))
-        overlap = np.abs(np.diag(np.linalg.pinv(mixing, 1e-12)) * np.diag(mixing))
-        own = power(amplitudes * trained.response.signal) / trained.scale / np.maximum(overlap, 1)
+        own = power(amplitudes * trained.response.signal) / trained.scale
+        overlap = _overlaps(mixing, own)
+        own /= np.maximum(overlap, 1)
         statistics = own / backgrounds / self._level(left)
         if not self.estimate.has_covariance:  # The map's mean is the whitened energy.
             alone = np.array(
@@ -146,6 +150,29 @@ class Resolver:
         places, amplitudes, rest = self._fitted(places, y)
         backgrounds = [self.means[cells.cell_of(place)] for place in places]
         return _Peeled(places, backgrounds, amplitudes, rest, self._map(rest))
+
+    def _without_walk(self, peeled: _Peeled, y: ComplexArray) -> _Peeled:
+        """With one wave for each mover that came out as several, which would share its strength.
+
+        It crosses a part of the gate during the pulses, so it swells or fades, as close waves do.
+        """
+        places, backgrounds, amplitudes, rest, left = peeled
+        cells, k = self.filters.cells, 0
+        while k < len(places) - 1:
+            walk = self.filters.recording.range_walk(places[k, -1])
+            near = np.array([_is_spread(cells.apart(each, places[k]), walk) for each in places])
+            if walk and near[k:].sum() == near.sum() > 1:
+                echo = self._echoes(self._steering(places[near])) @ amplitudes[near]
+                place = self._refined(places[k], echo)
+                wave = self._echoes(self._steering(place[None]))[:, 0]
+                share = power(np.vdot(wave, echo)) / power(wave).sum() / power(echo).sum()
+                if 1 - share < _SWELL * walk**2:
+                    near[k], places = False, np.vstack([places[:k], place, places[k + 1 :]])
+                    places, backgrounds = places[~near], list(compress(backgrounds, ~near))
+                    amplitudes, parts = self._amplitudes(places, y)
+                    rest = y - parts.sum(axis=1)
+            k += 1
+        return _Peeled(places, backgrounds, amplitudes, rest, left)
 
     def _map(self, y: ComplexArray) -> FloatArray:
         return self.everywhere.of(y[:, None])[..., 0] / self.means
@@ -283,6 +310,20 @@ class Resolver:
         return cells.settled(place)
 
 
+def _overlaps(mixing: ComplexArray, powers: FloatArray) -> FloatArray:
+    """By what factor the others raise the doubt about each wave. Its own residue does not count."""
+    overlaps = np.empty(len(powers))
+    for k, rivals in enumerate(powers >= _NO_RIVAL * powers[:, None]):
+        own = rivals[:k].sum()
+        overlaps[k] = abs(np.linalg.pinv(mixing[rivals][:, rivals], 1e-12)[own, own] * mixing[k, k])
+    return overlaps
+
+
+def _is_spread(offsets: FloatArray, walk: float) -> bool:
+    """A mover that crosses gates spends less time in each, and so spreads in Doppler."""
+    return bool(offsets[0] < 0.5 and offsets[1] < 1 + walk)
+
+
 def _to_the_peak(z: FloatArray, axes: int) -> FloatArray | None:
     """The steps to the top of a parabola through a stencil's values; None if it has none."""
     slopes, curvatures = _differences(axes)
@@ -362,15 +403,16 @@ def _explains(strong: Wave, weak: Wave, filters: Filters, in_sidelobes: bool) ->
         return bool(offsets.max() < 1 and ratio < most)
     if offsets.max() < (0.7 if apart or ratio < 0.25 else 0.2):
         return True
-    # A mover that crosses gates spends less time in each, and so spreads in Doppler.
     walk = filters.recording.range_walk(strong.place[-1])
-    if walk > _LEAST_WALK and offsets[0] < 0.5 and offsets[1] < 1 + walk:
+    if walk > _LEAST_WALK and _is_spread(offsets, walk):
         return True
     # Amid many jammers, waves from far apart can look alike to every filter.
     one, other = strong.pattern, weak.pattern
     if apart and one is not None and other is not None and power(np.vdot(one, other)) > _ALIKE:
         return True
-    on_its_axes = (offsets[np.isfinite([cells.view.widths[0], cells.width])] < 1).any()
+    on_its_axes = bool((offsets[np.isfinite([cells.view.widths[0], cells.width])] < 1).any())
+    # The residue has no one direction, and so no one fold of the Doppler.
+    on_its_axes |= cells.folds > 1 and bool(cells.doppler_apart(weak.place, strong.place) < 1)
     if strong.pattern is None:  # A still echo was taken out whole, whatever its channels' errors.
         on_its_axes = offsets[1] < 1 and not apart
     return bool(ratio < (_RESIDUE_ON_ITS_AXES if on_its_axes else _RESIDUE_ELSEWHERE))

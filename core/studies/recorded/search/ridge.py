@@ -98,7 +98,9 @@ def probably_clutter(found: list[Wave], filters: Filters, warnings: list[str]) -
     if not cells.view.is_blind:
         copies = cells.view.apart(places[:, None, :-1], places[:, :-1]) < _NEAR
         copies &= np.abs(gates[:, None] - gates) <= filters.guard // 2
-    ridge = _Ridge.of(_fit_to_the_others(gates, filters), found, filters)
+    # Still echoes were taken out, or else they are the ground. A room has them in most gates.
+    by_filters = np.array([wave.pattern is not None for wave in found])
+    ridge = _Ridge.of(_fit_to_the_others(gates[by_filters], filters), found, filters)
     is_pair = (copies & (gates[:, None] == gates)).sum(axis=1) > 1
     doubts, twins = ridge.doubts(is_pair, cells.aperture.pulses), _has_twin(found, filters)
     settled = copies @ (twins | (ridge.holds & ~np.any(list(doubts.values()), axis=0)))

@@ -33,6 +33,8 @@ _BARE, _GROUND = 10, 20
 _SHARP, _ONE_DIRECTION = 1e-3, 0.85
 # In a beat signal, the transmitter's leakage wraps round to so many of the last gates.
 _WRAPPED = 2
+# The share of an echo that one wave at a blind speed must explain, to be believed.
+_PLAINLY_FAST = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +103,11 @@ class Still:
                 recording, waves, maximum_filter1d(np.isin(np.arange(count), peaks), 3), True
             )
         runs = label(energy > gammaincinv(aperture.channels, 0.9) * noise)[0]
-        cleared = np.isin(runs, runs[peaks]) & (runs > 0) & is_still
+        # Far down an echo's skirt, the noise alone makes it seem to move.
+        is_skirt = (energies[3:].max(axis=0) < _BESIDE * energy + 2 * aperture.channels * noise) & (
+            np.abs(offset) < _SLOWEST + np.sqrt(noise / np.maximum(energy, noise))
+        )
+        cleared = np.isin(runs, runs[peaks]) & (runs > 0) & is_skirt
         cleared[peaks] = True
         nearest = peaks[np.searchsorted((peaks[1:] + peaks[:-1]) / 2, np.flatnonzero(cleared))]
         without = _without(recording, cleared, offset[nearest] * cells.width, noise)
@@ -167,6 +173,10 @@ def _noise(beside: ComplexArray) -> float:
     return float(np.linalg.eigvalsh(samples @ samples.conj().T)[-1] / samples.shape[1])
 
 
+def _share(wave: ComplexArray, signature: ComplexArray) -> float:
+    return float(power(np.vdot(wave, signature)) / power(wave).sum() / power(signature).sum())
+
+
 def _resolved(
     cells: Cells, signature: ComplexArray, noise: float, doppler: float, threshold: float
 ) -> list[tuple[FloatArray, float, float, Verdict, FloatArray]]:
@@ -182,6 +192,13 @@ def _resolved(
     seen = signature[:, None] / np.sqrt(noise)
     front = Wavefront(cells.view, seen, None, np.array([energy / noise]), cells.each_fold(doppler))
     found = front.explained(threshold=threshold)
+    is_one_wave = len(found.places) == 1 and found.verdict is Verdict.FITS
+    if (found.places[:, -1] != front.dopplers[0]).any() and not (
+        is_one_wave and _share(front.waves(found.places)[:, 0], signature) > _PLAINLY_FAST
+    ):
+        # Movers at just a blind speed are rare, and gates with two still echoes are not.
+        front = replace(front, dopplers=front.dopplers[:1])
+        found = front.explained(threshold=threshold)
     unmix = np.linalg.pinv(front.waves(found.places))
     statistics = power(unmix @ signature) / power(unmix).sum(axis=1)
     return [

@@ -107,7 +107,7 @@ def search(
         recording, spoiled, echoes = without_sidelobes(recording, guard) if censor else whole
         still = Still.of(recording, guard, aim) if censor else Still.none(recording)
         recording = still.recording
-        ground = Ground.of(recording, guard)
+        ground = Ground.of(recording, guard, echoes.tolist())
         spare = spare_gates(recording, method, guard) // 2 if censor else 0
         censored = standing_out(recording, spare, ground.zone)
         filters = Filters(recording, method, tuning, guard, train, ground, censored)
@@ -185,7 +185,12 @@ def _without_leakage(found: list[Wave], filters: Filters, warnings: list[str]) -
     gates, width = filters.recording.gates, filters.cells.width
     if "window" not in filters.recording.data.attrs or not np.isfinite(width):
         return found
-    leaks = [gates[w.column] < _LEAKAGE_GATES and abs(w.place[-1]) < width / 4 for w in found]
+    # It is no plane wave, so it may fit a blind speed best.
+    leaks = [
+        gates[w.column] < _LEAKAGE_GATES
+        and filters.cells.doppler_apart(w.place, np.zeros(1)) < 0.25
+        for w in found
+    ]
     if any(leaks):
         warnings.append(
             f"An echo that stands still in the first {_LEAKAGE_GATES} gates was taken for the "
