@@ -10,6 +10,13 @@ function component(name, render) {
     context.el.getRootNode().adoptedStyleSheets = [sheet]
     // Sizes are the stylesheet's business, so drop those that Panel and Bokeh set.
     context.el.removeAttribute("style")
+    const {view} = context
+    // Panel misses a child that arrives while its parent's view is being built, as a quick result does.
+    if (view.child_models.some((child) => !view.get_child_view(child))) {
+      view.update_children().then(() => view.invalidate_render())
+      return
+    }
+    context.el.replaceChildren()
     render(context)
   }
 }

@@ -91,3 +91,15 @@ def test_a_sweeps_file_opens_and_a_false_one_is_named(screen, tmp_path):
     expect(screen.notice).to_contain_text("false.nc")
     loss = -to_db(runs.target_scnr.sel(estimator="shrinkage", n=[64, 128]).mean("trial"))
     assert_allclose(screen.settle().columns("scnr_against_n", "Shrinkage")["y"], loss)
+
+
+@pytest.mark.slow
+def test_a_plot_that_arrives_while_its_tab_is_being_built_is_drawn(screen):
+    link = "preset=textbook&pulses=4&n=64&trials=4"
+    screen.open(f"{link}&tab=loss").simulated()  # The server keeps these results.
+    screen.open(f"{link}&tab=radar&brief_estimators=shrinkage")
+    slow = screen.context.new_cdp_session(screen.page)
+    slow.send("Emulation.setCPUThrottlingRate", {"rate": 4})
+    screen.choose("tab", "loss").simulated()
+    for title in ("SINR loss against speed", "SCNR loss against training samples"):
+        expect(screen.card(title).locator("canvas").first).to_be_visible(timeout=10_000)
