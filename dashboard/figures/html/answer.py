@@ -11,6 +11,7 @@ from markupsafe import Markup
 from ....core.estimators.registry import described
 from ....core.scene.fields import FIELDS, differences
 from ....core.scene.scenario import Scenario
+from ....core.studies.briefing.assessment import established
 from ....core.studies.briefing.verdicts import SLOWEST_TARGET
 from ...state.needs import unmet_need
 from ..absent import absent_rows
@@ -114,13 +115,14 @@ def summary(found: Findings, early: bool = False) -> Markup:
     ).format(
         Markup('<span class="warn">First look</span> ') if unfinished else "",
         _sentence(found),
-        about and f"{label(method)}: {about}.",
+        about and f"{about}.",
         markup.join(tile.format(*each) for each in tiles),
     )
 
 
 def methods_table(found: Findings) -> Markup:
     s, names = found.scenario, found.verdict.estimator.values
+    absent = [name for name in dict.fromkeys([*names, *established(s)]) if unmet_need(s, name)]
     running = sorted(filter(found.runs, names), key=lambda name: found.value("loss_db", name))
     rows = [
         [
@@ -132,7 +134,7 @@ def methods_table(found: Findings) -> Markup:
         ]
         for name in running
     ]
-    rows += absent_rows({name: _why_absent(found, name) for name in names if name not in running})
+    rows += absent_rows({name: _why_absent(found, name) for name in absent})
     title = f"Each method, with {words.count(s.n, 'gate')}"
     header = ["Method", "Loss (dB)", "Pd", "Slowest target (m/s)", "Gates needed"]
     caption = f"Slowest target: {SLOWEST_TARGET[0].lower()}{SLOWEST_TARGET[1:]}"

@@ -87,7 +87,7 @@ def view(session: Session) -> View:
     result = Box(
         "stack answer",
         text(answer.summary, "summary", tell_early=True),
-        warning(flow),
+        warning(flow, "flush"),
         flow.text(
             answer.rests_on, options=lambda state: {"s": state.scenario, "asked": _ON_THE_FORM}
         ),

@@ -63,9 +63,9 @@ def test_the_answer_names_an_established_method_that_is_ahead_and_blames_a_faint
     found = Findings(s, judge(runs, 18, s.pfa), plan(s, 1, ["sample"], 0))
     least = found.verdict.loss_db.idxmin().item()
     assert answer.best_method(found) == least != found.lead
-    assert "RCML-EL needs at least 32 samples" in re.sub(
-        r"(<.*?>)+", " ", answer.methods_table(found)
-    )
+    table = re.sub(r"(<.*?>)+", " ", answer.methods_table(found))
+    for absent in ("RCML-EL", "Sample covariance"):  # Only the first of them was chosen.
+        assert f"{absent} needs at least 32 samples" in table
     assert "<b>mine" not in answer.answer_file(found)
     assert "even the ideal filter" in answer.summary(Findings(s, judge(runs, 0, s.pfa), None))
 
