@@ -14,6 +14,7 @@ from .background import caution, gate_level, local_level, peak_law, zone_means
 from .cells import Cells
 from .directions import whitening
 from .filters import Filters
+from .patches import in_a_patch, marked
 from .plane_waves import Resolver, Wave
 from .scarcity import Scarcity
 
@@ -46,7 +47,7 @@ def detect(
     warnings += scarcity.warnings(recording.gates, raised_by)
     statistic /= scarcity.excess.astype(np.float32)
     peaks, levels, after = _by_gate(statistic, recording.aperture.p)
-    del statistic, chosen
+    del chosen
     local = local_level(peaks / levels, law, filters.guard)
     cause = f"the background is up to {to_db(local.max()):.1f} dB higher in places"
     words = f"{aim:g} false alarms in the whole cube", cause * bool(local.max() > 1)
@@ -64,12 +65,11 @@ def detect(
             "strongest were examined. Search fewer at a time with --gates."
         )
         passed = np.sort(passed[np.argsort(-(peaks / levels / local)[passed])[:_MOST_RESOLVED]])
+    patches = in_a_patch(statistic, passed, threshold.level * local, law.share)
+    del statistic
     along_range = local * scarcity.excess * jumps
-    return (
-        _resolved(filters, means, along_range, passed, threshold.level, progress),
-        threshold,
-        filters.cells.on_map(after),
-    )
+    waves = _resolved(filters, means, along_range, passed, threshold.level, progress)
+    return marked(waves, patches), threshold, filters.cells.on_map(after)
 
 
 def _jumps(filters: Filters, claimed_db: FloatArray) -> FloatArray:

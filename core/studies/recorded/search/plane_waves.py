@@ -59,6 +59,7 @@ class Wave(NamedTuple):
     alone: ComplexArray
     verdict: Verdict = Verdict.FITS
     rivals: FloatArray = NO_RIVALS
+    in_a_patch: bool = False
 
 
 class _Peeled(NamedTuple):

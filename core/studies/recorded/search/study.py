@@ -26,6 +26,7 @@ from .detection import detect, unadapted_map
 from .doubts import doubts
 from .filters import Filters, spare_gates
 from .ground import Ground
+from .patches import of_patches
 from .plane_waves import Wave, distinct
 from .ridge import probably_clutter
 from .sidelobes import Cleaned, without_sidelobes
@@ -82,7 +83,8 @@ def search(
         What the recording cannot tell is NaN.
     elevation (detection), bearing_elevation (source) : only where the array has height.
     plane_wave (detection) : false, with a warning, where the echo fits none on this array.
-    probably_clutter (detection) : it lies on the ridge of the ground, or is a copy of what does.
+    probably_clutter (detection) : it lies on the ridge of the ground, is a copy of what does, or
+        does not stand out from bright ground around it.
     before, after (map_doppler, range) : the greatest power over angle, over its background.
     threshold, threshold_from_data, threshold_label; censored (range).
     bearing (source) : with one pulse, the sources that are there in every gate.
@@ -229,6 +231,7 @@ def _columns(
     fits = np.array([wave.verdict is not Verdict.MISFIT for wave in found], bool)
     ranges = recording.cube.coords.get("range_km", np.full(recording.count, np.nan))
     marks = probably_clutter(found, filters, warnings)
+    marks |= of_patches(found, recording.gates[columns], warnings)
     marks |= np.array([still.on_ground and still.covers(wave, cells) for wave in found], bool)
     table = {
         "gate": (recording.gates[columns], "Range gate", "1"),

@@ -109,6 +109,15 @@ def test_damaged_true_targets_are_left_out(stored, tmp_path):
     assert true_target_rows(search(load_cube(tmp_path / "c.nc", gates="0:90"))) == []
 
 
+@pytest.mark.slow
+def test_the_speckle_of_lit_slopes_is_marked_and_the_boat_is_not():
+    found = search(simulate(Site.preset("challenge")))
+    false = found.true_number == 0
+    assert false.any() and found.probably_clutter[false].all()
+    assert found.true_number[~found.probably_clutter].values.tolist() == [4]
+    assert "shoreline or a lit slope" in found.attrs["warnings"]
+
+
 def test_the_papers_full_aperture():
     site = Site.preset("challenge").replace(channels=32, near_km=68.4, far_km=68.6)
     cube = simulate(site)
