@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 from pytest import approx
 from support.draws import SMALL, training_data
 
-from clutterscope.core import explore
+from clutterscope.core import Site, explore
+from clutterscope.core.site.echoes import Echoes
 
 
 @pytest.fixture(autouse=True)
@@ -41,3 +43,15 @@ def test_each_topic_rewrites_its_own_rows_of_the_manual():
         text = with_rows(text, topic, [("new", "1", "2")])
     rows = [line for line in text.splitlines() if line.startswith("| `")]
     assert sorted(rows) == sorted(f"| `{topic}` | new | 1 | 2 |" for topic in topics())
+
+
+@pytest.mark.parametrize("crab", [0, 20])
+def test_the_literal_sum_over_patches_is_the_simulated_one(crab):
+    from benchmarks.site_cube import literal_gate
+
+    site = Site.preset("challenge").replace(channels=4, pulses=16, crab=crab, terrain="smooth")
+    echoes = Echoes.of(site, np.array([0]))
+    nodes = echoes.clutter.nodes(0)
+    amplitudes = np.random.default_rng(0).standard_normal(len(nodes.powers)) + 0j
+    ours = echoes.summed(nodes, amplitudes[None]).ravel()
+    assert ours == approx(literal_gate(site, nodes, amplitudes), abs=1e-3)

@@ -65,7 +65,7 @@ class Echoes:
             amplitudes = np.vstack(
                 [_gaussian(r, len(modes), len(nodes.powers)) for r in rngs[part]]
             )
-            sums = self._summed(nodes, amplitudes * np.sqrt(nodes.powers))
+            sums = self.summed(nodes, amplitudes * np.sqrt(nodes.powers))
             echoes[part] = (sums.reshape(-1, len(modes), *sums.shape[1:]) * modes[:, None]).sum(1)
         for rng, snapshot, echo in zip(rngs, snapshots, echoes, strict=True):
             if jamming is not None:
@@ -77,7 +77,7 @@ class Echoes:
                 echo += gain * vector.reshape(echo.shape)
         return snapshots + echoes * self._sent
 
-    def _summed(self, nodes: Nodes, amplitudes: ComplexArray) -> ComplexArray:
+    def summed(self, nodes: Nodes, amplitudes: ComplexArray) -> ComplexArray:
         """Σ amplitude × steering vector, (row, channel, pulse), for amplitudes (row, node)."""
         s = self.clutter.s
         if nodes.azimuths is None:
