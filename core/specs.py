@@ -159,7 +159,8 @@ class Record(Spec):
             for key in value.keys() - self.columns.keys():
                 raise unknown_name(f"{self.label} key", key, self.columns)
             value = {**self.kind._field_defaults, **value}
-            value = [value[key] for key in self.columns if key in value]
+            is_whole = value.keys() == self.columns.keys()
+            value = [value[key] for key in self.columns] if is_whole else value
         return self.kind(*(spec.check(key, part) for key, spec, part in self._pair(name, value)))
 
     def parse(self, name: str, text: str) -> Any:
@@ -170,9 +171,11 @@ class Record(Spec):
         return ":".join(spec.format(part) for _, spec, part in self._pair("", value))
 
     def _pair(self, name: str, parts: Any) -> list[tuple[str, Number, Any]]:
-        if not isinstance(parts, list | tuple) or len(parts) != len(self.columns):
+        """The last columns may be left out, as far as they have defaults."""
+        least = len(self.columns) - len(self.kind._field_defaults)
+        if not isinstance(parts, list | tuple) or not least <= len(parts) <= len(self.columns):
             raise InputError(f"{name} needs {':'.join(self.columns)}, not {shown(parts)}.")
         return [
             (f"A {self.label}'s {key}", spec, part)
-            for (key, spec), part in zip(self.columns.items(), parts, strict=True)
+            for (key, spec), part in zip(self.columns.items(), parts, strict=False)
         ]

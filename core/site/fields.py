@@ -90,7 +90,8 @@ GROUPS: dict[str, dict[str, Spec]] = {
         **_shared("jammers"),
         "targets": Numbers(
             "Targets",
-            "Each is latitude:longitude:rcs:speed:heading:height, in degrees, m², m/s and m.",
+            "Each is latitude:longitude:rcs:speed:heading:height, in degrees, m², m/s and m. "
+            "The last three are 0 if left out.",
             Record("target", "", Target, _TARGET),
             64,
         ),

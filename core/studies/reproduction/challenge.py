@@ -92,9 +92,10 @@ def _rank(s: Site, range_km: np.ndarray) -> int:
 def claims_on_the_cube(result: xr.Dataset) -> list[Claim]:
     p, rank, ranks = result.attrs["p"], int(result.swath_rank), result.gate_rank.values
     spiked = Claim(
-        "On its own scene, 25 of 512 clutter eigenvalues are above the noise.",
-        "At most a tenth of them are, in the mean over the swath",
-        f"{rank} of {p}, with no tuning. Single gates have {span(ranks, '.0f')}.",
+        "The covariance of its own scene is spiked.",
+        "At most a tenth of the eigenvalues are above the noise, in the mean over the swath",
+        f"{rank} of {p} with no tuning, where the paper has 25. Single gates have "
+        f"{span(ranks, '.0f')}.",
         Verdict.HOLDS if rank <= SPIKED_RANK_FRACTION * p else Verdict.FAILS,
     )
     return [spiked, *(_same_scnr(result, look) for look in (AT_THE_TARGET, IN_THE_BEAM))]

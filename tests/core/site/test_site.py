@@ -46,6 +46,12 @@ def test_a_site_survives_its_file_and_its_link(name, tmp_path):
         site.seed = 1
 
 
+def test_a_target_that_stands_still_needs_only_its_place_and_size():
+    whole = NOSE.replace(targets=[(1, 2, 3, 0, 0, 0)])
+    for short in ([(1, 2, 3)], FIELDS["targets"].parse("targets", "1:2:3")):
+        assert NOSE.replace(targets=short) == whole
+
+
 def test_stored_files_of_format_1_keep_their_meaning():
     whole, short = Site.load(STORED / "site.toml"), Site.load(STORED / "by-hand.toml")
     assert (whole.title, whole.crab, whole.targets[0].heading) == ("Harbour", 20, 270)

@@ -57,7 +57,7 @@ def test_the_optimums_pd_follows_from_the_radar_equation(swerling):
 def test_pd_and_false_alarms_are_those_counted_on_simulated_cubes():
     site = SMALL.replace(far_km=12.31, pfa=0.03, peak_power=10, pulse_phase=3, swerling=1)
     checks = list(sites.against_counts(site, np.random.default_rng(2), cubes=100))
-    assert len(checks) == 5
+    assert len(checks) == 9
     assert [check.detail for check in checks if not check.holds] == []
 
 
