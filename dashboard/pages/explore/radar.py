@@ -85,7 +85,7 @@ def view(session: Session) -> View:
         live_form(session, _describe, partial(_change, session), "stack asking"),
     )
     result = Box(
-        "stack answer",
+        "stack reply",
         text(answer.summary, "summary", tell_early=True),
         warning(flow, "flush"),
         flow.text(
