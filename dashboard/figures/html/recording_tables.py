@@ -28,6 +28,7 @@ def sentence(
     scanned: xr.Dataset | None,
     found: xr.Dataset | None = None,
     frame: int = 0,
+    is_searching: bool = False,
 ) -> Markup:
     """What the search found, above the scan's outcome, what was read and how far the model fits."""
     data = data.data if isinstance(data, Recording) else data
@@ -48,7 +49,8 @@ def sentence(
         about = f"{words.count(len(steady), 'steady source')}, at {'; '.join(angles)}. {about}"
     scan = "" if scanned is None else _scan_sentence(scanned)
     if found is None:
-        return markup.headline(scan or "The estimate is ready.", about)
+        waiting = "Searching for targets…" if is_searching else "The estimate is ready."
+        return markup.headline(scan or waiting, about)
     lead = search_sentence(found)
     if frames := data.attrs.get("frames"):
         lead = f"Frame {frame} of {frames:,}: {lead}"

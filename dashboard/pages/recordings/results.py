@@ -73,10 +73,11 @@ class Results:
             )
 
         self.headline = flow.text(
-            lambda held, check, scan, found: tables.sentence(
-                held.data, check, scan, found, held.frame
+            lambda held, check, scan, found, is_searching: tables.sentence(
+                held.data, check, scan, found, held.frame, is_searching
             ),
             "cube", "check", "scan", "found",
+            options=lambda _: {"is_searching": scanning.is_working_on(SEARCH)},
             kind="headline",
         )  # fmt: skip
         self.spectrum = flow.card(figures.recorded_spectrum, "fits")

@@ -75,6 +75,9 @@ class Scanning(Runs):
         result = self.current(name)
         return self.current(stand_in(name)) if result is None else result
 
+    def is_working_on(self, name: str) -> bool:
+        return name in self.runs and self.runs[name].active
+
     def has_searched(self) -> bool:
         """Whether some search of this recording has ended, well or not."""
         return any(own_name(name) == SEARCH and not run.active for name, run in self.runs.items())

@@ -103,8 +103,12 @@ def test_a_board_keeps_its_pitch_in_millimetres_at_any_frequency(record):
 
 @pytest.mark.parametrize(
     ("sensor", "metres"),
-    [(Sensor(loops=32, slope=150, samples=64), 1.2), (Sensor(loops=16), 8.1)],
-    ids=["swelling in its gate", "between two gates"],
+    [
+        (Sensor(loops=32, slope=150, samples=64), 1.2),
+        (Sensor(loops=16), 8.1),
+        (Sensor(loops=16, samples=256), 8.05),
+    ],
+    ids=["swelling in its gate", "between two gates", "more gates than dimensions"],
 )
 def test_a_strong_mover_is_one_wave_with_all_its_strength_and_no_ground(record, sensor, metres):
     found = searched(record, sensor, walker := Reflector(metres, 4, 20, 10, 60))

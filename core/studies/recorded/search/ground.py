@@ -103,10 +103,6 @@ class Ground:
         ]
 
 
-def _is_short_and_windowed(recording: Recording) -> bool:
-    return bool(recording.window_reach) and recording.count < recording.spectrum.p
-
-
 def _past_skirts(recording: Recording, echoes: Sequence[int]) -> np.ndarray:
     """Each column, or for one in an echo's skirt, one from as far beyond the skirt's edge.
 
@@ -118,7 +114,7 @@ def _past_skirts(recording: Recording, echoes: Sequence[int]) -> np.ndarray:
     clear = np.flatnonzero((np.abs(columns[:, None] - echoes) > reach).all(axis=1))
     if 2 * len(clear) < len(columns):
         return columns
-    edges = np.abs(columns[:, None] - clear).argmin(axis=1)
+    edges = np.searchsorted((clear[1:] + clear[:-1]) / 2, columns)
     beyond = np.abs(edges + clear[edges] - columns)
     return clear[np.minimum(beyond, 2 * (len(clear) - 1) - beyond)]
 
@@ -126,7 +122,7 @@ def _past_skirts(recording: Recording, echoes: Sequence[int]) -> np.ndarray:
 def _rank(recording: Recording) -> int:
     """With fewer gates than dimensions, a range window tilts the floor, which passes for ground."""
     rank = floor_fit(recording.spectrum)[0]
-    if not _is_short_and_windowed(recording):
+    if not recording.window_reach or recording.count >= recording.spectrum.p:
         return rank
     apart = recording.independent_spectrum
     fewer = floor_fit(apart)[0]
@@ -140,9 +136,10 @@ def _level(
 
     Total power would not do: a jammer may outweigh the ground, and is the same at all ranges.
     """
-    z = recording.spectrum.vectors(rank).conj().T @ recording.snapshots
-    if _is_short_and_windowed(recording) and len(echoes):
-        z = z[:, _past_skirts(recording, echoes)]
+    y = recording.snapshots
+    if recording.window_reach and len(echoes):
+        y = y[:, _past_skirts(recording, echoes)]
+    z = recording.spectrum.vectors(rank).conj().T @ y
     level, directions, trend = _following(z, width)
     weak = np.argsort(trend)[: len(trend) // 2]
     if np.ptp(trend) > 2 * _ZONE_WIDTH and 2 * rank <= len(weak) * recording.cell_share:
@@ -151,7 +148,7 @@ def _level(
             return deeper, count
     # Weak ground beside a jammer can lie wholly among the eigenvalues that pass for noise.
     if rank < (p := recording.spectrum.p) < recording.count:
-        energy = gate_energy(recording.snapshots)
+        energy = gate_energy(y)
         rest = np.log(np.maximum(energy - power(z).sum(axis=0), 1e-13 * energy.max()))
         if _depth(median_filter(rest, width, mode="mirror")) > _depth(trend) + _ZONE_WIDTH:
             return rest, p - rank
