@@ -48,6 +48,12 @@ def either(names: list[str]) -> str:
     return " or ".join(names[:_MOST_NAMED] + more)
 
 
+def gate_list(gates: np.ndarray) -> str:
+    """As in "37, 51 and 65", which can wrap where a selection cannot."""
+    *others, last = map(str, np.unique(gates))
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def blind_spots(recording: Recording, view: FieldOfView, places: FloatArray) -> list[str]:
     """Notes on a stated geometry, for sources at these places."""
     aperture = view.aperture

@@ -130,6 +130,14 @@ def test_a_room_full_of_still_echoes_has_no_speed_and_a_mover_in_it_is_no_clutte
     assert not found.probably_clutter.values[moves].any()
 
 
+def test_a_board_that_needs_calibration_names_each_echo_that_it_bends(record):
+    capture, profile = record(Sensor(), MOVER, Reflector(14.05, 1, -20, 0, 200))
+    errors = np.exp(1j * np.random.default_rng(0).uniform(-0.7, 0.7, (12, 1, 1)))
+    cube = load_cube(capture, config=profile, board="xwr1843")
+    found = search(cube.copy(data=cube.values * errors), false_alarms=1e-3)
+    assert "The echo in gate 41 and 72 fits no plane wave" in found.warnings
+
+
 def test_a_saved_cube_keeps_its_signs_and_antennas(record, tmp_path):
     capture, profile = record(Sensor("xwr6843ods"))
     cube = load_cube(

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ....recordings.selection import describe_indices
 from ....units import FloatArray
 from .. import direction_words as words
+from ..direction_words import gate_list
 from ..wavefront import Verdict
 from .cells import Cells, wrapped
 from .filters import Filters
@@ -32,22 +32,20 @@ def doubts(found: list[Wave], filters: Filters) -> tuple[list[str], list[str]]:
         "search cannot tell them from one target, if transmitters take turns: see "
         "--transmitters.": _is_interleaved(places, gates, filters),
     }
-    warnings = [line.format(_named(gates[rows])) for line, rows in lines.items() if rows.any()]
+    warnings = [line.format(gate_list(gates[rows])) for line, rows in lines.items() if rows.any()]
     rivalled = [(gate, w) for gate, w in zip(gates, found, strict=True) if len(w.rivals)]
     warnings += [_aliases(cells, *each) for each in rivalled[:_MOST_LINES]]
     if rest := [gate for gate, _ in rivalled[_MOST_LINES:]]:
-        warnings.append(f"The array cannot tell gate {_named(np.array(rest))} from aliases either.")
+        warnings.append(
+            f"The array cannot tell gate {gate_list(np.array(rest))} from aliases either."
+        )
     notes = words.blind_spots(recording, cells.view, places)
     if is_fast.any():
         notes.append(
-            f"Gate {_named(gates[is_fast])} moves faster than the pulses alone can show. Its speed "
-            "and direction rest on the phases between the transmitters, so on their calibration."
+            f"Gate {gate_list(gates[is_fast])} moves faster than the pulses alone can show. Its "
+            "speed and direction rest on the phases between the transmitters, so on their calibration."
         )
     return warnings, notes
-
-
-def _named(gates: np.ndarray) -> str:
-    return describe_indices(np.unique(gates))
 
 
 def _aliases(cells: Cells, gate: int, wave: Wave) -> str:

@@ -9,8 +9,8 @@ from math import ceil
 import numpy as np
 from scipy.special import gammainccinv
 
-from ....recordings.selection import describe_indices
 from ....units import FloatArray
+from ..direction_words import gate_list
 from .plane_waves import Wave
 
 # Independent gates on each side that tell how bright the ground is.
@@ -56,7 +56,7 @@ def of_patches(found: list[Wave], gates: np.ndarray, warnings: list[str]) -> np.
     """Which of the detections, at these gates, are marked so."""
     if (marks := np.array([wave.in_a_patch for wave in found], bool)).any():
         warnings.append(
-            f"Whether gate {describe_indices(np.unique(gates[marks]))} is clutter is unsure, and "
+            f"Whether gate {gate_list(gates[marks])} is clutter is unsure, and "
             "it is marked so: the gates around it are bright at that angle and Doppler too, as at "
             "a shoreline or a lit slope. Such ground gives more false alarms than were asked for."
         )

@@ -7,9 +7,9 @@ import numpy as np
 from ....estimators.fitted import Fit
 from ....estimators.registry import fit
 from ....estimators.result import Tuning
-from ....recordings.selection import describe_indices
 from ....steering_sets import SteeringGrid, SteeringList
 from ....units import FloatArray, from_db, power
+from ..direction_words import gate_list
 from ..recording import Recording
 from .cells import STEPS_A_CELL
 from .filters import Filters
@@ -106,9 +106,7 @@ def probably_clutter(found: list[Wave], filters: Filters, warnings: list[str]) -
     settled = copies @ (twins | (ridge.holds & ~np.any(list(doubts.values()), axis=0)))
     for reason, applies in doubts.items():
         if len(unsure := gates[applies & ~settled]):
-            warnings.append(
-                f"Whether gate {describe_indices(unsure)} is clutter is unsure: {reason}."
-            )
+            warnings.append(f"Whether gate {gate_list(unsure)} is clutter is unsure: {reason}.")
         settled |= applies
     return copies @ (ridge.holds | twins)
 

@@ -10,12 +10,12 @@ from ....errors import InputError
 from ....estimators.result import Tuning
 from ....linalg.threads import one_thread
 from ....recordings import remarks
-from ....recordings.selection import describe_indices
 from ....results.datasets import labelled
 from ....specs import Number, Switch
 from ....units import to_db
 from ..bearings import find_bearings
 from ..censoring import standing_out
+from ..direction_words import gate_list
 from ..model_check import check_model
 from ..recording import OnCount, Recording
 from ..training import DEFAULT_GUARD, TRAIN, usable, wide_enough
@@ -179,7 +179,7 @@ def _unlisted(echoes: np.ndarray, waves: list[Wave], filters: Filters) -> list[s
     )
     if not filters.cells.view.is_blind:
         words += " Otherwise check the array's geometry and calibration, and for multipath."
-    return [words.format(describe_indices(lost))] if len(lost) else []
+    return [words.format(gate_list(lost))] if len(lost) else []
 
 
 def _without_leakage(found: list[Wave], filters: Filters, warnings: list[str]) -> list[Wave]:
