@@ -75,7 +75,7 @@ function steerMap(model, el, view) {
   function homeView() {
     const [west, east, south, north] = model.texts.home
     const [y, [above, below]] = [(south + north) / 2, covered()]
-    const scale = Math.max(((east - west) * squeeze(y)) / view.frame.bbox.width, (north - south) / (view.frame.bbox.height - above - below))
+    const scale = Math.max(((east - west) * squeeze(y)) / (view.frame.bbox.width - (roaming ? 24 : 0)), (north - south) / (view.frame.bbox.height - above - below))
     return [(west + east) / 2, y + (scale * (above - below)) / 2, scale]
   }
   function fit() {
@@ -92,7 +92,7 @@ function steerMap(model, el, view) {
     ;[size, home] = [now, String(model.texts.home)]
     if (!resized && !moved) return
     const [west, east, south, north] = model.texts.home
-    const slack = 0.2 * Math.max(north - south, (east - west) * squeeze(north))
+    const slack = 0.08 * Math.max(north - south, (east - west) * squeeze(north))
     const [x, y] = model.texts.grip ?? middle()
     const inside = x > xs.start && x < xs.end && y > ys.start && y < ys.end && west + slack > xs.start && east - slack < xs.end && south + slack > ys.start && north - slack < ys.end
     const gone = east < xs.start || west > xs.end || north < ys.start || south > ys.end
@@ -100,7 +100,8 @@ function steerMap(model, el, view) {
     else if (resized) look(...middle(), (ys.end - ys.start) / before[1])
   }
 
-  const gate = view.model.renderers.find((each) => each.name === "Gate").data_source
+  const layer = (name) => view.model.renderers.find((each) => each.name === name)
+  const gate = layer("Gate").data_source
   // On a narrow screen, the figures of the gate that was just chosen lie below the window.
   let tapped = -Infinity
   el.querySelector(".canvas").addEventListener("click", ({target}) => target.closest("button") || (tapped = performance.now()))
@@ -136,7 +137,19 @@ function steerMap(model, el, view) {
     ruler.style.width = `${Math.round(km / kmAPixel)}px`
   }
   el.querySelector(".canvas").append(ruler)
-  const update = () => el.isConnected && (keepInView(), grip?.place(), measure())
+
+  /** Targets that would lie on each other shrink to small rings, without their numbers. */
+  const [rings, ...numbers] = ["Targets", "Numbers", "Under the numbers"].map(layer)
+  const ringSize = rings.glyph.size.value
+  function unclutter() {
+    const {x, y} = numbers[0].data_source.data
+    const places = Array.from(x, (east, i) => [view.frame.x_scale.compute(east), view.frame.y_scale.compute(y[i])])
+    const roomy = places.length > 0 && places.every(([a, b], i) => places.slice(0, i).every(([c, d]) => Math.hypot(a - c, b - d) > 0.7 * ringSize))
+    if (roomy === numbers[0].visible) return
+    for (const each of numbers) each.setv({visible: roomy}, {sync: false})
+    rings.glyph.setv({size: {value: roomy ? ringSize : ringSize / 2.5}}, {sync: false})
+  }
+  const update = () => el.isConnected && (keepInView(), grip?.place(), measure(), unclutter())
   view.repainted.connect(update)
   follow(model, ["texts"], update)
 }

@@ -7,7 +7,8 @@ from pathlib import Path
 from ...core.errors import InputError, unknown_name
 from ...core.results.export import check_place
 from ...core.scene.fields import PRESETS as SCENARIOS
-from ...core.site.fields import FIELDS, PRESETS
+from ...core.site.fields import FIELDS, PRESETS, differences
+from ...core.site.placing import placed_over
 from ...core.site.site import Site
 
 
@@ -35,7 +36,20 @@ def read_site(args: argparse.Namespace) -> Site:
         if field not in FIELDS:
             raise unknown_name("site field", field, FIELDS)
         changes[field] = FIELDS[field].parse(field, text)
-    return find_site(args.site).replace(**changes)
+    return _on_its_tile(find_site(args.site).replace(**changes))
+
+
+def _on_its_tile(site: Site) -> Site:
+    """A swath that leaves its elevation file is refused, with a place from which it would not."""
+    if site.tile is None:
+        return site
+    try:
+        site.ground(2, 2, 1)
+    except InputError as error:
+        moved = differences(placed_over(site, site.tile)[0], site)
+        flags = (f"--set {k}={v:.10g}" for k, v in moved.items() if isinstance(v, int | float))
+        raise InputError(f"{error} It would fit with {' '.join(flags)}.") from None
+    return site
 
 
 def find_site(name: str) -> Site:

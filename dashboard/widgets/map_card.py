@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import panel as pn
@@ -161,6 +161,8 @@ class MapCard(Card):
             # Its streams answer through the tab's document, which also ends them.
             plot.drawn.document = pn.state.curdoc
         super()._show(plot, chart, data)
+        # Only what is in view is drawn, so that is what a download shows.
+        self._shown = cast(Map, chart).zoomed(), data
 
     def _texts(self, chart: Chart) -> dict[str, Any]:
         assert isinstance(chart, Map)

@@ -69,12 +69,31 @@ def test_a_dropped_tile_is_flown_over_and_its_link_asks_for_it_again(screen, tmp
 
 
 @pytest.mark.slow
+def test_coverage_streams_in_is_cancelled_and_a_file_may_be_dropped_on_the_map(screen, tmp_path):
+    answer = screen.open(f"{SMALL}&site_trials=1000").page.locator(".site-answer")
+    expect(answer).to_contain_text("km²")
+    screen.page.get_by_role("button", name="Cancel").click()
+    expect(screen.control("progress")).to_contain_text("Stopped")
+    expect(answer).to_contain_text("km²")
+    assert len(screen.columns("pd_against_range", "Shrinkage")["y"])
+
+    tile = write_hgt(tmp_path / "N10E020.hgt", island, 10, 20, side=121)
+    files = screen.page.evaluate_handle(
+        """([name, bytes]) => { const dragged = new DataTransfer()
+          dragged.items.add(new File([Uint8Array.from(bytes)], name)); return dragged }""",
+        [tile.name, list(tile.read_bytes())],
+    )
+    screen.page.locator(".site-scene .canvas").dispatch_event("drop", {"dataTransfer": files})
+    screen.until(lambda: screen.query.get("site.terrain") == tile.name)
+
+
+@pytest.mark.slow
 def test_the_best_training_is_taken_up_and_the_cube_opens_in_recordings(screen):
     screen.open(f"{SMALL}&site_view=training&site_train=3").simulated()
     losses = screen.columns("loss_against_training", "Shrinkage")
     screen.press("use_best")
     assert screen.value("site_train") == f"{losses['x'][losses['y'].argmin()]:.0f}"
-    screen.choose("site_method", "tyler").type("site_train", 4)
+    screen.choose("site_method", "rcml-el").type("site_train", 4)
     expect(screen.page.locator(".site-answer")).to_contain_text("needs")
     screen.press("cube")
     expect(screen.page.get_by_role("heading", name="In site.nc")).to_be_visible()

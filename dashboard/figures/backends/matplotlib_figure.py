@@ -7,6 +7,7 @@ from typing import Any
 
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
 from ..common.layers import (
     Backdrop,
@@ -36,7 +37,7 @@ _POINTS_PER_PIXEL = 0.62
 
 
 def draw(chart: Chart, titled: bool) -> Figure:
-    fig = Figure(figsize=(5.6, 3.3))
+    fig = Figure(figsize=(11.2, 6.6) if isinstance(chart, Map) and chart.large else (5.6, 3.3))
     pictured = any(isinstance(layer, Image) for layer in chart.layers)
     axes: Any = fig.add_axes((0.1, 0.15, 0.75 if pictured else 0.87, 0.78))
     # The legend is made by hand, because Matplotlib's own would drop a name that starts with "_".
@@ -63,6 +64,9 @@ def draw(chart: Chart, titled: bool) -> Figure:
         below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17), "frameon": False}
         if isinstance(chart, Map):  # Its marks are pale, to show on the ground.
             below |= {"frameon": True, "facecolor": SEA, "labelcolor": "white", "framealpha": 1}
+            # Its frame may be of any height, so the gap for the axis's label is in inches.
+            gap = ScaledTranslation(0, -0.45, fig.dpi_scale_trans)
+            below |= {"bbox_to_anchor": (0.5, 0), "bbox_transform": axes.transAxes + gap}
         axes.legend(*zip(*keyed, strict=True), ncols=3, handlelength=3, fontsize=8, **below)
     if chart.message:
         axes.text(0.5, 0.5, chart.message, transform=axes.transAxes, ha="center", parse_math=False)
@@ -77,7 +81,9 @@ def _as_map(axes: Any, chart: Map) -> None:
     axes.apply_aspect()
     frame = axes.get_position()
     for bar in axes.figure.axes[1:]:
-        bar.set_position((frame.x1 + 0.02, frame.y0, 0.02, frame.height))
+        bar.set_position(
+            (frame.x1 + 0.02, frame.y0, 0.11 / axes.figure.get_figwidth(), frame.height)
+        )
         bar.set_facecolor(SEA)
 
 
@@ -87,7 +93,10 @@ def _layer(axes: Any, layer: Layer, order: int) -> Any:
     look: dict[str, Any] = {"color": style.color, "alpha": style.alpha, "zorder": 2 + order}
     if isinstance(layer, Backdrop):
         extent = (*layer.extent("x"), *layer.extent("y"))
-        return axes.imshow(layer.rgba, extent=extent, origin="lower", aspect="auto")
+        # An SVG then holds its pixels as they are, which takes far less room.
+        return axes.imshow(
+            layer.rgba, aspect="auto", interpolation="none", origin="lower", extent=extent
+        )
     if isinstance(layer, Shape):
         return axes.fill(x, y, linewidth=0, **look)[0]
     if isinstance(layer, Image):

@@ -1,7 +1,7 @@
 """A figure as plain columns: its axes and its layers."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -207,9 +207,19 @@ class Map(Chart):
     """A chart over longitude and latitude, drawn with a km as long each way.
 
     Its axes' limits are what must stay in view. ``grip`` is the point that a user may drag.
+    ``zoom`` is the west, east, south and north that the user has in view. A ``large`` map is
+    saved at the width of two figures.
     """
 
     grip: tuple[float, float] | None = None
+    zoom: tuple[float, float, float, float] | None = None
+    large: bool = False
+
+    def zoomed(self) -> "Map":
+        if self.zoom is None:
+            return self
+        x, y = replace(self.x, limits=self.zoom[:2]), replace(self.y, limits=self.zoom[2:])
+        return replace(self, x=x, y=y)
 
     @property
     def squeeze(self) -> float:

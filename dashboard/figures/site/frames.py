@@ -56,6 +56,11 @@ class Frame(NamedTuple):
         wide, high = self.km
         return self.sized(max(wide, high * max(aspects)), max(high, wide / min(aspects)))
 
+    def shows(self, longitude: Any, latitude: Any) -> bool:
+        """Whether any of these points lies in it."""
+        x, y = np.asarray(longitude), np.asarray(latitude)
+        return bool(np.any((self.west < x) & (x < self.east) & (self.south < y) & (y < self.north)))
+
     def within(self, other: "Frame") -> "Frame | None":
         west, east = max(self.west, other.west), min(self.east, other.east)
         south, north = max(self.south, other.south), min(self.north, other.north)
@@ -112,10 +117,13 @@ def ground_width(site: Site) -> float:
 
 
 def first_range(site: Site) -> float:
-    """The range in km to look into first: the first target's, or else the middle of the swath."""
+    """The range in km to look into first: the first target's, or else one amid the swath.
+
+    That one leans to the near end, where the ground changes fastest with range.
+    """
     ranges = (site.slant_range_km(t.latitude, t.longitude) for t in site.targets[:1])
     inside = (km for km in ranges if site.near_km <= km <= site.far_km)
-    return round(next(inside, (site.near_km + site.far_km) / 2), 3)
+    return round(next(inside, 2 / (1 / site.near_km + 1 / site.far_km)), 3)
 
 
 def gates_around(site: Site, range_km: float) -> dict[str, Any]:

@@ -20,8 +20,9 @@ from .relief import draped, shaded_relief
 
 # Of the relief and of the layer on it: at rest, and during a drag.
 _RELIEF_PIXELS, _LAYER_PIXELS, _ROUGH_PIXELS = 480_000, 150_000, 12_000
-_CLOSE_UP_SHARE = 0.4
+_CLOSE_UP_SHARE = 0.6
 _CLUTTER_SPAN_DB = 50
+_LABEL_ASIDE = 12.5  # Degrees.
 
 _OUTLINE = Style(WHITE, "short", 1, alpha=0.6)
 _GATE = Style(CYAN, width=2)
@@ -42,7 +43,7 @@ _PD_FORMULA = (
 )
 
 
-@figure("The site", "Drag the aircraft. Click the ground to look into that range.")
+@figure("The site", "The aircraft, its beam, and the ranges that it listens to.")
 def site_map(
     site: Site,
     ground: xr.Dataset | None = None,
@@ -76,6 +77,7 @@ def site_map(
     relief = shaded_relief(site, shown.padded(0.04) if view else shown, _RELIEF_PIXELS)
     layers = [
         relief,
+        _graticule(shown),
         _beam(site, "Main lobe", 1, site.far_km, 0.09),
         _beam(site, "Beam", HALF_POWER, site.near_km, 0.24),
         image,
@@ -111,7 +113,9 @@ def coverage_map(
     home = home.shaped(*aspects) if len(aspects) == 1 else home
     shown = home.shaped(*aspects)
     layers = [
-        shaded_relief(site, shown, _ROUGH_PIXELS if rough else _CLOSE_UP_SHARE * _RELIEF_PIXELS),
+        shaded_relief(
+            site, shown, 4 * _ROUGH_PIXELS if rough else _CLOSE_UP_SHARE * _RELIEF_PIXELS
+        ),
         _found(site, coverage, estimator, shown, _CLOSE_UP_SHARE * _LAYER_PIXELS),
         *_edges(coverage, estimator),
         *_marks(site, shown, range_km),
@@ -234,7 +238,7 @@ def _marks(site: Site, shown: Frame, range_km: float | None, legend: bool = Fals
         Points("Buildings", longitude[~moving], latitude[~moving], _BUILDING),
         Points("Targets", longitude[moving], latitude[moving], _TARGET),
     ]
-    *under, rings = (replace(k, legend=legend and bool(np.isfinite(k.x).any())) for k in marks)
+    *under, rings = (replace(k, legend=legend and shown.shows(k.x, k.y)) for k in marks)
     numbered = np.flatnonzero(moving & (moving.sum() <= _MOST_NUMBERED))
     x, y, text = longitude[numbered], latitude[numbered], [str(k + 1) for k in numbered]
     return [
@@ -247,19 +251,30 @@ def _marks(site: Site, shown: Frame, range_km: float | None, legend: bool = Fals
 
 
 def _rings(site: Site) -> list[Layer]:
-    """Arcs of equal slant range, at round numbers of km."""
-    step, middle = _round(site.far_km / 3), np.mean(geometry.beam_sector(site))
+    """Arcs of equal slant range, at round numbers of km. Their labels stand beside the beam."""
+    (low, high), half = geometry.beam_sector(site), ground_width(site) / 2
+    step, middle = _round(site.far_km / 3), (low + high) / 2
     ranges = [km for km in step * np.arange(1, 9) if site.altitude / 1e3 < km <= site.far_km]
-    half = ground_width(site) / 2
-    arcs = np.reshape([arc(site, km, (middle - half, middle + half)) for km in ranges], (-1, 2, 41))
-    latitude, longitude = np.pad(arcs, [(0, 0), (0, 0), (0, 1)], constant_values=np.nan).swapaxes(
-        0, 1
-    )
+    sector = max(middle - half, low - _LABEL_ASIDE), min(middle + half, high + _LABEL_ASIDE)
+    arcs = np.reshape([arc(site, km, sector) for km in ranges], (-1, 2, 41)).swapaxes(0, 1)
+    latitude, longitude = np.pad(arcs, [(0, 0), (0, 0), (0, 1)], constant_values=np.nan)
     text, faint = [f"{words.brief(km)} km" for km in ranges], Style(WHITE, width=1, alpha=0.22)
     return [
         Line("Range rings", longitude.ravel(), latitude.ravel(), faint, legend=False),
         Labels("Ranges", longitude[:, 0], latitude[:, 0], Style(WHITE), text=text),
     ]
+
+
+def _graticule(shown: Frame) -> Line:
+    """Meridians and parallels at round degrees, by which even a bare sea is seen to move."""
+    west, east, south, north = shown.padded(0.04)
+    step = _round(max(east - west, north - south) / 5)
+    x, y = (step * np.arange(a // step, b // step + 1) for a, b in ((west, east), (south, north)))
+    gap = np.nan, np.nan
+    points = [p for k in x for p in ((k, south), (k, north), gap)]
+    points += [p for k in y for p in ((west, k), (east, k), gap)]
+    x, y = np.transpose(points)
+    return Line("Graticule", x, y, Style(WHITE, width=1, alpha=0.06), legend=False)
 
 
 def _round(most: float) -> float:

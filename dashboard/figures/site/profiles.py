@@ -42,6 +42,7 @@ _RANGE = "Slant range (km)"
 _MOST_COLUMNS = 140
 # Below this, a picture would show only the speckle of the noise.
 _FLOOR_DB = 3
+_MUCH_DB = 6
 _LAND, _SHADOW = Style("#9a7f3e"), Style(VIOLET)
 
 
@@ -116,13 +117,15 @@ def _range_doppler(pictures: xr.Dataset, power: xr.DataArray, site: Site | None)
 
 @figure(
     "Before filtering",
-    "Echoes over the noise. A ring is a true target.",
+    "Echoes over the noise, at the beam's angle.",
     "Power at the beam's angle for each gate and Doppler, over the noise.\n"
     "Speed is as the moving radar measures it.",
 )
 def echoes_before(pictures: xr.Dataset, site: Site | None = None) -> Chart:
     """From ``range_doppler``. With the site, its targets are ringed."""
-    return _range_doppler(pictures, pictures.before, site)
+    chart = _range_doppler(pictures, pictures.before, site)
+    ringed = any(len(layer.x) for layer in chart.layers[1:])
+    return replace(chart, caption="Echoes over the noise. A ring is a true target." * ringed)
 
 
 @figure(
@@ -135,7 +138,11 @@ def echoes_after(pictures: xr.Dataset, site: Site | None = None, estimator: str 
     """From ``range_doppler``, by default for its last method."""
     name = estimator or pictures.estimator.values[-1]
     chart = _range_doppler(pictures, pictures.statistic.sel(estimator=name), site)
-    return replace(chart, title=f"After {sentences.mention(name)}")
+    # The statistic is level however little the filter removes, so say when that is so.
+    caption, after = "", pictures.after.sel(estimator=name).values
+    if np.isfinite(after).any() and (left := to_db(np.nanmedian(after) / np.log(2))) > _MUCH_DB:
+        caption = f"Clutter {left:.0f} dB over noise is left, and hides targets."
+    return replace(chart, title=f"After {sentences.mention(name)}", caption=caption)
 
 
 def _gate_words(gate: xr.Dataset) -> str:
@@ -195,7 +202,7 @@ def gate_ridge(gate: xr.Dataset) -> Chart:
 
 @figure(
     "Loss against training gates",
-    "More gates average away chance, but farther ones see other ground.",
+    "More gates steady it, but far ones see other ground.",
     "loss = mean dB against the ideal filter, over the Dopplers where that loses under 5 dB\n"
     "Warping shifts each training gate in Doppler, so that its ridge meets the test gate's.",
 )
@@ -222,11 +229,13 @@ def loss_against_training(training: xr.Dataset, train: int | None = None) -> Cha
     if train:
         layers.append(Line("In use", train, [0, 1.05 * top], TARGET.but(width=1.25, dash="short")))
     ends = min(counts.min(), train or np.inf) / 1.2, max(counts.max(), train or 0) * 1.2
+    tested = np.atleast_1d(training.attrs["range_km"])
+    where = f" at {words.brief(tested[0])} km" if len(tested) == 1 else " over the swath"
     ticks = {2**k: f"{2**k:,}" for k in range(1, 17)}
     return Chart(
         Axis("Training gates", ends, log=True, ticks=ticks),
         Axis("Loss (dB)", (0, None), include=(1,)),
         layers,
         sentences.basis(training),
-        f"Loss against {'warped ' * bool(training.attrs.get('warp'))}training gates",
+        f"Loss{where}{', warped' * bool(training.attrs.get('warp'))}",
     )

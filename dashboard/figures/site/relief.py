@@ -20,7 +20,7 @@ from .frames import Frame
 # Muted, so that the layers above them carry the colour.
 _DEEP, _SHALLOW, _SURF = (18, 48, 79), (30, 86, 120), (150, 195, 205)
 _LAND = np.array([(72, 96, 80), (98, 114, 88), (138, 134, 106), (168, 152, 128), (214, 206, 194)])
-_NO_DATA, _SMOOTH = (34, 41, 52), (62, 60, 56)
+_NO_DATA, _SMOOTH = (34, 41, 52), (44, 56, 54)
 _SLOPE_SHOWN = 0.3
 _PICTURES = ByteCache(24 * 2**20)
 

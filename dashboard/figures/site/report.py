@@ -1,6 +1,7 @@
 """A site's coverage as one self-contained HTML file."""
 
 from dataclasses import replace
+from typing import cast
 
 import xarray as xr
 from markupsafe import Markup
@@ -8,20 +9,20 @@ from markupsafe import Markup
 from ....core.site.fields import FIELDS, differences
 from ....core.site.site import Site
 from ....core.studies.trials.sinr_loss import OPTIMUM
-from ..chart import Chart
+from ..chart import Chart, Map
 from ..common import words
 from ..common.style import estimator_label
 from ..html import markup
 from ..html.document import document, figure_html
 from . import maps, profiles, sentences
-from .frames import ground_width
+from .frames import close_up, ground_width
 
 _BODY = Markup("""<p class="notes">{about}</p>
 <p class="lead">{answer}</p>
-<div class="banner">{notes}</div>
 {scene}
 <div class="figures">{methods}</div>
 {table}
+<div class="banner">{notes}</div>
 <div class="figures">{figures}</div>
 <p class="notes">Made with {versions}.</p>
 <details><summary>The site's file, to repeat this</summary><pre>{file}</pre></details>""")
@@ -41,18 +42,20 @@ def coverage_report(
         charts += [f.chart(pictures, site) for f in (profiles.echoes_before, profiles.echoes_after)]
     charts.append(profiles.pd_against_range.chart(coverage))
     if site.elevation:
-        shadow = maps.site_map.chart(site, ground, layer="shadow")
-        charts.append(replace(shadow, caption="Dark ground lies behind a hill or the horizon."))
+        view = close_up(site).shaped(1.4)
+        shadow = cast(Map, maps.site_map.chart(site, ground, layer="shadow", view=view))
+        caption = "Dark ground lies behind a hill or the horizon."
+        charts.append(replace(shadow, caption=caption, zoom=view).zoomed())
     if training is not None:
         charts.append(profiles.loss_against_training.chart(training))
-    scene = maps.site_map.chart(site, ground)
+    scene = cast(Map, maps.site_map.chart(site, ground))
     caption = "The aircraft, its beam, and the gates that it listens to. Bright is strong clutter."
     notes = dict.fromkeys([*site.notes, *sentences.notes(coverage)])
     body = _BODY.format(
         about=_about(site),
         answer=sentences.with_areas_marked(sentences.answer(coverage)),
         notes=markup.join(Markup("<p>{}</p>").format(note) for note in notes),
-        scene=figure_html(replace(scene, caption=caption)),
+        scene=figure_html(replace(scene, caption=caption, large=True)),
         methods=markup.join(figure_html(maps.coverage_map.chart(site, coverage, n)) for n in names),
         table=_areas(coverage),
         figures=markup.join(map(figure_html, charts)),

@@ -24,6 +24,12 @@ def ground_label(site: Site) -> str:
     return site.tile.label if site.tile else named[site.terrain]
 
 
+def position(site: Site) -> str:
+    north, east = site.latitude, site.longitude
+    place = f"{abs(north):.2f}° {'NS'[north < 0]}, {abs(east):.2f}° {'EW'[east < 0]}"
+    return f"{place}, at {site.altitude:,.0f} m"
+
+
 def basis(result: xr.Dataset) -> str:
     trials = result.attrs["trials"]
     return SINGLE_DRAW if trials <= 1 else f"Mean of {trials:,} draws"
@@ -70,7 +76,6 @@ def area_caption(coverage: xr.Dataset, name: str) -> str:
 
 def answer(coverage: xr.Dataset) -> str:
     """The one sentence: over how much ground each method finds the target."""
-    first, *others = (*map(str, coverage.estimator.values[1:]), OPTIMUM)
     target, often = target_words(coverage), _HOW_OFTEN[least_pd(coverage)]
     beam = f"the beam's {_km2(float(coverage.swath_km2))}"
     if not coverage.area_km2.any():
@@ -78,11 +83,13 @@ def answer(coverage: xr.Dataset) -> str:
             f"Nowhere in {beam} is {target} found {often}, even by the ideal filter: "
             f"{_why_not(coverage)}."
         )
-    area = _area(coverage, first)
-    where = f"over about {_km2(area)}{_land_words(coverage, first)} of" if area else "nowhere in"
+    names = [*map(str, coverage.estimator.values[1:]), OPTIMUM]
+    first = next(name for name in names if _area(coverage, name))
+    where = f"over about {_km2(_area(coverage, first))}{_land_words(coverage, first)} of"
     rest = [
         f"{mention(name)} {f'over {_km2(own)}' if (own := _area(coverage, name)) else 'nowhere'}"
-        for name in others
+        for name in names
+        if name != first
     ]
     sentence = f"{often}, {mention(first)} finds {target} {where} {beam}"
     sentence += f"; {words.listed(rest)}." if rest else "."
@@ -138,7 +145,7 @@ def best_counts(training: xr.Dataset) -> dict[str, int]:
 def best_words(training: xr.Dataset) -> str:
     said = [
         f"{mention(name)} with {best} gates "
-        f"({words.number(training.loss_db.sel(estimator=name, train=best), '.1f')} dB)"
+        f"({words.number(training.loss_db.sel(estimator=name, train=best), '.1f')}\N{NBSP}dB)"
         for name, best in best_counts(training).items()
     ]
     return f"Least loss: {words.listed(said)}." if said else ""

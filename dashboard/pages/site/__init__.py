@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial, wraps
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from ....core.errors import InputError
 from ....core.site.site import Site
-from ...figures.chart import Chart, Figure
+from ...figures.chart import Chart, Figure, Map
 from ...figures.common import words
 from ...figures.html import markup
 from ...figures.site import maps, profiles, sentences
@@ -28,7 +28,7 @@ from .studies import SiteFlow, chosen_range
 
 # The close-ups' frames are never narrower or wider than this, and their words lie on the map
 # above and below the swath: see site.css.
-_CLOSE_UP = {"aspects": (0.6, 2.6), "room": 0.25}
+_CLOSE_UP = {"aspects": (0.8, 3.4), "room": 0.3}
 
 
 def view(session: Session) -> View:
@@ -80,9 +80,10 @@ def _answer(site: Site, found: xr.Dataset | None, meanwhile: str) -> Markup:
     if found is None:
         return markup.headline(meanwhile, " ".join(site.notes[:1]))
     notes = " ".join(sentences.notes(found))
-    early = "So far: " * bool(found.target_pd.isnull().all("estimator").any())
-    said = sentences.with_areas_marked(sentences.answer(found))
-    lead = Markup('<p class="lead">{}{}</p>').format(early, said)
+    said, done = sentences.answer(found), found.target_pd.notnull().any("estimator").values
+    if not done.all():
+        said = f"From {done.sum()} of {done.size} ranges so far: {said[0].lower()}{said[1:]}"
+    lead = Markup('<p class="lead">{}</p>').format(sentences.with_areas_marked(said))
     folded = Markup('<details class="notes"><summary>{}</summary></details>')
     return lead + (folded.format(notes) if notes else "")
 
@@ -147,11 +148,15 @@ def _scene(site: Site, rough: Any, fine: Any, found: Any, view: Frame | None, **
     # The browser is about to leave a view that has lost the scene.
     view = view if view and view.within(whole_scene(site)) else None
     ground = rough if fine is None else fine
-    return maps.site_map.function(site, ground, found, view=view, rough=fine is None, **more)
+    chart = maps.site_map.function(site, ground, found, view=view, rough=fine is None, **more)
+    hint = "Drag the aircraft, or click the ground."
+    caption = f"{hint} It flies over {sentences.position(site)}."
+    return replace(cast(Map, chart), caption=caption, zoom=view, large=True)
 
 
 def _close_up(site: Site, fine: Any, found: Any, **more: Any) -> Chart:
-    return maps.coverage_map.function(site, found, rough=fine is None, **more)
+    chart = maps.coverage_map.function(site, found, rough=fine is None, **more)
+    return replace(chart, caption="Not worked out yet.") if found is None else chart
 
 
 def _beside(flow: SiteFlow, places: Places) -> Box:

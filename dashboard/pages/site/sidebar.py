@@ -9,6 +9,7 @@ from ....core import simulate
 from ....core.errors import unknown_name
 from ....core.scene.toml_format import MAX_BYTES
 from ....core.site.fields import FIELDS, GROUPS, PRESETS, TERRAINS
+from ....core.site.placing import placed_over
 from ....core.site.site import Site
 from ....core.terrain import Terrain, read_terrain
 from ...runtime.calls import call
@@ -21,7 +22,6 @@ from ...widgets.controls import Control, button, control, fold, slider
 from ...widgets.form import Description, live_form
 from ...widgets.upload import Upload, safe_name
 from .places import Places
-from .placing import placed_over
 from .saving import report_saver
 from .studies import SiteFlow
 

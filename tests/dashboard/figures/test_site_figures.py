@@ -6,12 +6,13 @@ import holoviews as hv
 import numpy as np
 import pytest
 from pytest import approx
+from support.elevation import island, write_hgt
 
-from clutterscope.core import Site, coverage
+from clutterscope.core import Site, coverage, range_doppler
 from clutterscope.dashboard.cli import main
 from clutterscope.dashboard.figures.chart import Image
 from clutterscope.dashboard.figures.export import to_csv
-from clutterscope.dashboard.figures.site import maps, sentences
+from clutterscope.dashboard.figures.site import maps, profiles, sentences
 from clutterscope.dashboard.figures.site.frames import KM_A_DEGREE, close_up
 from clutterscope.dashboard.figures.site.relief import draped, shaded_relief
 from clutterscope.dashboard.widgets.map_card import MapPlot
@@ -49,6 +50,50 @@ def test_the_sentence_gives_the_area_that_the_map_shows(found):
     said = float(re.search(r"about ([\d.]+) km²", sentences.answer(found))[1])
     assert said == approx(found.area_km2.sel(estimator="shrinkage", least_pd=0.9).item(), rel=0.05)
     assert (image.z >= 0.9).sum() * pixel == approx(said, rel=0.25)
+
+
+def test_the_outline_encloses_that_area_and_the_land_in_it_is_counted(found):
+    chart = maps.coverage_map.chart(SMALL, found, "shrinkage")
+    (edge,) = (layer for layer in chart.layers if layer.name == "Found")
+    x, y = KM_A_DEGREE * chart.squeeze * (edge.x - SMALL.longitude), KM_A_DEGREE * edge.y
+    one = found.sel(estimator="shrinkage", least_pd=0.9)
+    enclosed = abs(np.nansum((x[1:] + x[:-1]) / 2 * np.diff(y)))
+    assert enclosed == approx(one.area_km2.item(), rel=0.25)
+    counted = (one.map_pd >= 0.9).values
+    dry = ~SMALL.elevation.water(one.latitude.values[counted], one.longitude.values[counted])
+    assert 0 < dry.mean() < 1 and "km² on land" in sentences.answer(found)
+    assert one.land_km2.item() == approx(one.cell_km2.values[counted][dry].sum(), rel=0.1)
+
+
+def test_the_sentence_leads_with_a_filter_that_finds_the_target(found):
+    blind = found.assign(area_km2=found.area_km2.where(found.estimator != "shrinkage", 0))
+    assert re.search(r"the ideal filter finds .* km²; shrinkage nowhere\.", sentences.answer(blind))
+
+
+def test_a_speed_that_the_radar_takes_for_another_is_named(found):
+    assert "repeat" not in " ".join(sentences.notes(found))
+    # At 10 GHz and 8 kHz, 119.9 m/s is one whole cycle a pulse.
+    assert "receding at 19.9 m/s" in sentences.notes(found.assign_attrs(target_speed=100))[-1]
+
+
+@pytest.mark.parametrize(("train", "is_clean"), [(4, False), (64, True)])
+def test_the_picture_after_is_level_and_owns_up_to_the_clutter_that_is_left(train, is_clean):
+    site = Site.preset("smooth-earth").replace(channels=6, pulses=6)
+    pictures = range_doppler(site, "shrinkage", train, near_km=130, far_km=131, workers=1)
+    # Noise of unit power has a median of ln 2. Four gates measure it only roughly.
+    assert pictures.before.median() > 100
+    assert pictures.statistic.median() == approx(np.log(2), rel=0.5)
+    assert ("is left" not in profiles.echoes_after.chart(pictures).caption) == is_clean
+
+
+def test_a_swath_off_its_tile_is_refused_with_a_place_that_fits(tmp_path, capsys):
+    tile = write_hgt(tmp_path / "N10E020.hgt", island, 10, 20, side=121)
+    command = ["coverage", "nose", "--set", f"terrain={tile}", "-o", str(tmp_path / "a.nc")]
+    assert main(command) == 2
+    said = capsys.readouterr().err
+    assert "leaves the tile N10E020.hgt" in said
+    quick = ["--set", "pulses=2", "--ranges", "2", "--trials", "1", "--workers", "1"]
+    assert main([*command, *quick, *said.split("fit with")[1].strip(" .\n").split()]) == 0
 
 
 def test_a_target_that_is_never_found_is_said_to_be():

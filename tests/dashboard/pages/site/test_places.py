@@ -7,9 +7,9 @@ import pytest
 from support.elevation import island, write_geotiff
 
 from clutterscope.core import InputError, Site
+from clutterscope.core.site.placing import placed_over
 from clutterscope.core.terrain import read_terrain
 from clutterscope.dashboard.pages.site.places import Places
-from clutterscope.dashboard.pages.site.placing import placed_over
 from clutterscope.dashboard.pages.site.studies import SiteFlow
 from clutterscope.dashboard.runtime.session import Session
 from clutterscope.dashboard.state import link

@@ -4,12 +4,10 @@ from math import ceil
 
 import numpy as np
 
-from ....core.errors import InputError
-from ....core.site import geometry
-from ....core.site.site import Site
-from ....core.terrain import Terrain
-from ...figures.common import words
-from ...figures.site.frames import swath
+from ..errors import InputError
+from ..terrain import Terrain
+from . import geometry
+from .site import Site
 
 _CLEARANCE = 500.0
 
@@ -58,7 +56,7 @@ def _aimed(site: Site, aim: geometry.Point, tile: Terrain) -> Site:
     """The targets go along, and keep their places in the beam."""
     moved = site
     for _ in range(4):
-        latitude, longitude = ((each.min() + each.max()) / 2 for each in swath(moved))
+        latitude, longitude = ((each.min() + each.max()) / 2 for each in _corners(moved))
         moved = moved.replace(
             latitude=round(float(np.clip(moved.latitude + aim.latitude - latitude, -89, 89)), 4),
             longitude=_east(moved.longitude + aim.longitude - longitude),
@@ -75,6 +73,13 @@ def _aimed(site: Site, aim: geometry.Point, tile: Terrain) -> Site:
     return moved.replace(targets=targets)
 
 
+def _corners(site: Site) -> geometry.Point:
+    """Points along the near and far ends of the main lobe's ground."""
+    bearings = geometry.bearing_of(site, np.linspace(*geometry.beam_sector(site), 41))
+    slant = np.minimum(1e3 * np.array([[site.near_km], [site.far_km]]), site.reach)
+    return geometry.place(site, bearings, geometry.ground_distance(site, slant))
+
+
 def _east(longitude: float) -> float:
     return round((float(longitude) + 180) % 360 - 180, 4)
 
@@ -88,15 +93,14 @@ def _fits(site: Site) -> bool:
 
 
 def _changes(before: Site, after: Site, tile: Terrain) -> str:
-    said = ["moved to look at it" + ", with its targets" * bool(after.targets)]
+    along = ", with its targets" * bool(after.targets)
+    said = [f"The beam did not fit {tile.label}, so the aircraft was moved to look at it{along}."]
     if after.altitude != before.altitude:
-        said.append(f"raised to {after.altitude:,.0f} m")
+        said.append(f"It now flies at {after.altitude:,.0f} m.")
     if (after.near_km, after.far_km) != (before.near_km, before.far_km):
-        said.append(
-            f"given a swath of {words.brief(after.near_km)} to {words.brief(after.far_km)} km"
-        )
-    lost = len(before.targets) - len(after.targets)
-    left = f" {words.count(lost, 'target')} fell off the tile." * bool(lost)
+        said.append(f"Its swath is now {after.near_km:.3g} to {after.far_km:.3g} km.")
+    if lost := len(before.targets) - len(after.targets):
+        said.append(f"Of the {len(before.targets)} targets, {lost} fell off the tile.")
     if hidden := int((~after.true_targets().visible).sum()):
-        left += f" Hills hide {hidden} of the {len(after.targets)} targets there."
-    return f"The beam did not fit {tile.label}, so the aircraft was {words.listed(said)}.{left}"
+        said.append(f"Hills hide {hidden} of the {len(after.targets)} targets there.")
+    return " ".join(said)
