@@ -59,7 +59,7 @@ def site_map(site: Site, coverage: xr.Dataset | None) -> Map:
 
 
 def site_notes(coverage: xr.Dataset | None) -> str:
-    return "" if coverage is None else " ".join(coverage.attrs["notes"].splitlines())
+    return "" if coverage is None else " ".join(sentences.notes(coverage))
 
 
 def recording_words(searched: Searched | None) -> Markup:

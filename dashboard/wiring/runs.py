@@ -70,7 +70,7 @@ class Runs:
         for name, run in list(self.runs.items()):
             if calls.get(name) != run.call or (resume and not (run.finished or run.active)):
                 self._stop(self.runs.pop(name))
-        self.runs = {name: self.runs.get(name) or Run(call) for name, call in calls.items()}
+        self.runs = {name: self.runs.get(name) or self._new(call) for name, call in calls.items()}
         # A tab that has just opened is in no drag, so it need not wait for one to end.
         self._advance(settle=not resume)
 
@@ -103,6 +103,9 @@ class Runs:
         )
         awaited = any(run.call.costly and run.active for run in runs)
         self._session.browser.mark_awaited(str(self.bar.name), still_computing() if awaited else "")
+
+    def _new(self, call: Call) -> Run:
+        return Run(call)
 
     def _may_start(self, run: Run) -> bool:
         quick = (other for other in self.runs.values() if not other.call.costly)

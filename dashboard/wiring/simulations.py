@@ -58,11 +58,11 @@ class Simulations(Runs):
     def _turn_of(self, name: str) -> int:
         return next((k for k, names in enumerate(self.turns) if name in names), len(self.turns))
 
-    def _start(self, run: Run, settle: bool) -> None:
-        if outcome := shared_runs.known(run.call, self._until_precise):
-            (run.result, run.stopped_at), run.done, run.total = outcome, 1, 1
-        else:
-            super()._start(run, settle)
+    def _new(self, call: Call) -> Run:
+        """A result that some tab already has waits for no turn."""
+        if outcome := shared_runs.known(call, self._until_precise):
+            return Run(call, False, None, outcome.result, 1, 1, stopped_at=outcome.stopped_at)
+        return Run(call)
 
     def _work(self, run: Run, progress: OnProgress) -> Any:
         if run.call.instant:

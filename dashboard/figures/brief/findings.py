@@ -21,6 +21,7 @@ from ....core.studies.briefing.verdicts import (
 from ....core.studies.planning.plan import PROMISE_DB
 from ..common import words
 from ..common.style import estimator_label
+from .curves import pd_table, samples_to_find, span
 
 CANNOT_RUN = "can’t run"
 # A target lies beside the clutter if that costs the ideal filter less than this, and a filter
@@ -37,9 +38,9 @@ _MENTIONS = {
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """``verdict`` comes from ``judge``, ``needs`` from ``plan``, and ``pulse_costs`` from
-    ``by_pulse_error``. The last two may still be running. ``awaited`` names a chosen method that
-    the verdict does not have yet.
+    """``verdict`` comes from ``judge``, ``needs`` from ``plan``, ``pulse_costs`` from
+    ``by_pulse_error`` and ``curves`` from ``detection_by_samples``. The last three may still be
+    running. ``awaited`` names a chosen method that the verdict does not have yet.
 
     A method left unnamed is the ``lead``: the best of those that were chosen.
     """
@@ -48,6 +49,7 @@ class Findings:
     verdict: xr.Dataset
     needs: xr.Dataset | None
     pulse_costs: xr.Dataset | None = None
+    curves: xr.Dataset | None = None
     awaited: str = ""
 
     @property
@@ -147,6 +149,25 @@ class Findings:
             return "out of reach"
         rough = basis == "closed form" or 2 * self.planned("loss_error_db", method) > PROMISE_DB
         return f"{'about ' * (rough and not self.at_floor(method))}{needed:,.0f}"
+
+    def finding_takes_more(self, method: str) -> str:
+        """The samples that finding the target takes, where those for the loss are too few.
+
+        With few samples a detector's threshold is unsure, even if its filter loses little.
+        """
+        if self.curves is None:
+            return ""
+        counts, rows = pd_table(self.verdict, self.curves)
+        missed = rows[method][0] < 100 * float(self.verdict.required_pd)
+        likely, surely = samples_to_find(self.verdict, self.curves, method)
+        seen = (missed & (counts >= self.needed(method))).any()
+        return span(likely, surely) if seen and not isnan(likely) else ""
+
+    def finds_it_with_those(self, method: str) -> bool:
+        """Whether the samples for the loss are known to find the target too."""
+        if self.curves is None:
+            return False
+        return samples_to_find(self.verdict, self.curves, method)[0] <= self.needed(method)
 
 
 def lead_of(verdict: xr.Dataset) -> str:

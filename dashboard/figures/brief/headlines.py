@@ -41,15 +41,18 @@ def headlines(found: Findings, pinned: Findings | None = None) -> Markup:
         return [*rows, ("over pinned", write(gain_over(found, pinned)))] if pinned else rows
 
     limit = f"{float(found.verdict.required_loss_db):g}\N{NO-BREAK SPACE}dB"
-    purpose = f"For this target to lose at most {limit}."
+    purpose = f"To lose at most {limit}. Finding it may take more."
+    if found.finding_takes_more(found.lead) or found.finds_it_with_those(found.lead):
+        purpose = f"To find it, and lose at most {limit}."
     if found.beside_the_clutter:
         purpose = "Only for this target, beside the clutter."
-    floors = any(map(found.at_floor, (found.lead, *thrifty))) or (pinned and pinned.at_floor())
+    counts = each(_samples, thrifty)
+    floors = any(count.endswith("*") for _, count in counts)
     doubt = "Too few draws to tell this from no gain." * (found.sees(found.baseline) == "unclear")
     tiles = [
         (
             "Samples needed",
-            each(_samples, thrifty),
+            counts,
             f"{purpose}{' *Its minimum.' if floors else ''}",
         ),
         (
@@ -87,7 +90,7 @@ def _short(method: str) -> str:
 
 
 def _samples(found: Findings, method: str) -> str:
-    return found.samples(method) + ("*" if found.at_floor(method) else "")
+    return found.finding_takes_more(method) or found.samples(method) + "*" * found.at_floor(method)
 
 
 def _slowest(found: Findings, method: str) -> str:

@@ -1,6 +1,7 @@
 """The brief as one self-contained HTML file."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import xarray as xr
 from markupsafe import Markup
@@ -15,7 +16,8 @@ from ....core.studies.briefing.verdicts import (
 from ..html import markup
 from ..html.document import document, figure_html
 from ..html.radar_facts import scene_warning
-from .decision import COLUMNS, decision
+from .curves import COLUMNS
+from .decision import decision
 from .findings import Findings, simulated_radar
 from .headlines import headlines
 from .pictures import after, before
@@ -81,12 +83,15 @@ def report(
     ``exhibits`` are sections on a site or a recording.
     """
     s = found.scenario
-    pictured = {found: echoes}
-    pictured |= {Findings(each, verdict, found.needs): seen for each, seen, verdict in others}
-    rungs = sorted(pictured, key=lambda rung: rung.scenario.n)
+    others = list(others)
+    pictured = {each.n: seen for each, seen, _ in others} | {s.n: echoes}
+    rungs = [found, *(Findings(each, verdict, found.needs) for each, _, verdict in others)]
+    rungs.sort(key=lambda rung: rung.scenario.n)
+    curves = _curves(rungs) if rungs[1:] else None
 
     def at_each(write: Callable[[Findings], str]) -> Markup:
-        return alternatives(map(write, rungs), rungs.index(found))
+        whole = (replace(rung, curves=curves) for rung in rungs)
+        return alternatives(map(write, whole), rungs.index(found))
 
     notes = [*found.verdict.attrs["notes"].splitlines(), *_plan_notes(found)]
     limits = Markup("<h2>Notes for the engineer</h2><ul>{}</ul>").format(
@@ -100,9 +105,11 @@ def report(
         warning=scene_warning(s),
         chooser=chooser(rungs, found) if rungs[1:] else "",
         closing=at_each(lambda rung: _conclusion(rung, pinned)),
-        decision=figure_html(decision.chart(found.verdict, _curves(rungs))) if rungs[1:] else "",
+        decision=figure_html(decision.chart(found.verdict, curves)) if rungs[1:] else "",
         before=figure_html(before.chart(echoes, found.verdict)),
-        after=at_each(lambda rung: figure_html(after.chart(pictured[rung], rung.verdict))),
+        after=at_each(
+            lambda rung: figure_html(after.chart(pictured[rung.scenario.n], rung.verdict))
+        ),
         numbers=at_each(
             lambda rung: _NUMBERS.format(requirements_table(rung, pinned), headlines(rung, pinned))
         ),

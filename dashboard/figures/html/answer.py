@@ -78,6 +78,10 @@ def _about_method(found: Findings) -> str:
 def _about_gates(found: Findings) -> str:
     method, limit = best_method(found), float(found.verdict.required_loss_db)
     text = f"To lose at most {limit:g} dB at this target."
+    if found.finding_takes_more(method):
+        return f"To find this target. For a loss of at most {limit:g} dB: {found.samples(method)}."
+    if not found.finds_it_with_those(method):
+        text += " Finding it may take more."
     if found.at_floor(method):
         return f"{text} It is the fewest that the method accepts."
     needs = {e: found.needed(e) for e in found.verdict.estimator.values if found.needed(e) > 0}
@@ -104,7 +108,11 @@ def summary(found: Findings, early: bool = False) -> Markup:
     method = best_method(found)
     tiles = (
         ("Method", label(method), _about_method(found)),
-        ("Training gates needed", found.samples(method), _about_gates(found)),
+        (
+            "Training gates needed",
+            found.finding_takes_more(method) or found.samples(method),
+            _about_gates(found),
+        ),
         ("Slowest target", _slowest(found, method), _about_speed(found)),
     )
     tile = Markup('<section><h2>{}</h2><b>{}</b><p class="caption">{}</p></section>')
@@ -130,7 +138,7 @@ def methods_table(found: Findings) -> Markup:
             words.number(found.value("loss_db", name)),
             percent(found.value("pd", name)),
             _slowest(found, name).removesuffix(" m/s"),
-            found.samples(name),
+            found.finding_takes_more(name) or found.samples(name),
         ]
         for name in running
     ]

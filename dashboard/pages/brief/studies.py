@@ -86,7 +86,7 @@ def _margin(study: Callable[..., Any], state: State, trials: int, *ignored: str)
     return call(study, scene, methods, min(state["trials"] or MAX_TRIALS, trials))
 
 
-def _curves(state: State) -> Call:
+def curves_call(state: State) -> Call:
     return call(detection_by_samples, Result("by_samples"), state["snr_db"], state["pfa"])
 
 
@@ -107,11 +107,7 @@ def declare(flow: Dataflow) -> None:
         ):
             add(side + name, partial(_on_side, side, source))
         flow.apart(f"{side}needs", f"{side}pulse_costs")
-    flow.simulated(
-        "by_samples", lambda state: _margin(by_samples, state, curve_trials(state.scenario), "n")
-    )
-    flow.instant("curves", _curves)
-    flow.apart("by_samples")
+    _declare_curves(flow)
     flow.simulations.turns = [
         [side + "runs" for side in SIDES],
         ["by_samples"],
@@ -126,6 +122,16 @@ def declare_verdict(flow: Dataflow) -> None:
     flow.instant("verdict", partial(verdict_call, "runs"))
     flow.simulated("needs", _needs)
     flow.apart("needs")
+    _declare_curves(flow)
+    flow.simulations.turns = [["runs"], ["needs"]]
+
+
+def _declare_curves(flow: Dataflow) -> None:
+    flow.simulated(
+        "by_samples", lambda state: _margin(by_samples, state, curve_trials(state.scenario), "n")
+    )
+    flow.instant("curves", curves_call)
+    flow.apart("by_samples")
 
 
 def _on_side(side: str, source: Callable[[State], Call], state: State) -> Call | None:
@@ -137,9 +143,9 @@ def text(flow: Dataflow, write: Callable[[Findings, Findings | None], str], kind
     """A text from the best findings so far, of the scenario on show and of any pinned one."""
 
     def written(*results: Any, scenarios: list[Any], awaited: str) -> str:
-        pinned = scenarios[1] and _best(scenarios[1], *results[len(_SHOWN) :])
+        pinned = scenarios[1] and _best(scenarios[1], *results[len(_SHOWN) : -1])
         found = _best(scenarios[0], *results[: len(_SHOWN)])
-        return write(replace(found, awaited=awaited), pinned)
+        return write(replace(found, curves=results[-1], awaited=awaited), pinned)
 
     def scenarios(state: State) -> dict[str, Any]:
         late = (name for name in state["brief_estimators"] if name not in _methods(state))
@@ -149,7 +155,7 @@ def text(flow: Dataflow, write: Callable[[Findings, Findings | None], str], kind
         }
 
     names = [side + name for side in SIDES for name in _SHOWN]
-    return flow.text(written, *names, options=scenarios, kind=kind)
+    return flow.text(written, *names, "curves", options=scenarios, kind=kind)
 
 
 def steadier(first_verdict: Any, verdict: Any) -> Any:

@@ -57,14 +57,18 @@ def view(session: Session) -> View:
     studies.declare_verdict(flow)
 
     def text(write: Callable[..., str], kind: str, tell_early: bool = False) -> Text:
-        def written(first: Any, verdict: Any, needs: Any, s: Scenario, early: bool) -> str:
-            found = Findings(s, studies.steadier(first, verdict), needs)
+        def written(
+            first: Any, verdict: Any, needs: Any, curves: Any, s: Scenario, early: bool
+        ) -> str:
+            found = Findings(s, studies.steadier(first, verdict), needs, curves=curves)
             return write(found, early) if tell_early else write(found)
 
         def options(state: State) -> dict[str, Any]:
             return {"s": state.scenario, "early": state.quick}
 
-        return flow.text(written, "first_verdict", "verdict", "needs", options=options, kind=kind)
+        return flow.text(
+            written, "first_verdict", "verdict", "needs", "curves", options=options, kind=kind
+        )
 
     def download(content: str) -> None:
         session.tell("")
@@ -143,4 +147,5 @@ def _controls(state: State) -> list[Control]:
 
 def _write(state: State, results: dict[str, Any]) -> str:
     verdict = studies.verdict_call("runs", state).run(results)
-    return answer.answer_file(Findings(state.scenario, verdict, results["needs"]))
+    curves = studies.curves_call(state).run(results)
+    return answer.answer_file(Findings(state.scenario, verdict, results["needs"], curves=curves))

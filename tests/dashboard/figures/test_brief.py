@@ -3,6 +3,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+import xarray as xr
 from support.radars import FOLDED, ONE_CHANNEL
 
 from clutterscope.core import Scenario, plan
@@ -10,6 +11,7 @@ from clutterscope.core.estimators.registry import ESTABLISHED
 from clutterscope.core.studies.briefing.assessment import CANDIDATES, assess
 from clutterscope.core.studies.briefing.echoes import echoes
 from clutterscope.core.studies.briefing.verdicts import judge
+from clutterscope.dashboard.figures.brief.curves import COLUMNS
 from clutterscope.dashboard.figures.brief.decision import decision
 from clutterscope.dashboard.figures.brief.findings import (
     Findings,
@@ -216,3 +218,17 @@ def test_the_example_holds_a_decision():
     assert found.grade("verdict") == "meets"
     assert {found.grade("verdict", rival) for rival in found.rivals} == {"fails"}
     assert "A chosen example" in simulated_radar(s)
+
+
+def test_the_samples_needed_are_enough_to_find_the_target_too():
+    found = findings(WARD.replace(n=16))
+    found = needing(found, **{found.lead: 5, found.baseline: 90})
+    assert "Finding it may take more" in headlines(found)
+
+    def with_curve(*pd):
+        curve = ("estimator", "n"), [pd]
+        axes = {"estimator": [found.lead], "n": [4, 6, 10, 40]}
+        return headlines(replace(found, curves=xr.Dataset(dict.fromkeys(COLUMNS, curve), axes)))
+
+    assert "<b>about 8</b>" in with_curve(0.1, 0.7, 0.88, 1)
+    assert "<b>about 5</b>" in with_curve(0.9, 0.9, 0.9, 1)

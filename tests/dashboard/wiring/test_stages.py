@@ -97,3 +97,19 @@ def test_cancel_keeps_the_quick_result(tab):
 def test_the_script_has_every_method(tab):
     tab.flow.instant("draw", one_draw)
     assert f"draw = {explore.__name__}(s, ['fml', 'auto'])" in tab.flow.script()
+
+
+def test_a_second_tab_gets_what_the_first_has_run_whatever_the_turns():
+    def study(name, names, progress=None):
+        return xr.Dataset(attrs={"said": f"{name} {'+'.join(names)}"})
+
+    for _ in range(2):
+        each = Tab()
+        each.flow.instant("look", lambda state: call(study, "look", state.estimators))
+        each.flow.simulated("runs", lambda state: call(study, "runs", state.estimators))
+        each.flow.simulated("curve", lambda _: call(study, "curve", ()))
+        each.flow.simulations.turns = [["runs"], ["curve"]]
+        text = each.text("look", "runs", "curve")
+        each.flow.set_visible(True)
+        each.run_until(lambda text=text: text.html == "look fml+auto, runs fml+auto, curve ")
+        each.close()
