@@ -93,9 +93,8 @@ def firing_too_often(
         return ", ".join(dict.fromkeys(f"{detector_for(m, d)} on {m}" for d, m in pairs))
 
     notes, measured = [], np.array([not described(name).has_spectrum for name in methods])
-    often, may_be_often, seldom, may_be_seldom = np.array(
-        [times > 2, doubt > 2, (doubt > 0) & (doubt < 0.5), (times > 0) & (times < 0.5)]
-    ).any(axis=-1)
+    signs = times > 2, doubt > 2, (doubt > 0) & (doubt < 0.5), (times > 0) & (times < 0.5)
+    often, may_be_often, seldom, may_be_seldom = (np.asarray(sign.any(axis=-1)) for sign in signs)
     seldom, unsure = seldom & measured, may_be_often | may_be_seldom & measured
     if names := named(often):
         notes.append(

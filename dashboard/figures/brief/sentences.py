@@ -28,7 +28,8 @@ def closing(found: Findings) -> tuple[str, str]:
     opening = "At first look" if found.verdict.attrs["trials"] == 1 else f"With {samples}"
     lead, baseline, verdict = mention(found.lead), found.baseline, found.grade("verdict")
     headline = f"{opening}, {lead} {_OUTCOMES[verdict]}"
-    if found.awaited and verdict != "meets":
+    # No method mends what the ideal filter fails at.
+    if found.awaited and verdict != "meets" and found.verdict.best_pd >= found.verdict.required_pd:
         so_far = f"The best of the others, {lead}, {_OUTCOMES[verdict]}."
         return _capital(f"{mention(found.awaited)} is still computing…"), so_far
     no_gain = found.sees(baseline) in ("same", "less") and found.finds(baseline) in ("same", "less")

@@ -109,7 +109,7 @@ def declare(flow: Dataflow) -> None:
         flow.apart(f"{side}needs", f"{side}pulse_costs")
     _declare_curves(flow)
     flow.simulations.turns = [
-        [side + "runs" for side in SIDES],
+        ["picture", *(side + name for side in SIDES for name in ("first_run", "runs"))],
         ["by_samples"],
     ]
 
@@ -123,7 +123,7 @@ def declare_verdict(flow: Dataflow) -> None:
     flow.simulated("needs", _needs)
     flow.apart("needs")
     _declare_curves(flow)
-    flow.simulations.turns = [["runs"], ["needs"]]
+    flow.simulations.turns = [["first_run", "runs"], ["needs"]]
 
 
 def _declare_curves(flow: Dataflow) -> None:

@@ -198,7 +198,9 @@ def test_a_probability_is_never_rounded_to_certainty():
 
 
 def test_a_miss_is_not_announced_while_a_chosen_method_is_missing():
-    failing, meeting = findings(WARD.replace(snr_db=0)), findings(WARD.replace(n=16))
+    failing = findings(WARD.replace(n=16), methods=("shrinkage",))
+    meeting, hopeless = findings(WARD.replace(n=16)), findings(WARD.replace(snr_db=0))
+    assert closing(replace(hopeless, awaited="auto")) == closing(hopeless)
     assert closing(replace(failing, awaited="auto"))[0] == "Auto is still computing…"
     assert closing(replace(meeting, awaited="auto")) == closing(meeting)
 
