@@ -155,6 +155,12 @@ class Clutter:
         """The Doppler of that ground, not yet wrapped."""
         return float(geometry.ridge_doppler(self.s, self.on_the_cone(gate, angle)[0], angle))
 
+    def is_outshone(self, gate: int, angle: float) -> bool:
+        """Whether the ground that folds in at this angle is brighter than the gate's own."""
+        ray = np.abs(self.azimuths - self.on_the_cone(gate, angle)[1]).argmin()
+        rings = self.density[gate, :, ray]
+        return bool(rings.sum() > 2 * rings[self.own[gate]])
+
     def nodes(self, gate: int) -> Nodes:
         lit = self.density[gate].any(axis=-1)
         density, level = self.density[gate, lit], geometry.cosine(self.sine[gate, lit])

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..scene.kinematics import SPEED_OF_LIGHT
+from ..units import FloatArray
 from . import geometry
 from .parameters import SiteParameters
 from .radar_equation import SEA_CARRIERS
@@ -29,10 +30,28 @@ def notes_on_site(s: SiteParameters) -> list[str]:
     heard = np.minimum(np.minimum(since, s.ambiguous_range - since) / pulse, 1)
     if (eclipsed := heard < 0.8).any():
         notes.append(
-            f"In {eclipsed.sum():,} of the {s.gates:,} gates, a fifth or more of an echo returns "
-            "while the radar transmits. That loss is left out, so targets there are too strong."
+            f"At {_spans(s.range_km, eclipsed)} km, a fifth or more of an echo returns while the "
+            "radar transmits. That loss is left out, so targets there are too strong."
         )
-    return notes
+    fastest = max((target.speed for target in s.targets), default=0)
+    return notes + on_range_walk(s, fastest)
+
+
+def on_range_walk(s: SiteParameters, target_speed: float) -> list[str]:
+    """Of an echo in the beam that closes at the ground's speed there, and this much more."""
+    ground = s.speed * abs(np.sin(np.radians(s.look_angle + s.crab)))
+    gates = (ground + abs(target_speed)) * (s.pulses - 1) / s.prf / s.gate_depth
+    note = (
+        "An echo may move by over half a gate during the pulses. It is kept in one gate, as if "
+        "that walk were corrected, so an uncorrected radar would do worse."
+    )
+    return [note] * bool(gates > 0.5)
+
+
+def _spans(range_km: FloatArray, chosen: np.ndarray) -> str:
+    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
+    spans = [f"{range_km[first]:.1f} to {range_km[stop - 1]:.1f}" for first, stop in edges[:3]]
+    return ", ".join(spans) + " and more" * (len(edges) > 3)
 
 
 def _on_the_sea(s: SiteParameters) -> list[str]:

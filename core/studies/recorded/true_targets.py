@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ...recordings import remarks
 from ...recordings.true_targets import true_targets
 from ...results.datasets import labelled
 from ...site.views import FLOOR_DB
-from ...units import power
+from ...units import power, to_db
 from .recording import Recording
 
 FOUND, MISSED = "found", "missed"
@@ -24,6 +25,7 @@ _LABELS = {
 }
 # A detection is of a target within a gate of it, whose steering vector is this much alike.
 _GATES_APART, _ALIKE = 1, 0.4
+_MOST_EXPLAINED = 8
 
 
 def marked_search(result: xr.Dataset, recording: Recording) -> xr.Dataset:
@@ -39,7 +41,26 @@ def marked_search(result: xr.Dataset, recording: Recording) -> xr.Dataset:
     alike[status != FOUND] = 0
     numbers = np.where((alike > _ALIKE).any(axis=0), alike.argmax(axis=0) + 1, 0)
     which = {"true_number": labelled("detection", numbers, "Which true target it is, or 0")}
+    notes = [*remarks(result, "notes"), *_on_misses(result, true, status)]
+    result = result.assign_attrs(notes="\n".join(notes))
     return result.assign(_variables(recording, true, status, "true_target") | which)
+
+
+def _on_misses(result: xr.Dataset, true: dict[str, Any], status: np.ndarray) -> list[str]:
+    """How near to the threshold they came, since their SNR alone may promise more."""
+    if not len(missed := np.flatnonzero(status == MISSED)[:_MOST_EXPLAINED]):
+        return []
+    seen, dopplers = result["after"].sel(range=true["gate"][missed]), result["map_doppler"].values
+    rows = np.abs((dopplers[:, None] - true["doppler"][missed] + 0.5) % 1 - 0.5).argmin(axis=0)
+    reached = to_db(seen.values[rows, np.arange(len(rows))])
+    each = ", ".join(
+        f"{db:.0f} dB for target {k + 1}" for k, db in zip(missed, reached, strict=True)
+    )
+    threshold = to_db(result["threshold"].item())
+    return [
+        "A true target's SNR is over the noise alone. Over the clutter too, the strongest cell at "
+        f"its gate and Doppler has {each}. The threshold is {threshold:.1f} dB."
+    ]
 
 
 def marked_scan(result: xr.Dataset, recording: Recording) -> xr.Dataset:

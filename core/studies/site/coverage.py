@@ -17,6 +17,7 @@ from ...scene.kinematics import doppler_per_speed
 from ...simulation.runner import TRIALS, OnProgress, Progress, run_trials
 from ...site import geometry
 from ...site.fields import RCS
+from ...site.notes import on_range_walk
 from ...site.radar_equation import point_echo
 from ...site.relief import HALF_POWER, surface, trace
 from ...site.site import Site
@@ -134,6 +135,7 @@ class _Tally:
         self.attrs: dict[str, Any] = {"rcs": rcs, "target_speed": speed, "pfa": s.pfa}
         self.dopplers, self.footprint = doppler_axis(s), Footprint(s, rcs)
         self.visible, self.notes = _under_the_beam(s, gates)
+        self.notes += on_range_walk(s, speed)
         self.ridges, self.snr = np.zeros((2, len(gates)))
         self._means, self._mapped = [RunningMean() for _ in gates], dict[int, Outcome]()
 

@@ -38,7 +38,14 @@ def on_training(around: Neighbourhood, tested: np.ndarray, methods: Sequence[str
             "more of them can hurt. Try Doppler warping."
         )
     if around.warp and not (s.crab and s.speed):
-        notes.append("With no crab, the ridge is the same at every range, so warping does nothing.")
+        cause = "With no crab" if s.speed else "At rest"
+        notes.append(f"{cause}, the ridge is the same at every range, so warping does nothing.")
+    clutter, rows = around.echoes.clutter, map(around.echoes.row, tested.tolist())
+    if s.crab and s.speed and (count := sum(clutter.is_outshone(k, s.look_angle) for k in rows)):
+        notes.append(
+            f"At {count} of the {len(tested)} ranges, most clutter folds in from other ranges. Its "
+            "ridge moves in its own way, and warping follows only the gate's own ground."
+        )
     if spoilt:
         where = ", ".join(spoilt[:4]) + " and more" * (len(spoilt) > 4)
         notes.append(

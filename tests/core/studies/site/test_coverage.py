@@ -165,12 +165,15 @@ def test_a_cluster_needs_no_elevation_file(tmp_path):
         ({"peak_power": 1e6}, {"train": 4}, "behind the ideal filter"),
         ({"targets": [(32.66, -117.868, 1e4, 0, 0, 0)]}, {"train": 40}, "own targets are among"),
         ({"terrain": "coast"}, {}, "sea is taken as still"),
-        ({"pulse_length": 2e-4}, {}, "while the radar transmits"),
+        ({"pulse_length": 2e-4}, {}, "At 12.0 to 14.0 km, a fifth or more of an echo returns"),
+        ({"crab": 90, "prf": 18e3}, {"warp": True}, "folds in from other ranges"),
+        ({}, {"target_speed": 4000}, "over half a gate"),
     ],
 )
 def test_a_known_weakness_is_said(changes, options, words):
     common = {"ranges": 1, "trials": 1, "workers": 1}
     assert words in coverage(WIDE.replace(**changes), **options, **common).attrs["notes"]
+    assert words not in coverage(WIDE.replace(peak_power=10), **common).attrs["notes"]
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """A simulated cube has the site's own statistics, and goes on like any recording."""
 
+import re
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -91,6 +93,7 @@ def test_a_search_marks_the_true_targets(stored):
     statuses = [row["status"] for row in true_target_rows(found)]
     assert statuses == ["found", "missed", "outside these gates", "in shadow"]
     assert found.true_number.values.tolist().count(1) == 1
+    assert re.search(r"has -?\d dB for target 2\. The threshold is 1\d", found.attrs["notes"])
     fewer = search(load_cube(stored[1], pulses="0:4", gates="0:90"))
     assert fewer.true_status.values[:2].tolist() == ["found", "outside these gates"]
     assert fewer.true_snr_db[0] == approx(found.true_snr_db[0].item() - 3.01, abs=0.01)
