@@ -43,7 +43,8 @@ def doubts(found: list[Wave], filters: Filters) -> tuple[list[str], list[str]]:
     if is_fast.any():
         notes.append(
             f"Gate {gate_list(gates[is_fast])} moves faster than the pulses alone can show. Its "
-            "speed and direction rest on the phases between the transmitters, so on their calibration."
+            "speed and direction rest on the phases between the transmitters, so on their "
+            "calibration."
         )
     return warnings, notes
 

@@ -37,7 +37,7 @@ _STEPS, _MORE_STEPS = (1 / 4, 1 / 16, 1 / 256), 3
 _STENCILS = {axes: np.array(list(product([-1, 0, 1], repeat=axes))) for axes in (2, 3)}
 # What channel and pulse errors leave of a target beside it, after it is subtracted.
 _RESIDUE_ON_ITS_AXES, _RESIDUE_ELSEWHERE = from_db(-15), from_db(-35)
-_NO_RIVAL = from_db(-25)
+_NO_RIVAL, _BEYOND_DOUBT = from_db(-25), from_db(15)
 
 NO_RIVALS = np.empty((0, 2))
 Match = Callable[[SteeringList], FloatArray]
@@ -123,6 +123,11 @@ class Resolver:
             [Wave(column, *each) for each in found], judged, cells, whole / self._level(left)
         )
         waves = [wave for wave in waves if wave.statistic > threshold]
+        for k, wave in enumerate(waves):
+            # A bent echo's own residue sets its gate's level, so its gates would seem alike.
+            if wave.verdict is Verdict.MISFIT and wave.statistic > _BEYOND_DOUBT * threshold:
+                in_its_cell = whole[cells.cell_of(wave.place)]
+                waves[k] = wave._replace(statistic=max(wave.statistic, in_its_cell))
         # Two that the filter cannot tell apart each take the other's credit.
         is_shared = not waves and len(places) > 1 and overlap.max() > _SHARED
         return self.waves(column, y, threshold, most=1) if is_shared else waves
