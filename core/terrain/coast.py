@@ -24,6 +24,7 @@ HILLS_KM, RANGES_KM, SHORE_KM = 37.0, 97.0, 71.0
 class GeneratedCoast(Terrain):
     label = "a generated coast"
     notes = ("The coast is generated from a seed. It is not San Diego, nor RFView's data.",)
+    steps = (HILLS_KM / POINTS / KM_A_DEGREE[0], HILLS_KM / POINTS / KM_A_DEGREE[1])
 
     def __init__(self, seed: int) -> None:
         self.seed = int(seed)

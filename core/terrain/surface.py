@@ -39,11 +39,13 @@ class Terrain(ABC):
     """Ground over latitude and longitude, in degrees. Two with the same contents are equal.
 
     ``label`` names it on screen, ``notes`` say what was assumed or repaired, and ``digest`` is a
-    short text that stands for its contents.
+    short text that stands for its contents. ``steps`` are the degrees of latitude and longitude
+    between the points at which it has a height of its own.
     """
 
     label: str
     digest: str
+    steps = (0.0, 0.0)
     notes: tuple[str, ...] = ()
     bounds = Bounds(-90.0, 90.0, -180.0, 180.0)
     nbytes = 0
@@ -93,11 +95,11 @@ class Tile(Terrain):
         self.posts, self.sea = np.ascontiguousarray(posts), np.ascontiguousarray(sea)
         self.span, self.label, self.notes = span, label, notes
         self.nbytes = posts.nbytes + sea.nbytes
-        self._steps = (
+        self.steps = (
             (span.north - span.south) / (posts.shape[0] - 1),
             (span.east - span.west) / (posts.shape[1] - 1),
         )
-        up, across = self._steps[0] / 2, self._steps[1] / 2
+        up, across = self.steps[0] / 2, self.steps[1] / 2
         self.bounds = Bounds(
             span.south - up, span.north + up, span.west - across, span.east + across
         )
@@ -117,8 +119,8 @@ class Tile(Terrain):
         if not self.covers(north, east).all():
             raise self._left(north, east)
         rows, columns = self.posts.shape
-        row = np.clip((north - self.span.south) / self._steps[0], 0, rows - 1)
-        column = np.clip((east - self.bounds.west) % 360 / self._steps[1] - 0.5, 0, columns - 1)
+        row = np.clip((north - self.span.south) / self.steps[0], 0, rows - 1)
+        column = np.clip((east - self.bounds.west) % 360 / self.steps[1] - 0.5, 0, columns - 1)
         heights = bilinear(self.posts, row, column)
         water = bilinear(self.sea, row, column) > 0.5
         return np.where(water, 0.0, heights), water

@@ -94,7 +94,8 @@ def test_the_best_training_is_taken_up_and_the_cube_opens_in_recordings(screen):
     screen.press("use_best")
     assert screen.value("site_train") == f"{losses['x'][losses['y'].argmin()]:.0f}"
     screen.choose("site_method", "rcml-el").type("site_train", 4)
-    expect(screen.page.locator(".site-answer")).to_contain_text("needs")
+    expect(screen.card("RCML-EL")).to_contain_text("needs at least 8 training gates")
+    expect(screen.page.locator(".site-answer")).to_contain_text("km²")
     screen.press("cube")
     expect(screen.page.get_by_role("heading", name="In site.nc")).to_be_visible()
 

@@ -41,7 +41,10 @@ def _picture(terrain: Terrain, x: FloatArray, y: FloatArray, km: float) -> NDArr
     height, water = surface(terrain, *np.broadcast_arrays(np.clip(y, -90, 90), x))
     known = terrain.covers(y, x)
     height, land = height.astype(np.float32), ~water & known
-    northward, eastward = np.gradient(height, 1e3 * km)
+    # Between its points a terrain is made of flat faces, which would show as squares close up.
+    blur = 0.4 * np.divide(terrain.steps, (y[1, 0] - y[0, 0], x[1] - x[0]))
+    smooth = ndimage.gaussian_filter(height, np.minimum(blur, 25)) if blur.max() > 0.6 else height
+    northward, eastward = np.gradient(smooth, 1e3 * km)
     sun = (eastward - northward) / np.sqrt(2)
     some = np.s_[:: max(np.count_nonzero(land) // 5000, 1)]
     if land.any():

@@ -24,7 +24,7 @@ from ...widgets.map_card import MapCard
 from ...wiring.views import View
 from .places import Places, places_of
 from .sidebar import sidebar
-from .studies import SiteFlow, chosen_range
+from .studies import SiteFlow, chosen_range, usable_methods, why_left_out
 
 # The close-ups' frames are never narrower or wider than this, and their words lie on the map
 # above and below the swath: see site.css.
@@ -124,11 +124,17 @@ def _maps(flow: SiteFlow, places: Places) -> list[Any]:
             flow.refresh()
 
     def scene_options(state: State) -> dict[str, Any]:
-        chosen = {"layer": state["site_layer"], "estimator": state["site_method"]}
+        site = places.site(state)
+        chosen = {
+            "layer": state["site_layer"],
+            "estimator": site and usable_methods(site, state)[0],
+        }
         return chosen | _gate(places, state) | {"view": seen[0] if seen else None}
 
     def close_up_options(side: str, state: State) -> dict[str, Any]:
-        return _gate(places, state) | {"estimator": state[side], **_CLOSE_UP}
+        site, name = places.site(state), state[side]
+        left_out = site and why_left_out(site, state, name)
+        return _gate(places, state) | {"estimator": name, "left_out": left_out, **_CLOSE_UP}
 
     scene = MapCard(session, _staged(maps.site_map, _scene), tap, drag, look, "site-scene bare")
     cards = [flow.feed(scene, "site", "rough", "ground", "found", options=scene_options)]
@@ -154,9 +160,10 @@ def _scene(site: Site, rough: Any, fine: Any, found: Any, view: Frame | None, **
     return replace(cast(Map, chart), caption=caption, zoom=view, large=True)
 
 
-def _close_up(site: Site, fine: Any, found: Any, **more: Any) -> Chart:
+def _close_up(site: Site, fine: Any, found: Any, left_out: str, **more: Any) -> Chart:
+    found = None if left_out else found
     chart = maps.coverage_map.function(site, found, rough=fine is None, **more)
-    return replace(chart, caption="Not worked out yet.") if found is None else chart
+    return replace(chart, caption=left_out or "Not worked out yet.") if found is None else chart
 
 
 def _beside(flow: SiteFlow, places: Places) -> Box:

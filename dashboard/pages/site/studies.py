@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from math import ceil
 from typing import Any
 
 from .... import core
+from ....core.estimators.registry import lookup
 from ....core.site.site import Site
+from ....core.studies.site.settings import effective
 from ...figures.site.frames import first_range, gates_around, ground_width
 from ...runtime.calls import Call, call, script
 from ...runtime.session import Session
@@ -22,6 +25,22 @@ def methods(state: State) -> tuple[str, ...]:
     return tuple(dict.fromkeys([state["site_method"], state["site_rival"]]))
 
 
+def why_left_out(site: Site, state: State, name: str) -> str:
+    """Empty if the method can run on these training gates."""
+    entry, train = lookup(name), state["site_train"]
+    if not (reason := entry.why_not(site.aperture, effective(site, train))):
+        return ""
+    if (fewest := ceil(entry.fewest(site.p) / effective(site, 1))) > train:
+        reason = f"needs at least {fewest:,} training gates, and has {train:,}."
+    return f"{entry.label} {reason}"
+
+
+def usable_methods(site: Site, state: State) -> tuple[str, ...]:
+    """One that cannot run leaves the other on screen. If neither can, the study says why."""
+    usable = (name for name in methods(state) if not why_left_out(site, state, name))
+    return tuple(usable) or methods(state)
+
+
 def chosen_range(site: Site, state: State) -> float:
     """In km. The swath may have moved away from the one that was clicked."""
     km = state["site_range"]
@@ -35,12 +54,16 @@ def _trained(state: State) -> dict[str, Any]:
 def coverage_call(site: Site, state: State) -> Call:
     target = {"rcs": state["site_rcs"], "target_speed": state["site_speed"]}
     more = {"trials": state["site_trials"], "ranges": _RANGES}
-    return call(core.coverage, site, methods(state), **_trained(state), **target, **more)
+    return call(
+        core.coverage, site, usable_methods(site, state), **_trained(state), **target, **more
+    )
 
 
 def _pictures(site: Site, state: State) -> Call:
     around = gates_around(site, chosen_range(site, state))
-    return call(core.range_doppler, site, methods(state)[:1], **_trained(state), **around)
+    return call(
+        core.range_doppler, site, usable_methods(site, state)[:1], **_trained(state), **around
+    )
 
 
 def _gate(site: Site, state: State) -> Call:
