@@ -22,8 +22,8 @@ const markAbbreviations = (() => {
     if (shown) [shown, tip().hidden] = [null, true]
   }
   function pressed(event) {
-    // Else a label would hand the focus to its box, and bring up a phone's keyboard.
-    if (event.currentTarget.closest("label")?.control?.type === "text") event.preventDefault()
+    // Else a label would hand the focus to its box, and bring up a phone's keyboard or its files.
+    if (["text", "file"].includes(event.currentTarget.closest("label")?.control?.type)) event.preventDefault()
     show(event)
   }
   document.addEventListener("keydown", ({key}) => key === "Escape" && hide())

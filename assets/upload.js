@@ -62,4 +62,5 @@ component("upload", ({model, el}) => {
   window.addEventListener("fileschosen", chosen)
   model.on("remove", () => window.removeEventListener("fileschosen", chosen))
   el.append(zone)
+  markAbbreviations(hint)
 })

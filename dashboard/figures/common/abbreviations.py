@@ -31,5 +31,13 @@ ABBREVIATIONS = {
     "STAP": "Space-time adaptive processing: one filter over all channels and pulses.",
     "CFAR": "Constant false-alarm rate: a threshold that follows the local level.",
     "FFT": "Fast Fourier transform.",
+    "CPI": "Coherent processing interval: the pulses that are processed together.",
+    "FMCW": "Frequency-modulated continuous wave: a radar that reads range from a chirp's beat.",
+    "TI": "Texas Instruments, a maker of millimetre-wave radar boards.",
+    "SRTM": "Shuttle Radar Topography Mission: free heights of the ground, in .hgt files.",
+    "DTED": "Digital Terrain Elevation Data: a file of the ground's heights.",
+    "MAT": "MATLAB's data file.",
+    "WAV": "A sound file, as a sound card records one.",
+    "CSV": "Comma-separated values: a table as plain text.",
     "X-band": "Carriers from 8 to 12 GHz.",
 }

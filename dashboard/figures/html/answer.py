@@ -3,6 +3,7 @@
 Its numbers are the brief's own.
 """
 
+import re
 from collections.abc import Iterable
 from math import isnan, radians, sin
 
@@ -17,6 +18,7 @@ from ...state.needs import unmet_need
 from ..absent import absent_rows
 from ..brief.findings import Findings, basis, decibels, label, mention, percent, speed
 from ..common import words
+from ..common.abbreviations import ABBREVIATIONS
 from . import markup
 from .document import document
 from .radar_facts import assumptions, field_text, radar_facts, scene_warning
@@ -215,4 +217,8 @@ def answer_file(found: Findings) -> str:
         s.to_toml(),
         verdict.attrs["versions"],
     )
+    text = re.sub("<.*?>", " ", body)
+    used = [pair for pair in ABBREVIATIONS.items() if re.search(rf"\b{pair[0]}\b", text)]
+    entries = markup.join(Markup("<p><b>{}</b> {}</p>").format(*pair) for pair in used)
+    body += Markup('<h2>Abbreviations</h2><div class="notes">{}</div>').format(entries)
     return document(f"Answer: {found.title}", body, "answer.css")

@@ -66,7 +66,9 @@ def test_the_answer_names_an_established_method_that_is_ahead_and_blames_a_faint
     table = re.sub(r"(<.*?>)+", " ", answer.methods_table(found))
     for absent in ("RCML-EL", "Sample covariance"):  # Only the first of them was chosen.
         assert f"{absent} needs at least 32 samples" in table
-    assert "<b>mine" not in answer.answer_file(found)
+    saved = answer.answer_file(found)
+    assert "<b>mine" not in saved
+    assert ABBREVIATIONS["Pd"] in saved and "Texas" not in saved
     assert "even the ideal filter" in answer.summary(Findings(s, judge(runs, 0, s.pfa), None))
 
 
