@@ -25,7 +25,7 @@ def site(screen: Screen) -> None:
 def radar(screen: Screen) -> None:
     screen.press("try")
     entered = {"channels": 8, "transmit_elements": 8, "pulses": 16, "n": 48, "snr_db": 15}
-    for name, value in (entered | {"pulse_phase": 1}).items():
+    for name, value in (entered | {"speed": 50, "pulse_phase": 1}).items():
         screen.type(name, value)
 
 
