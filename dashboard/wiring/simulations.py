@@ -29,6 +29,7 @@ class Simulations(Runs):
         super().__init__(session, on_news)
         self.turns: list[list[str]] = []
         self._until_precise, self._painted, self._turn = False, False, Lock()
+        self._held = False
 
     def want(self, calls: Mapping[str, Call], resume: bool = False) -> None:
         """The costly calls that are new then wait for ``painted``."""
@@ -44,8 +45,14 @@ class Simulations(Runs):
         if any(run.waiting for run in self.runs.values()):
             self._advance()
 
+    def hold(self, held: bool) -> None:
+        """No run starts while a drag lasts, however slowly the hand moves."""
+        was, self._held = self._held, held
+        if was and not held:
+            self._advance()
+
     def _may_start(self, run: Run) -> bool:
-        if run.call.costly and not self._painted:
+        if self._held or (run.call.costly and not self._painted):
             return False
         turn = {id(each): self._turn_of(own_name(name)) for name, each in self.runs.items()}
         for other in (each for each in self.runs.values() if each.active):

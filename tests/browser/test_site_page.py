@@ -33,6 +33,8 @@ def test_the_aircraft_is_dragged_a_gate_is_clicked_and_back_undoes_both(screen):
     mouse.down()
     mouse.move(*screen.place_of("site_map", *goal), steps=3)
     screen.until(lambda: beams_apex(screen) == approx(goal, abs=1e-3))
+    screen.page.wait_for_timeout(1000)
+    expect(screen.page.locator(".site-answer")).to_contain_text("Working out")
     assert "site.latitude" not in screen.query
     mouse.up()
     screen.until(lambda: "site.latitude" in screen.query)
@@ -89,7 +91,8 @@ def test_coverage_streams_in_is_cancelled_and_a_file_may_be_dropped_on_the_map(s
 
 @pytest.mark.slow
 def test_the_best_training_is_taken_up_and_the_cube_opens_in_recordings(screen):
-    screen.open(f"{SMALL}&site_view=training&site_train=3").simulated()
+    target = "targets=32.775:-117.27:1000:20:270:0"
+    screen.open(f"{SMALL}&{target}&site_view=training&site_train=3").simulated()
     losses = screen.columns("loss_against_training", "Shrinkage")
     screen.press("use_best")
     assert screen.value("site_train") == f"{losses['x'][losses['y'].argmin()]:.0f}"
@@ -98,6 +101,7 @@ def test_the_best_training_is_taken_up_and_the_cube_opens_in_recordings(screen):
     expect(screen.page.locator(".site-answer")).to_contain_text("km²")
     screen.press("cube")
     expect(screen.page.get_by_role("heading", name="In site.nc")).to_be_visible()
+    expect(screen.page.get_by_text("True targets found").first).to_be_visible()
 
 
 @pytest.mark.slow

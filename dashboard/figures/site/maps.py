@@ -114,7 +114,7 @@ def coverage_map(
     shown = home.shaped(*aspects)
     layers = [
         shaded_relief(
-            site, shown, 4 * _ROUGH_PIXELS if rough else _CLOSE_UP_SHARE * _RELIEF_PIXELS
+            site, shown, 2.5 * _ROUGH_PIXELS if rough else _CLOSE_UP_SHARE * _RELIEF_PIXELS
         ),
         _found(site, coverage, estimator, shown, _CLOSE_UP_SHARE * _LAYER_PIXELS),
         *_edges(coverage, estimator),

@@ -106,6 +106,13 @@ def _maps(flow: SiteFlow, places: Places) -> list[Any]:
             session.tell(f"That is {words.brief(km)} km away, and the gates span {swath}.", "note")
 
     def drag(longitude: float, latitude: float, final: bool) -> None:
+        flow.simulations.hold(True)
+        try:
+            fly(longitude, latitude, final)
+        finally:
+            flow.simulations.hold(not final)
+
+    def fly(longitude: float, latitude: float, final: bool) -> None:
         east = (longitude + 180) % 360 - 180
         place = {"latitude": round(min(max(latitude, -89), 89), 4), "longitude": round(east, 4)}
         try:
