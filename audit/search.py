@@ -23,7 +23,7 @@ _WELL_ABOVE_DB, _ABOVE_DB, _MISSED_BY_CHANCE = 24, 18, 0.05
 # Only a warning about the very weakness excuses it.
 _FALSE_ALARM_WARNINGS = ("Heavy tails",)
 _MISS_WARNING, _MARK_WARNING = "may be missed", "is clutter is unsure"
-_GATES_NAMED = re.compile(r"(?:gates? |gates \()(\d[\d:,]*)")
+_GATES_NAMED = re.compile(r"gates? \(?(\d+(?:(?:[:,]|, | and )\d+)*)")
 
 
 def checks(s: Scenario) -> Iterator[Check]:
@@ -180,7 +180,7 @@ def _warns_at(found: xr.Dataset, phrase: str, target: Target, within: float = 1)
             continue
         if not (named := _GATES_NAMED.search(line)):
             return True
-        for run in named[1].strip(":,").split(","):
+        for run in re.split(",| and ", named[1]):
             first, _, stop = run.partition(":")
             last = int(stop) - 1 if stop else int(first)
             if int(first) - within <= target.gate <= last + within:
