@@ -87,8 +87,8 @@ def _record(path: Path) -> None:
     path.write_bytes(pickle.dumps(recorded))
 
 
-def _visit(browser: Any, command: list[str], sliders: dict[str, int]) -> dict[str, list[float]]:
-    """Launch a server, wait for its plots, and step its sliders, which are given by position."""
+def _visit(browser: Any, command: list[str], sliders: dict[str, str]) -> dict[str, list[float]]:
+    """Launch a server, wait for its plots, and step its sliders, which are given by selector."""
     page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
     start = perf_counter()
     with serving(command=command) as server:
@@ -97,8 +97,8 @@ def _visit(browser: Any, command: list[str], sliders: dict[str, int]) -> dict[st
         seconds = {"launch": [perf_counter() - start]}
         page.wait_for_timeout(500)
         page.evaluate(STOPWATCH)
-        for name, position in sliders.items():
-            page.get_by_role("slider").nth(position).focus()
+        for name, selector in sliders.items():
+            page.locator(selector).focus()
             seconds[name] = []
             for _ in range(MOVES):
                 page.keyboard.press("ArrowRight")
@@ -132,7 +132,10 @@ def measure() -> list[Ratio]:
         frames = Path(folder, "frames")
         _record(frames)
         bare = [sys.executable, str(Path(__file__).with_name("bare_page.py")), str(frames)]
-        rivals = [(SERVE, {"angle": 4, "n": 0}), (bare, {"angle": 0, "n": 1})]
+        rivals = [
+            (SERVE, {name: f'[data-name="{name}"] [type="range"]' for name in ("angle", "n")}),
+            (bare, {"angle": "role=slider >> nth=0", "n": "role=slider >> nth=1"}),
+        ]
         browser, times = chromium.launch(playwright), [{}, {}]
         for launch in range(LAUNCHES):
             for taken, (command, sliders) in zip(times, rivals, strict=True):
@@ -144,7 +147,7 @@ def measure() -> list[Ratio]:
     tab = "A new tab on a running server, to painted plots, against release 0.1"
     rows = (
         ("angle", "Slider to paint, target move, against the bare page", 1.25, 1.1),
-        ("n", "Slider to paint, move of n, against the bare page", 2, 1.5),
+        ("n", "Slider to paint, move of n, against the bare page", 1.8, 1.5),
         ("launch", "Launch to first painted plots, against the bare page", 1.5, 1.2),
     )
     return [Ratio(tab, released / now, 1.5, 3, False, versus(now, released))] + [

@@ -17,16 +17,32 @@ _FFT_PULSES = 48
 
 
 @dataclass(frozen=True, eq=False)
-class SteeringList:
-    """Steering ``vectors`` (p, m) of equal length, in the coordinates of the training data.
+class _OneAngle:
+    """Looks that share an angle are ``each_pulse`` (p, pulses) times ``temporal`` (pulses, m)."""
 
-    ``factors`` (p, pulses) and (pulses, m), where many looks share one angle, multiply to them.
-    """
+    aperture: Aperture
+    basis: Basis
+    angle: Angles
+    dopplers: FloatArray
+
+    @cached_property
+    def each_pulse(self) -> ComplexArray:
+        spatial = self.aperture.spatial(self.angle)
+        return self.basis.to_scene(np.kron(spatial, np.eye(self.aperture.pulses)).astype(complex))
+
+    @cached_property
+    def temporal(self) -> ComplexArray:
+        return self.aperture.temporal(self.dopplers)
+
+
+@dataclass(frozen=True, eq=False)
+class SteeringList:
+    """Steering ``vectors`` (p, m) of equal length, in the coordinates of the training data."""
 
     vectors: ComplexArray
     angles: Angles | None = None
     dopplers: FloatArray | None = None
-    factors: tuple[ComplexArray, ComplexArray] | None = None
+    one_angle: _OneAngle | None = None
 
     paired = True
 
@@ -48,17 +64,20 @@ class SteeringList:
         toward = np.atleast_1d(directions(cosines_of(angles, elevation)) if elevation else angles)
         toward = toward if toward.dtype.names else toward.astype(float)
         pairs = [np.array(x) for x in np.broadcast_arrays(toward, np.asarray(dopplers, float))]
-        vectors, factors = basis.to_scene(aperture.steering(*pairs)), None
-        if toward.size == 1 and pairs[1].size > 1.5 * aperture.pulses and not aperture.offsets:
-            each_pulse = np.kron(aperture.spatial(toward), np.eye(aperture.pulses)).astype(complex)
-            factors = basis.to_scene(each_pulse), aperture.temporal(pairs[1])
-        return cls(vectors, pairs[0], pairs[1], factors)
+        vectors = basis.to_scene(aperture.steering(*pairs))
+        if toward.size > 1 or pairs[1].size <= aperture.pulses or aperture.offsets:
+            return cls(vectors, pairs[0], pairs[1])
+        return cls(vectors, pairs[0], pairs[1], _OneAngle(aperture, basis, toward, pairs[1]))
 
-    def through(self, operator: Callable[[ComplexArray], ComplexArray]) -> ComplexArray:
-        """A linear operator's image of each vector."""
-        if self.factors is None:
-            return operator(self.vectors)
-        return operator(self.factors[0]) @ self.factors[1]
+    def through(
+        self, operator: Callable[[ComplexArray], ComplexArray], cost: int | None = None
+    ) -> ComplexArray:
+        """A linear operator's image of each vector. It takes ``cost`` products an entry, or p."""
+        if one := self.one_angle:
+            (p, looks), pulses = self.vectors.shape, one.aperture.pulses
+            if (p if cost is None else cost) * (looks - pulses) > pulses * looks:
+                return operator(one.each_pulse) @ one.temporal
+        return operator(self.vectors)
 
     @cached_property
     def norm(self) -> float:
@@ -67,7 +86,7 @@ class SteeringList:
 
     @property
     def nbytes(self) -> int:
-        return sum(each.nbytes for each in (self.vectors, *(self.factors or ())))
+        return self.vectors.nbytes * (2 if self.one_angle else 1)
 
     def energy(self, vectors: ComplexArray, weights: FloatArray) -> FloatArray:
         """Σᵢ weights[..., i]·|vᵢᴴa|² for every a, given V (p, k)."""

@@ -50,7 +50,7 @@ class Filter:
         least *= np.finfo(float).eps
         if isinstance(steering, SteeringGrid):
             return _LowRankOnGrid(self, steering, least)
-        return Weighted(steering.through(self.apply), steering, least)
+        return Weighted(steering.through(self.apply, 2 * len(self.gains)), steering, least)
 
 
 class _LowRankOnGrid:

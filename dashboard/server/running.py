@@ -41,6 +41,9 @@ def serve(address: str, port: int, allowed: list[str], logins: str | None, brows
     remember_defaults()
     # It walks each new document for mistakes in plots, which no document has at that point.
     settings.perform_document_validation.set_value(False)
+    # Panel asks each model that it updates for names that it lacks, and Bokeh would seek near ones.
+    if diagnostics := getattr(settings, "perform_error_diagnostics", None):
+        diagnostics.set_value(False)
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(name)s: %(message)s")
     # Its warnings are about tabs that closed in mid-message, which is no one's fault.
     logging.getLogger("bokeh.server.views.ws").setLevel(logging.ERROR)

@@ -1,6 +1,7 @@
 """Small pieces of HTML. A plain string is always escaped; only ``Markup`` passes as it is."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import xarray as xr
 from markupsafe import Markup
@@ -25,6 +26,7 @@ def join(parts: Iterable[str]) -> Markup:
     return Markup("").join(parts)
 
 
+@lru_cache(256)
 def swatch(style: Style, kind: type = Line) -> Markup:
     """A legend key for a layer of this kind."""
     if kind is Points:

@@ -1,0 +1,72 @@
+"""From a click on each view to its first picture in Chromium, against a click on "New draw".
+
+Each view is opened for the first time in its browser tab, from the opening screen, with a seed
+that the server has not seen. The first round warms the server, and does not count.
+"""
+
+from collections import defaultdict
+from itertools import count
+from statistics import median
+from typing import Any
+
+from playwright.sync_api import sync_playwright
+
+from tests.support import chromium
+from tests.support.screen import Screen
+from tests.support.serving import serving
+
+from .ratio import Ratio, versus
+
+ROUNDS = 3
+# The view that is open before, and the button that leads on from it.
+VIEWS = {
+    "Spectrum": ("overview", "spectrum"),
+    "Loss": ("overview", "loss"),
+    "Loss: angle and Doppler": ("loss", "scnr"),
+    "Detection": ("overview", "detection"),
+    "Stress": ("overview", "stress"),
+    "Compare": ("overview", "compare"),
+    "Compare: timing": ("compare", "cost"),
+    "Compare: your radar": ("compare", "radar"),
+    **{page.capitalize(): ("overview", page) for page in ("site", "learn", "brief")},
+}
+
+# From a click to the frame after a plot in view has painted numbers that it did not show before.
+_STOPWATCH = """() => {
+  const plots = () => [...Bokeh.index.all_views()].filter((v) => v.model.renderers && v.frame)
+  const columns = (view) =>
+    view.model.renderers.flatMap((each) => Object.values(each.data_source?.data ?? {}))
+  const old = new Set(plots().flatMap(columns))
+  const isNew = (column) => !old.has(column) && column.length > 0
+  const drawn = (v) => v.el.checkVisibility() && columns(v).some(isNew) && v.has_finished()
+  const stop = () => setTimeout(() => (lap.end = performance.now()))
+  const look = () => (plots().some(drawn) ? stop() : setTimeout(look, 15))
+  const start = () => ((lap.start = performance.now()), look())
+  window.lap = {end: 0}
+  document.addEventListener("click", start, {capture: true, once: true})
+}"""
+
+
+def _timed(screen: Screen, button: Any) -> float:
+    screen.page.evaluate(_STOPWATCH)
+    button.click()
+    screen.page.wait_for_function("lap.end > 0", polling=50)
+    return screen.page.evaluate("lap.end - lap.start") / 1e3
+
+
+def measure() -> list[Ratio]:
+    seconds, draws, seeds = defaultdict(list), defaultdict(list), count(1000, 10)
+    with serving() as server, sync_playwright() as playwright:
+        screen = Screen(chromium.launch(playwright), server.url)
+        for name, (before, view) in [*VIEWS.items()] * (1 + ROUNDS):
+            screen.open(f"preset=paper&seed={next(seeds)}")
+            draws[name].append(_timed(screen, screen.settle().control("draw")))
+            screen.settle().choose("tab", before)
+            button = screen.page.locator(f'button[value="{view}"]').locator("visible=true").first
+            seconds[name].append(_timed(screen, button))
+    draw = median(each for taken in draws.values() for each in taken[1:])
+    return [
+        Ratio(f"{name}, to its first picture", wait / draw, 3, None, True, versus(wait, draw))
+        for name, taken in seconds.items()
+        for wait in [median(taken[1:])]
+    ]
