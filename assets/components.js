@@ -4,9 +4,24 @@ window.clutterscope = {}
 const sheet = new CSSStyleSheet()
 sheet.replaceSync(document.getElementById("component-style").textContent)
 
+/**
+ * At each paint Bokeh writes every renderer's style again, and after each write the browser works out the page's styles anew.
+ * This skips a write that changes nothing. The names are private: without them the page is only slower.
+ */
+function skipSameStyles({style}) {
+  const shared = style?.constructor.prototype
+  const replace = shared?.replace
+  if (!replace || replace.skipsSame) return
+  function value(...given) {
+    if (given.length > 1 || given[0] !== this.css) replace.apply(this, given)
+  }
+  Reflect.defineProperty(shared, "replace", {value: Object.assign(value, {skipsSame: true}), configurable: true, writable: true})
+}
+
 /** Register a component's render function, under the page's one stylesheet. */
 function component(name, render) {
   window.clutterscope[name] = (context) => {
+    skipSameStyles(context.view)
     context.el.getRootNode().adoptedStyleSheets = [sheet]
     // Sizes are the stylesheet's business, so drop those that Panel and Bokeh set.
     context.el.removeAttribute("style")

@@ -1,6 +1,7 @@
 // The address bar. Each finished action is one entry, so that Back and Forward undo and redo.
 const address = (() => {
-  let [model, marker, timer, steps] = []
+  let [model, marker, timer, steps, asked] = []
+  let settled = 0
   let returns = 0
 
   function write() {
@@ -19,6 +20,13 @@ const address = (() => {
     marker.setAttribute("aria-busy", false)
   }
 
+  /** The browser's own work on a new address would hold up the plots, so they go first unless they take long. */
+  function writeWhenIdle() {
+    const now = performance.now()
+    if (now - asked < 500 && (model.busy.length || now - settled < 80)) timer = setTimeout(writeWhenIdle, 40)
+    else write()
+  }
+
   function returned() {
     marker.setAttribute("aria-busy", true)
     model.send_msg({query: location.search, returns: ++returns})
@@ -33,8 +41,9 @@ const address = (() => {
       follow(model, ["query", "steps", "returns"], () => {
         // Changing the address is slow, and browsers limit how often it may be done.
         marker.setAttribute("aria-busy", true)
-        timer ??= setTimeout(write, 120)
+        if (!timer) [asked, timer] = [performance.now(), setTimeout(writeWhenIdle, 120)]
       })
+      model.on("busy", () => (settled = performance.now()))
     },
   }
 })()

@@ -32,7 +32,8 @@ VIEWS = {
 }
 
 # From a click to the frame after a plot in view has painted numbers that it did not show before.
-_STOPWATCH = """() => {
+# “Your radar” has no plot, so there its answer counts.
+_STOPWATCH = """(inWords) => {
   const plots = () => [...Bokeh.index.all_views()].filter((v) => v.model.renderers && v.frame)
   const columns = (view) =>
     view.model.renderers.flatMap((each) => Object.values(each.data_source?.data ?? {}))
@@ -40,15 +41,17 @@ _STOPWATCH = """() => {
   const isNew = (column) => !old.has(column) && column.length > 0
   const drawn = (v) => v.el.checkVisibility() && columns(v).some(isNew) && v.has_finished()
   const stop = () => setTimeout(() => (lap.end = performance.now()))
-  const look = () => (plots().some(drawn) ? stop() : setTimeout(look, 15))
+  const answered = () => [...Bokeh.index.all_views()].some((v) =>
+    v.model.css_classes?.includes("summary") && v.model.data.html && v.el.checkVisibility())
+  const look = () => (plots().some(drawn) || (inWords && answered()) ? stop() : setTimeout(look, 15))
   const start = () => ((lap.start = performance.now()), look())
   window.lap = {end: 0}
   document.addEventListener("click", start, {capture: true, once: true})
 }"""
 
 
-def _timed(screen: Screen, button: Any) -> float:
-    screen.page.evaluate(_STOPWATCH)
+def _timed(screen: Screen, button: Any, in_words: bool = False) -> float:
+    screen.page.evaluate(_STOPWATCH, in_words)
     button.click()
     screen.page.wait_for_function("lap.end > 0", polling=50)
     return screen.page.evaluate("lap.end - lap.start") / 1e3
@@ -63,7 +66,7 @@ def measure() -> list[Ratio]:
             draws[name].append(_timed(screen, screen.settle().control("draw")))
             screen.settle().choose("tab", before)
             button = screen.page.locator(f'button[value="{view}"]').locator("visible=true").first
-            seconds[name].append(_timed(screen, button))
+            seconds[name].append(_timed(screen, button, view == "radar"))
     draw = median(each for taken in draws.values() for each in taken[1:])
     return [
         Ratio(f"{name}, to its first picture", wait / draw, 3, None, True, versus(wait, draw))

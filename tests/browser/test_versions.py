@@ -29,7 +29,7 @@ WITHOUT_THE_SCRIPTS_HOOKS = """{
   Object.defineProperty(window, "WebSocket", {get: () => own, set() {}})
   const define = Reflect.defineProperty
   Reflect.defineProperty = (owner, name, how) =>
-    define(owner, name === "layoutable_views" ? "renamed" : name, how)
+    define(owner, ["layoutable_views", "replace"].includes(name) ? "renamed" : name, how)
 }"""
 
 
