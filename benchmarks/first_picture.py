@@ -43,7 +43,8 @@ _STOPWATCH = """(inWords) => {
   const stop = () => setTimeout(() => (lap.end = performance.now()))
   const answered = () => [...Bokeh.index.all_views()].some((v) =>
     v.model.css_classes?.includes("summary") && v.model.data.html && v.el.checkVisibility())
-  const look = () => (plots().some(drawn) || (inWords && answered()) ? stop() : setTimeout(look, 15))
+  const shown = () => (inWords ? answered() : plots().some(drawn))
+  const look = () => (shown() ? stop() : setTimeout(look, 15))
   const start = () => ((lap.start = performance.now()), look())
   window.lap = {end: 0}
   document.addEventListener("click", start, {capture: true, once: true})

@@ -9,6 +9,12 @@ def one_draw(state: State) -> Call:
     return call(explore, state.scenario, state.estimators)
 
 
+def is_small(state: State) -> bool:
+    """Its fits are quick enough for a first look, which cannot be cancelled."""
+    s = state.scenario
+    return s.p**2 * max(s.n, s.p) <= 2**31
+
+
 def apart_from(state: State, *fields: str) -> Scenario:
     """The scenario with fields that a study ignores reset, so moving them does not restart it."""
     preset = Scenario.preset(state.scenario.origin)

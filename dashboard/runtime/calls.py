@@ -38,9 +38,11 @@ class Call:
     def needs(self) -> list[str]:
         return [arg.source for arg in self.args if isinstance(arg, Result)]
 
-    def argument(self, name: str, default: Any) -> Any:
-        given = dict(zip(signature(self.function).parameters, self.args, strict=False))
-        return {**given, **self.kwargs}.get(name, default)
+    def argument(self, name: str, missing: Any = None) -> Any:
+        """As given, or else the function's default; ``missing`` if it has no such parameter."""
+        bound = signature(self.function).bind_partial(*self.args, **self.kwargs)
+        bound.apply_defaults()
+        return bound.arguments.get(name, missing)
 
     def with_argument(self, name: str, value: Any) -> "Call":
         """The same call, with this argument in its place, or added by name."""

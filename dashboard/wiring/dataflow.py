@@ -1,12 +1,14 @@
 """A screen's wiring: which studies it calls for a state, and which figures show their results."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import xarray as xr
 
+from ...core.errors import InputError
 from ..figures.chart import Figure
 from ..runtime.calls import Call, script
 from ..runtime.components import Text
@@ -32,16 +34,21 @@ class _Output:
     options: Options | None
     prepare: Callable[[list[Any], Mapping[str, Any], bool], Callable[[], None]]
     clear: Callable[[str], None]
+    is_card: bool = False
     shown: Any = None
 
 
 @dataclass(frozen=True)
 class _Stage:
-    """A screen without its costly methods, or with them. ``ready`` is what is not computed here."""
+    """A screen without its costly methods, or with them. ``ready`` is what is not computed here.
+
+    ``looks`` has the first look at each simulation that is still without a result.
+    """
 
     state: State
     calls: dict[str, Call]
     ready: dict[str, Any]
+    looks: dict[str, Call] = field(default_factory=dict)
 
 
 class Dataflow:
@@ -66,12 +73,13 @@ class Dataflow:
         self._sources: dict[str, Source] = {}
         self._simulated: set[str] = set()
         self._apart: set[str] = set()
+        self._looks: dict[str, tuple[Source, bool]] = {}
         self._given: dict[str, Callable[[], tuple[Call, Any] | None]] = {}
         self._held: dict[str, tuple[Call, Any]] = {}
         self._outputs: list[_Output] = []
-        self._memo: dict[tuple[str, bool], tuple[Call, list[Any], Any]] = {}
+        self._memo: dict[tuple[str, str], tuple[Call, list[Any], Any]] = {}
         self._job = LatestJob(session, waits)
-        self._visible = False
+        self._visible, self._opening = False, True
         self._undo: Callable[[], None] | None = None
         self._mark_busy = partial(session.browser.mark_busy, name)
         session.watch(self.refresh)
@@ -84,6 +92,10 @@ class Dataflow:
         """A study that takes ``progress``. Place ``flow.simulations.bar`` on the screen."""
         self._sources[name] = source
         self._simulated.add(name)
+
+    def first_look(self, name: str, source: Source, in_texts: bool = True) -> None:
+        """A quick study that stands in for this simulation until its first trials arrive."""
+        self._looks[name] = source, in_texts
 
     def apart(self, *names: str) -> None:
         """These simulations may lack a method that a figure's other sources have.
@@ -126,7 +138,7 @@ class Dataflow:
             dataset = next((r for r in offered if isinstance(r, xr.Dataset)), None)
             return card.prepare(card.figure.chart(*results, **chosen), dataset, early)
 
-        self._outputs.append(_Output(sources, options, prepare, card.clear))
+        self._outputs.append(_Output(sources, options, prepare, card.clear, is_card=True))
         return card
 
     def text(
@@ -177,11 +189,13 @@ class Dataflow:
             )
             given = {name: result for name, (_, result) in self._held.items()}
             self.simulations.want(self._long_calls(quick_calls, calls, given), resume)
+            looks = self._first_looks(quick)
         except Exception as error:
             self.simulations.want({})
             self.session.post(self._failed, state, error)
             return
-        first, full = _Stage(quick, quick_calls, dict(given)), _Stage(state, calls, dict(given))
+        first = _Stage(quick, quick_calls, dict(given), looks)
+        full = _Stage(state, calls, dict(given))
         runs = self.simulations.runs
         for name, run in runs.items():
             if not run.call.costly:
@@ -194,7 +208,7 @@ class Dataflow:
         used = {name: run.call for name, run in runs.items() if run.result is not None}
         self._mark_busy(True)
         self._job.run(
-            partial(self._compute, first, full),
+            partial(self._compute, first, full, partial(self.session.post, self._draw, used)),
             partial(self._show, self.session.checkpoint(), used),
             partial(self._failed, state),
         )
@@ -206,6 +220,16 @@ class Dataflow:
             if (each := source(state)) and all(need in calls for need in each.needs):
                 calls[name] = each
         return calls
+
+    def _first_looks(self, state: State) -> dict[str, Call]:
+        runs = self.simulations.runs.items()
+        empty = {
+            own_name(name)
+            for name, run in runs
+            if run.active and not run.call.costly and run.result is None
+        }
+        looks = {name: self._looks[name][0](state) for name in empty & self._looks.keys()}
+        return {name: each for name, each in looks.items() if each}
 
     def _long_calls(
         self, quick: dict[str, Call], full: dict[str, Call], given: dict[str, Any]
@@ -219,31 +243,53 @@ class Dataflow:
                 wanted[name] = replace(each.given(given), instant=True)
         return wanted
 
-    def _results(self, stage: _Stage, settled: dict[str, Any]) -> dict[str, Any]:
+    def _results(self, stage: _Stage, settled: dict[str, Any], wanted: set[str]) -> dict[str, Any]:
         ready = settled | stage.ready
         results = dict.fromkeys(self._sources) | ready
         for name, each in stage.calls.items():
             inputs = [results[need] for need in each.needs]
-            if name in ready or any(value is None for value in inputs):
-                continue
-            known = self._memo.get(key := (name, stage.state.quick))
-            if not (known and known[0] == each and _identical(known[1], inputs)):
-                known = self._memo[key] = each, inputs, each.run(results)
-            results[name] = known[2]
+            if name in wanted - ready.keys() and not any(value is None for value in inputs):
+                results[name] = self._run(name, "quick" if stage.state.quick else "", each, results)
         return results
 
-    def _compute(self, first: _Stage, full: _Stage) -> list[Any]:
+    def _run(self, name: str, kind: str, each: Call, results: dict[str, Any]) -> Any:
+        inputs, known = [results[need] for need in each.needs], self._memo.get((name, kind))
+        if not (known and known[0] == each and _identical(known[1], inputs)):
+            known = self._memo[name, kind] = each, inputs, each.run(results)
+        return known[2]
+
+    def _compute(self, first: _Stage, full: _Stage, draw: Callable[[list[Any]], None]) -> list[Any]:
         if not self._visible:  # It was left while this job waited for its turn.
             return []
-        late, quick = following(first.calls, full.calls), self._results(first, {})
-        whole = self._results(full, {name: quick[name] for name in full.calls.keys() - late})
+        lead = next((output for output in self._outputs if output.is_card), None)
+        if lead and self._opening:
+            # The browser builds all the plots of one message before it paints any.
+            self._opening = False
+            draw(self._updates(first, full, [lead], _with_needs(lead.sources, first, full)))
+            rest = [output for output in self._outputs if output is not lead]
+            return self._updates(first, full, rest, set(self._sources))
+        return self._updates(first, full, self._outputs, set(self._sources))
+
+    def _updates(
+        self, first: _Stage, full: _Stage, outputs: list[_Output], wanted: set[str]
+    ) -> list[Any]:
+        late, quick = following(first.calls, full.calls), self._results(first, {}, wanted)
+        settled = {name: quick[name] for name in full.calls.keys() - late}
+        whole = self._results(full, settled, wanted)
         awaited = {name for name in late if whole[name] is None}
         whole |= {name: quick[name] for name in awaited & self._apart}
+        looks = {}
+        for name in wanted & first.looks.keys():
+            with suppress(InputError):  # The simulation will say so itself.
+                looks[name] = self._run(name, "first look", first.looks[name], {})
         updates: list[Any] = []
-        for output in self._outputs:
+        for output in outputs:
             # One figure never mixes the two: its sources must agree on their methods.
             early = not (awaited - self._apart).isdisjoint(output.sources)
             state, results = (first.state, quick) if early else (full.state, whole)
+            results = results | {
+                k: v for k, v in looks.items() if output.is_card or self._looks[k][1]
+            }
             inputs = [results[name] for name in output.sources]
             chosen = output.options(state) if output.options else {}
             if inputs and inputs[0] is None:
@@ -256,10 +302,16 @@ class Dataflow:
 
     def _show(self, undo: Callable[[], None], used: dict[str, Call], updates: list[Any]) -> None:
         self._undo = undo if self._visible else None
+        if self._draw(used, updates):
+            self._mark_busy(self._visible and self._job.has_more)
+            if not self._job.has_more:
+                self.simulations.painted()
+
+    def _draw(self, used: dict[str, Call], updates: list[Any]) -> bool:
         # A single draw may trail a drag by one step, but trials of older settings are never shown.
         wanted = self.simulations.calls
         if any(wanted.get(name) != each for name, each in used.items()):
-            return
+            return False
         for output, shown, update in updates:
             output.shown = shown
             try:
@@ -268,9 +320,7 @@ class Dataflow:
                 output.shown = None
                 self.session.tell(explain(error))
                 self.session.attempt(output.clear, "This could not be drawn.")
-        self._mark_busy(self._visible and self._job.has_more)
-        if not self._job.has_more:
-            self.simulations.painted()
+        return True
 
     def _why_empty(self) -> str:
         runs = self.simulations.runs.values()
@@ -290,6 +340,11 @@ class Dataflow:
             for output in self._outputs:
                 output.shown = None
                 self.session.attempt(output.clear, "Nothing to show for these settings.")
+
+
+def _with_needs(names: Iterable[str], *stages: _Stage) -> set[str]:
+    needs = {n for s in stages for name in names if name in s.calls for n in s.calls[name].needs}
+    return {*names, *(_with_needs(needs, *stages) if needs else ())}
 
 
 def _identical(first: list[Any], second: list[Any]) -> bool:

@@ -10,13 +10,14 @@ from ...state.screen import State
 from ...widgets.controls import control
 from ...wiring.dataflow import Dataflow
 from ...wiring.views import View
-from ..scenario_calls import apart_from
+from ..scenario_calls import apart_from, is_small
 from .toolbar import toolbar
 
 
 def view(session: Session) -> View:
     flow = Dataflow(session, "leaderboard")
     flow.simulated("ranking", _contest)
+    flow.first_look("ranking", _one_draw)
     layout = Box(
         "stack",
         toolbar(flow, lambda state: [control("entrants")]),
@@ -33,3 +34,9 @@ def _contest(state: State) -> Call:
         # Those that do not hold stay in, to be listed with their reason.
         names = state.among(dict.fromkeys([*state["estimators"], *state.estimators]))
     return call(leaderboard, apart_from(state, "snr_db", "pfa", "swerling"), state.trials, names)
+
+
+def _one_draw(state: State) -> Call | None:
+    """Of the chosen methods alone."""
+    first = _contest(state).with_argument("trials", 1).with_argument("estimators", state.estimators)
+    return first if is_small(state) else None

@@ -17,7 +17,7 @@ from ...state.screen import State
 from ...widgets.controls import Control, control
 from ...widgets.form import settings_form
 from ...wiring.views import View
-from ..scenario_calls import apart_from
+from ..scenario_calls import apart_from, is_small
 from .pinning import PinningDataflow
 from .toolbar import absent
 
@@ -45,6 +45,7 @@ _IGNORED = {
 def view(session: Session) -> View:
     flow = PinningDataflow(session, "stress")
     flow.simulated("sweep", _sweep)
+    flow.first_look("sweep", _ends, in_texts=False)
     flow.simulated("stream", _stream)
 
     def placed(state: State) -> dict[str, Any]:
@@ -125,6 +126,19 @@ def _sweep(state: State) -> Call | None:
     return call(
         getattr(stress, study), scene, **levels, trials=state.trials, estimators=state.estimators
     )
+
+
+def _ends(state: State) -> Call | None:
+    """One trial, at the sweep's first level and its last."""
+    if not (sweep := _sweep(state)) or not is_small(state):
+        return None
+    if state["study"] == "target_leak":
+        return sweep.with_argument("gates", (1, state["n"])).with_argument("trials", 1)
+    name = "levels"
+    if state["study"] == "discretes":
+        name = "counts" if state["across"] == "number" else "powers_db"
+    first, *_, last = sweep.argument(name)
+    return sweep.with_argument(name, (first, last)).with_argument("trials", 1)
 
 
 def _stream(state: State) -> Call | None:

@@ -8,6 +8,7 @@ import xarray as xr
 
 from clutterscope.core import explore
 from clutterscope.core.simulation.runner import Progress
+from clutterscope.dashboard.figures.spectrum import eigenvalues
 from clutterscope.dashboard.pages.scenario_calls import one_draw
 from clutterscope.dashboard.runtime.calls import Result, call
 from clutterscope.dashboard.runtime.session import Session
@@ -113,3 +114,30 @@ def test_a_second_tab_gets_what_the_first_has_run_whatever_the_turns():
         each.flow.set_visible(True)
         each.run_until(lambda text=text: text.html == "look fml+auto, runs fml+auto, curve ")
         each.close()
+
+
+def test_a_first_look_stands_in_until_the_trials_come_and_only_where_it_is_asked_to(tab):
+    tab.set(estimators=["fml"])
+    for name in ("runs", "other"):
+        tab.flow.simulated(name, lambda state, name=name: call(tab.study, name, ("auto",)))
+        tab.flow.first_look(name, tab.source, in_texts=name == "runs")
+    looking, waiting = tab.text("runs"), tab.text("other")
+    tab.flow.set_visible(True)
+    tab.run_until(lambda: looking.html)
+    assert (looking.html, waiting.html) == ("1024 fml", "Simulating…")
+    tab.release.set()
+    tab.run_until(lambda: looking.html == "runs auto" and waiting.html == "other auto")
+
+
+def test_an_opening_screen_shows_its_first_card_before_it_computes_the_rest(tab):
+    tab.set(estimators=["fml"], preset="noise-only")
+    tab.flow.instant("slow", lambda state: call(tab.study, 1, ("auto",)))
+    tab.flow.instant("draw", one_draw)
+    tab.flow.instant("copy", lambda state: call(xr.Dataset.copy, Result("draw")))
+    text, card = tab.text("slow"), tab.flow.card(eigenvalues, "copy")
+    tab.flow.set_visible(True)
+    tab.run_until(lambda: card.plot is not None)
+    assert not text.html and tab.browser.busy
+    tab.release.set()
+    tab.run_until(lambda: not tab.browser.busy)
+    assert text.html == "1 auto"
