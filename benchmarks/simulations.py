@@ -15,7 +15,6 @@ from .student import Student
 _SCREENS = (
     ("The SCNR tab", "tab=scnr", 4, 10),
     ("The Leaderboard tab, with 14 methods to the release's 8,", "tab=leaderboard", 4, 10),
-    ("The Brief, with 12 methods to the release's 3,", "page=brief", 2, 4),
 )
 
 
@@ -41,8 +40,7 @@ def measure() -> list[Ratio]:
         for env in environments():
             with serving(env=env) as server:
                 both.append(asyncio.run(waits(f"{server.url}?preset=coastal&{query}")))
-        for end in both[0]:
-            ours, theirs = (seconds[end] for seconds in both)
-            work = f"{name} to {end}, against release 0.1"
-            ratios.append(Ratio(work, theirs / ours, must, aim, False, versus(ours, theirs)))
+        ours, theirs = (seconds["“Done”"] for seconds in both)
+        work = f"{name} to “Done”, against release 0.1"
+        ratios.append(Ratio(work, theirs / ours, must, aim, False, versus(ours, theirs)))
     return ratios

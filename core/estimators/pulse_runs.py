@@ -4,6 +4,7 @@ Here a vector's row is pulse·channels + channel, so that a run of pulses is a r
 """
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -47,14 +48,17 @@ class PulseRuns:
 
 
 def spectrum_of_runs(training: Training, window: int) -> Spectrum:
-    """For one length alone. Short runs, or those of few snapshots, cost less than S does."""
+    """For one length alone. From few snapshots, the runs themselves cost less than S does."""
     channels, pulses = training.aperture.channels, training.aperture.pulses
-    short = window**2 * (pulses - window + 1) <= pulses**2 and training.independent
-    if not (training.has_snapshots and (short or 8 * training.n <= training.p)):
-        return PulseRuns.of(training).spectrum(window, training.real)
+    runs_each = pulses - window + 1
+    count = training.n * runs_each
+    if 8 * training.n > training.p or not training.has_snapshots:
+        blocks = training.covariance().reshape(*[channels, pulses] * 2).transpose(1, 0, 3, 2)
+        along = [blocks[k : k + window, :, k : k + window] for k in range(runs_each)]
+        mean = reduce(np.add, along).reshape(window * channels, -1) / runs_each
+        return Spectrum.of_covariance(mean, count, real=training.real)
     cube = training.factor().reshape(channels, pulses, -1)
     runs = sliding_window_view(cube, window, axis=1).transpose(3, 0, 1, 2)
-    count = training.n * (pulses - window + 1)
     columns = runs.reshape(window * channels, -1)
     return Spectrum(Dense(scatter(columns, 1 / count)), count, real=training.real)
 

@@ -172,7 +172,9 @@ class Training:
 
         def whole() -> ComplexArray:
             lower = scatter(self.factor(), 1 / self.n)
-            return lower + np.tril(lower, -1).conj().T
+            both = np.conjugate(lower.T)
+            np.fill_diagonal(both, 0)
+            return np.add(both, lower, out=both)
 
         return self.kept("covariance", whole)
 
