@@ -1,7 +1,7 @@
 """Print every benchmark's ratio beside its targets. The status is 1 if a must was missed.
 
 A topic is any module here with a function ``measure()``. It returns a list of ``Ratio``.
-With --write, each topic that is run replaces its rows in docs/performance.md.
+With --write, a topic renews its rows in docs/performance.md. If it has none, name it to add them.
 """
 
 import argparse
@@ -13,7 +13,7 @@ from pathlib import Path
 
 from clutterscope.core.results.datasets import versions
 
-from .page_tables import write_rows
+from .page_tables import topics_in, write_rows
 
 
 def topics() -> list[str]:
@@ -35,8 +35,8 @@ def main() -> int:
     missed = False
     for name in chosen:
         ratios = import_module(f".{name}", __package__).measure()
-        if args.write:
-            write_rows("performance.md", name, [ratio.row for ratio in ratios])
+        if args.write and name in (args.topics or topics_in("performance.md")):
+            write_rows("performance.md", name, [ratio.row for ratio in ratios if ratio.in_manual])
         for ratio in ratios:
             sign = "<=" if ratio.at_most else ">="
             must, aim = ("" if x is None else f"{sign} {x:g}" for x in (ratio.must, ratio.aim))

@@ -69,8 +69,11 @@ def measure() -> list[Ratio]:
             button = screen.page.locator(f'button[value="{view}"]').locator("visible=true").first
             seconds[name].append(_timed(screen, button, view == "radar"))
     draw = median(each for taken in draws.values() for each in taken[1:])
-    return [
-        Ratio(f"{name}, to its first picture", wait / draw, 3, None, True, versus(wait, draw))
-        for name, taken in seconds.items()
-        for wait in [median(taken[1:])]
-    ]
+    waits = {name: median(taken[1:]) for name, taken in seconds.items()}
+
+    def ratio(name: str, wait: float, minor: bool) -> Ratio:
+        work = f"{name} to its first picture, against a new draw"
+        return Ratio(work, wait / draw, 3, None, True, versus(wait, draw), minor)
+
+    each = [ratio(name, wait, minor=True) for name, wait in waits.items()]
+    return [*each, ratio("The slowest view", max(waits.values()), minor=False)]

@@ -24,12 +24,18 @@ def write_tables(page: str, tables: Mapping[str, str]) -> None:
     path.write_text(with_tables(path.read_text(encoding="utf-8"), tables), encoding="utf-8")
 
 
+def topics_in(page: str) -> list[str]:
+    text = (DOCS / page).read_text(encoding="utf-8")
+    return list(dict.fromkeys(re.findall(r"(?m)^\| `(\w+)` \|", text)))
+
+
 def with_rows(text: str, topic: str, rows: Iterable[Sequence[str]]) -> str:
-    """Replace the rows of a table whose first cell is the topic."""
+    """Replace the rows of a table whose first cell is the topic, or add them to the first table."""
     lines = "".join(f"| `{topic}` | {' | '.join(row)} |\n" for row in rows)
     text, count = re.subn(rf"(?m)(^\| `{topic}` \|.*\n)+", lambda _: lines, text)
-    assert count == 1, f"The page has no row for the topic {topic}."
-    return text
+    return (
+        text if count else re.sub(r"(?m)(^\| `\w+` \|.*\n)+", lambda m: m[0] + lines, text, count=1)
+    )
 
 
 def write_rows(page: str, topic: str, rows: Iterable[Sequence[str]]) -> None:

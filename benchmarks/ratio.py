@@ -14,6 +14,7 @@ class Ratio:
     ----------
     at_most : lower is better. Otherwise the value is a speed-up.
     detail : the absolute figures behind the ratio.
+    minor : the manual leaves it out, as it does any comparison with a release.
     """
 
     work: str
@@ -22,6 +23,11 @@ class Ratio:
     aim: float | None = None
     at_most: bool = False
     detail: str = ""
+    minor: bool = False
+
+    @property
+    def in_manual(self) -> bool:
+        return not self.minor and "against release" not in self.work
 
     def reaches(self, target: float) -> bool:
         return self.value <= target if self.at_most else self.value >= target

@@ -29,7 +29,7 @@ async def waits(url: str) -> dict[str, float]:
     if student.errors:
         raise RuntimeError(f"The page showed an error: {student.errors[0]}")
     if student.verdicts:
-        seconds["its last verdict"] = student.verdicts[max(student.verdicts)] - start
+        seconds["its last verdict"] = max(student.verdicts.values()) - start
     return seconds
 
 

@@ -28,7 +28,8 @@ class Student:
         self.shown, self.text, self.errors = 0, "", list[str]()
         self._serial, self._news = count(1), asyncio.Event()
         self.plots, self.done = 0, False
-        self.verdicts: dict[int, float] = {}  # When the Brief first showed each number of runs.
+        # When the Brief first showed each number of runs, without ``auto`` and with it.
+        self.verdicts: dict[tuple[int, bool], float] = {}
         self._sidebar: str | None = None
         self._drop_zone, self._accepted = "", False
 
@@ -96,7 +97,7 @@ class Student:
                 self.errors.append(message[:300])
             self.plots += len(re.findall(r'"name":"(?:Figure|Plot)"', message))
             for runs in re.findall(r"Average of (\d+) simulated runs", message):
-                self.verdicts.setdefault(int(runs), perf_counter())
+                self.verdicts.setdefault((int(runs), ">Auto" in message), perf_counter())
             self.done |= '["label","Done' in message
             self.text = message if "Monte Carlo" in message else self.text
             self._news.set()

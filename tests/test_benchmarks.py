@@ -36,8 +36,9 @@ def test_a_ratio_is_judged_in_its_own_direction(value, faster, smaller):
 
 def test_each_topic_rewrites_its_own_rows_of_the_manual():
     from benchmarks.__main__ import topics
-    from benchmarks.page_tables import DOCS, with_rows
+    from benchmarks.page_tables import DOCS, topics_in, with_rows
 
+    assert set(topics_in("performance.md")) <= set(topics())
     text = (DOCS / "performance.md").read_text(encoding="utf-8")
     for topic in topics():
         text = with_rows(text, topic, [("new", "1", "2")])
