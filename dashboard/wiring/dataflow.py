@@ -302,16 +302,21 @@ class Dataflow:
 
     def _show(self, undo: Callable[[], None], used: dict[str, Call], updates: list[Any]) -> None:
         self._undo = undo if self._visible else None
-        if self._draw(used, updates):
-            self._mark_busy(self._visible and self._job.has_more)
-            if not self._job.has_more:
-                self.simulations.painted()
+        if self._is_stale(used):
+            return
+        self._draw(used, updates)
+        self._mark_busy(self._visible and self._job.has_more)
+        if not self._job.has_more:
+            self.simulations.painted()
 
-    def _draw(self, used: dict[str, Call], updates: list[Any]) -> bool:
-        # A single draw may trail a drag by one step, but trials of older settings are never shown.
+    def _is_stale(self, used: dict[str, Call]) -> bool:
+        """A single draw may trail a drag by a step, but trials of older settings never show."""
         wanted = self.simulations.calls
-        if any(wanted.get(name) != each for name, each in used.items()):
-            return False
+        return any(wanted.get(name) != each for name, each in used.items())
+
+    def _draw(self, used: dict[str, Call], updates: list[Any]) -> None:
+        if self._is_stale(used):
+            return
         for output, shown, update in updates:
             output.shown = shown
             try:
@@ -320,7 +325,6 @@ class Dataflow:
                 output.shown = None
                 self.session.tell(explain(error))
                 self.session.attempt(output.clear, "This could not be drawn.")
-        return True
 
     def _why_empty(self) -> str:
         runs = self.simulations.runs.values()

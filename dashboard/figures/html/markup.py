@@ -26,9 +26,13 @@ def join(parts: Iterable[str]) -> Markup:
     return Markup("").join(parts)
 
 
-@lru_cache(256)
 def swatch(style: Style, kind: type = Line) -> Markup:
     """A legend key for a layer of this kind."""
+    return _swatch(style, kind)
+
+
+@lru_cache(256)
+def _swatch(style: Style, kind: type) -> Markup:
     if kind is Points:
         shape = Markup(_SHAPES[style.marker])
     elif kind in (Band, Bars, Shape):
