@@ -64,7 +64,7 @@ def _headline(missing: str) -> str:
         return ""
     return markup.headline(
         f"This site lies on the elevation file {missing[:80]}.",
-        "A link or a site file holds only its name. Drop that file among the controls, or choose "
+        "A link or a site file holds only its name. Drop that file on the map, or choose "
         "another terrain under Ground and targets.",
     )
 
