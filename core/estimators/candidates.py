@@ -57,7 +57,7 @@ def runs_of_pulses(training: Training, tuning: Tuning) -> Family:
     The likelier of the two chooses the window. That choice favours the notch, so it also gets a
     shorter window and a longer one, unless that would cost as much as the whole covariance.
     """
-    aperture = training.aperture
+    aperture, tuning = training.aperture, replace(tuning, tested=True)
     if why_uneven(aperture):
         return Family((), (), lambda part: ())
     errors = None if why_no_calibration(training) else pulse_errors(training)

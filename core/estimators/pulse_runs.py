@@ -19,18 +19,24 @@ from .training import Training
 
 
 class PulseRuns:
-    """The sample covariances of runs of any length, from sums along the diagonals of S."""
+    """The sample covariances of runs of any length, from sums along the diagonals of S.
 
-    def __init__(self, covariance: ComplexArray, n: int, aperture: Aperture) -> None:
+    The n snapshots are worth ``share`` times as many independent ones.
+    """
+
+    def __init__(
+        self, covariance: ComplexArray, n: int, aperture: Aperture, share: float = 1
+    ) -> None:
         self.n, self.channels, self.pulses = n, aperture.channels, aperture.pulses
+        self.share = share
         blocks = covariance.reshape(*[self.channels, self.pulses] * 2).transpose(1, 0, 3, 2)
         self._sums = np.zeros((self.pulses + 1, self.channels) * 2, complex)
         for pulse, row in enumerate(blocks):
             self._sums[pulse + 1, :, 1:] = self._sums[pulse, :, :-1] + row
 
     @classmethod
-    def of(cls, training: Training) -> "PulseRuns":
-        return cls(training.covariance(), training.n, training.aperture)
+    def of(cls, training: Training, share: float = 1) -> "PulseRuns":
+        return cls(training.covariance(), training.n, training.aperture, share)
 
     def count(self, window: int) -> int:
         """How many runs of this length one snapshot holds."""

@@ -26,7 +26,8 @@ class Tuning:
     """The choices that some estimators leave open. A ``window`` of 0 is chosen from the data.
 
     ``tapers`` are those of the filter that does not adapt. A processor measures the
-    ``noise_power`` unless it is given.
+    ``noise_power`` unless it is given. A fit that is ``tested`` on unseen samples may risk a noise
+    floor that is too low.
     """
 
     loss: str = "stein"
@@ -34,6 +35,7 @@ class Tuning:
     window: int = 0
     tapers: bool = True
     noise_power: float = 0.0
+    tested: bool = False
 
     @classmethod
     def checked(cls, loss: str, loading_db: float, window: int | None = None) -> "Tuning":

@@ -6,6 +6,7 @@ array.
 """
 
 from collections.abc import Callable, Iterable
+from copy import copy
 from math import ceil, log
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from .held_out import folds_of, is_ample
 from .pulse_runs import Extension, Inverse, PulseRuns, Spiked
 from .result import Tuning
 from .shrinkage import floor_fit, shrunk
+from .spectrum import Spectrum
 from .training import Training
 
 # Longer windows are not tried once overfitting costs this many nats a dimension over the best.
@@ -41,7 +43,7 @@ class _Risk(NamedTuple):
 
 def shrinkage_stationary(training: Training, tuning: Tuning) -> CovarianceEstimate:
     """Shrinkage of the runs' covariance, extended to all pulses by maximum entropy."""
-    runs = PulseRuns.of(training)
+    runs = _runs(training, tuning)
     if tuning.window > runs.pulses:
         raise InputError(
             f"A window of {tuning.window} pulses is longer than the {runs.pulses} that there are. "
@@ -58,9 +60,14 @@ def at_windows(
     training: Training, windows: Iterable[int], tuning: Tuning
 ) -> list[CovarianceEstimate]:
     """The estimate at each of these windows, which share the sums along the diagonals of S."""
-    runs = PulseRuns.of(training)
+    runs = _runs(training, tuning)
     fits = (_fit(runs, window, training.real, tuning.loss) for window in windows)
     return [_estimate(fitted, training, tuning) for fitted in fits]
+
+
+def _runs(training: Training, tuning: Tuning) -> PulseRuns:
+    alike = 0 if tuning.tested else training.gate_correlation**2
+    return PulseRuns.of(training, (1 - alike) / (1 + alike))
 
 
 def _estimate(fitted: _Fitted, training: Training, tuning: Tuning) -> CovarianceEstimate:
@@ -93,9 +100,20 @@ def _fit(runs: PulseRuns, window: int, real: bool, loss: str) -> _Fitted:
             "The runs of pulses hold no noise: channels or pulses repeat one another, or the "
             "clutter is too strong for double precision. Leave out the repeated ones."
         )
-    estimate = shrunk(spectrum, *floor_fit(spectrum), loss)
+    estimate = shrunk(spectrum, *_floor(spectrum, runs.share), loss)
     extension = Extension(Spiked.of(estimate), runs.channels, runs.pulses)
     return _Fitted(extension, spectrum.n)
+
+
+def _floor(spectrum: Spectrum, share: float) -> tuple[int, float]:
+    """The rank and the noise power. Past the samples that correlated gates are worth, the
+    eigenvalues fall far below the noise, and their tail must not pass for a floor."""
+    fits = [floor_fit(spectrum)]
+    if 2 <= (n := round(share * spectrum.n)) < spectrum.n:
+        fewer = copy(spectrum)
+        fewer.n, fewer.values = n, np.where(np.arange(spectrum.p) < n, spectrum.values, 0.0)
+        fits.append(floor_fit(fewer))
+    return max(fits, key=lambda fit: fit[1])
 
 
 def _fit_best_window(training: Training, runs: PulseRuns, loss: str) -> _Fitted:
@@ -108,7 +126,7 @@ def _fit_best_window(training: Training, runs: PulseRuns, loss: str) -> _Fitted:
         overfit = _scale_free(overfit, training.p)
         return _Risk(extension.misfit(runs) + overfit, overfit, extension.run.noise)
 
-    risk = _held_out(training) if training.gate_correlation else from_the_fit
+    risk = _held_out(training, runs.share) if training.gate_correlation else from_the_fit
     window = _least(risk, _candidates(runs), training.p)
     return fits[window] if fits and loss == "stein" else _fit(runs, window, training.real, loss)
 
@@ -164,9 +182,9 @@ def _overfit(fitted: _Fitted, n: int) -> float:
     return (1 + min(10 / n, 0.6)) * plain
 
 
-def _held_out(training: Training) -> Callable[[int], _Risk]:
+def _held_out(training: Training, share: float) -> Callable[[int], _Risk]:
     """Correlated gates are worth fewer than n, so each half of the range tests the other's fit."""
-    halves = [PulseRuns.of(half) for half, _ in folds_of(training, 2)]
+    halves = [PulseRuns.of(half, share) for half, _ in folds_of(training, 2)]
 
     def risk(window: int) -> _Risk:
         fits = [_fit(half, window, training.real, "stein").extension for half in halves]

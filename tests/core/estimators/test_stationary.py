@@ -128,3 +128,13 @@ def test_what_it_cannot_use_is_refused_with_the_reason():
         estimate(training_data(SMALL), NAME, channels=5)
     with pytest.raises(InputError, match="longer than the 8"):
         estimate(cube, NAME, window=9)
+
+
+def test_oversampled_gates_do_not_pull_the_noise_floor_down():
+    rng = np.random.default_rng(3)
+    for _ in range(8):
+        white = rng.standard_normal((12 * 16, 128)).view(complex) / np.sqrt(2)
+        # Half the band is empty, as where a chirp is sampled twice a range cell.
+        gates = np.fft.ifft(np.fft.fft(white) * (abs(np.fft.fftfreq(64)) < 0.25)) * np.sqrt(2)
+        fitted = estimate(gates[:, :8], "shrinkage-stationary", channels=12, window=6)
+        assert 0.2 < fitted.noise_power < 2
