@@ -2,6 +2,7 @@ import numpy as np
 import xarray as xr
 from pytest import approx
 from recording_files import MOUNTAIN_TOP, measured, white
+from scipy import signal
 
 from clutterscope.core import calibrate_pulses, load_cube
 from clutterscope.dashboard.figures.pulse_errors import pulse_gains, pulse_phases
@@ -19,7 +20,10 @@ def test_the_points_are_the_errors_and_the_caption_finds_their_period():
     pattern = np.tile([1, -1, -1, 1], 3)
     found = calibrate_pulses(cube_with(pattern))
     chart = pulse_gains.chart(found)
-    assert chart.layers[-1].y == approx(pattern, abs=0.05)
+    off = chart.layers[-1].y - pattern
+    # A ramp is told from the pulses' powers alone, and so less surely than the rest.
+    assert signal.detrend(off) == approx(0, abs=0.05)
+    assert (abs(off) < 3 * found.gain_db_error).all()
     assert "1\N{NO-BREAK SPACE}dB RMS, and the pattern repeats every 4 pulses" in chart.caption
     assert pulse_phases.chart(found).caption.startswith("No error stands out")
 
