@@ -51,7 +51,7 @@ def against_the_literal_sum(s: Site, work: str, must: float) -> Ratio:
     ours, few = interleaved(afresh(simulate, s), literal, rounds=1)
     whole = few * s.gates / _TIMED_GATES
     work += ", against a literal sum"
-    return Ratio(work, whole / ours, must, 10, detail=versus(ours, whole))
+    return Ratio(work, whole / ours, must, 10, detail=versus(ours, whole), minor=bool(s.crab))
 
 
 def memory(s: Site) -> Ratio:
@@ -67,7 +67,7 @@ def memory(s: Site) -> Ratio:
 
 def growth(work: str, with_times: Callable[[int], Callable[[int], None]]) -> Ratio:
     many, few = interleaved(with_times(10), with_times(1), rounds=1)
-    return Ratio(work, many / few, 12, at_most=True, detail=versus(many, few))
+    return Ratio(work, many / few, 12, at_most=True, detail=versus(many, few), minor=True)
 
 
 def measure() -> list[Ratio]:

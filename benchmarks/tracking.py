@@ -41,5 +41,6 @@ def measure() -> list[Ratio]:
     for block in (1, 16, 64):
         ours, baseline = against_fresh(Scenario.preset("coastal"), block)
         work = f"a tracker update with a block of {block}, against a fresh decomposition"
-        ratios.append(Ratio(work, baseline / ours, must=3, detail=versus(ours, baseline)))
+        detail = versus(ours, baseline)
+        ratios.append(Ratio(work, baseline / ours, must=3, detail=detail, minor=block != 16))
     return ratios
