@@ -50,7 +50,9 @@ class Session:
             return self.browser.answer_ping()
         try:  # Back or Forward has led to this address.
             state, complaints = link.decode(str(message["query"]))
-            self.tell(" ".join(complaints))
+            # The browser also steps back by itself from a refused change, whose message must stay.
+            if complaints or link.encode(state) != self.browser.query:
+                self.tell(" ".join(complaints))
             self.set(scenario=state.scenario, **state.options)
         finally:
             self.browser.returns = int(message["returns"])
