@@ -17,6 +17,7 @@ from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
 _PATIENCE_SECONDS = 180
+_AUTOS_ROW = r"<th scope=\"row\">Auto"
 # The sliders' form, now and in release 0.1.
 _SIDEBARS = (["form", "stack", "scenario"], ["form", "stack"])
 
@@ -97,7 +98,7 @@ class Student:
                 self.errors.append(message[:300])
             self.plots += len(re.findall(r'"name":"(?:Figure|Plot)"', message))
             for runs in re.findall(r"Average of (\d+) simulated runs", message):
-                self.verdicts.setdefault((int(runs), ">Auto" in message), perf_counter())
+                self.verdicts.setdefault((int(runs), _AUTOS_ROW in message), perf_counter())
             self.done |= '["label","Done' in message
             self.text = message if "Monte Carlo" in message else self.text
             self._news.set()
