@@ -111,7 +111,7 @@ function rowsControl(spec, send) {
   // What would part one box's text in two is shown to the server as no number.
   const cell = ({input}) => input.value.trim().replace(/\s+(?=dB|deg|°)/g, "").replace(/[\s:;]+/g, "…")
   const report = (kept = rows) => send(kept.map((row) => row.boxes.map(cell).join(":")).join("; "))
-  const head = h("div", {"aria-hidden": "true"}, ...spec.columns.map(([label, unit]) => h("small", {}, `${label} ${unit}`)))
+  const head = h("div", {}, ...spec.columns.map(([label, unit]) => h("small", {}, `${label} ${unit}`)))
   const add = h("button", {type: "button", onclick: () => (fill([...values(), spec.fresh]), report(), rows.at(-1).boxes[0].input.select())}, `Add a ${spec.noun}`)
   const values = () => rows.map((row) => row.boxes.map(({input}) => input.value))
 
