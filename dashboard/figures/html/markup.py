@@ -8,7 +8,6 @@ from markupsafe import Markup
 
 from ....core.scene.assumptions import CROWDED
 from ..common.layers import Band, Bars, Chart, Image, Line, Points, Shape
-from ..common.palettes import PALETTES
 from ..common.style import DASHES, INK, WHITE, Style, estimator_label, estimator_style
 from ..common.words import number
 
@@ -51,6 +50,8 @@ def _swatch(style: Style, kind: type) -> Markup:
 
 def _scale(image: Image) -> Markup:
     """A colour bar, for a plot that has no room for its own."""
+    from ..common.palettes import PALETTES  # It loads Bokeh, which the commands do without.
+
     colours = PALETTES[image.palette]
     low, high = (number(end, "g") for end in image.limits)
     return Markup(
