@@ -27,7 +27,7 @@ def requirements_table(found: Findings, pinned: Findings | None = None) -> Marku
         "Verdict",
         _noted("Finds the target", f"at least {100 * float(asked.required_pd):g}% of the time"),
         _noted("Signal lost", f"at most {float(asked.required_loss_db):g} dB"),
-        _noted("Samples needed", f"for that loss; {found.scenario.n:,} at hand"),
+        _noted("Samples for that loss", f"{found.scenario.n:,} at hand"),
         _noted("Where it breaks", "all else as it is"),
     ]
     rows = [
