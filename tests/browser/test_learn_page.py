@@ -79,7 +79,8 @@ def test_draws_pile_up_from_the_keyboard_and_the_link_and_the_script_repeat_them
     screen.open("page=learn&lesson=ridge").page.keyboard.press("ArrowRight")
     screen.settle().control("draw_once").focus()
     first = pile()
-    for key in ("Enter", "Tab", "Space", "Tab", "Tab", "End"):
+    # On the way to the slider lie the three symbols of its label, and its box.
+    for key in ("Enter", "Tab", "Space", *["Tab"] * 5, "End"):
         screen.page.keyboard.press(key)
         screen.settle()
     expect(part(screen, "reading")).to_contain_text("102 draws")
