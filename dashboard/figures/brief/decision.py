@@ -20,15 +20,19 @@ _RIVAL = TRUTH.but(color=GREEN, dash="dashdot", width=2.25, marker="triangle", s
 
 
 @figure("Detection against samples", "Further left is better.")
-def decision(verdict: xr.Dataset, curves: xr.Dataset | None = None) -> Chart:
-    """From ``judge`` at the n at hand, and ``detection_by_samples`` once there is one."""
+def decision(verdict: xr.Dataset, curves: xr.Dataset | None = None, follow: str = "") -> Chart:
+    """From ``judge`` at the n at hand, and ``detection_by_samples`` once there is one.
+
+    The title speaks of the lead, or of the method to ``follow``, which is then drawn too.
+    """
     n, lead, required = scenario_of(verdict).n, lead_of(verdict), 100 * float(verdict.required_pd)
+    follow = follow or lead
     counts, rows = pd_table(verdict, curves)
     at_hand, rivals = counts.tolist().index(n), [name for name in rows if name in ESTABLISHED]
     stacked = np.array([rows[name] for name in rivals])
     best = np.nan_to_num(stacked[:, 0], nan=-1).argmax(axis=0)
     series = {"Best rival": (_RIVAL, stacked[best, :, np.arange(len(counts))].T)}
-    for name in [name for name in dict.fromkeys([PAPERS, lead]) if name in rows]:
+    for name in [name for name in dict.fromkeys([PAPERS, follow, lead]) if name in rows]:
         text = "The paper's" if name == PAPERS else label(name)
         series[text] = estimator_style(name), rows[name]
     ends = min(counts[0], 6), max(counts[-1], 96)
@@ -41,9 +45,9 @@ def decision(verdict: xr.Dataset, curves: xr.Dataset | None = None) -> Chart:
         level("Ideal", ends, 100 * float(verdict.best_pd), TRUTH),
         level("Required", ends, required),
     ]
-    title, tried = "", counts[np.isfinite(rows[lead][0])]
+    title, tried = "", counts[np.isfinite(rows[follow][0])]
     if curves is not None:
-        title = _title(label(lead), tried, *samples_to_find(verdict, curves, lead))
+        title = _title(label(follow), tried, *samples_to_find(verdict, curves, follow))
     return Chart(
         replace(sample_axis(ends), label="Training samples"),
         Axis("Finds the target (%)", (-3, 103)),

@@ -27,9 +27,9 @@ from .sentences import closing, comparison
 
 _BODY = Markup("""<p class="notes">{about}</p>
 {chooser}
-<div class="conclusion" aria-live="polite">{closing}</div>
-<div class="banner">{warning}</div>
-<div class="decision">{decision}</div>
+<div class="opening"><div><div class="conclusion" aria-live="polite">{closing}</div>
+<div class="banner">{warning}</div></div>
+<div class="decision">{decision}</div></div>
 <div class="figures">{before}<div>{after}</div></div>
 {numbers}
 {ladder}
@@ -105,7 +105,7 @@ def report(
         warning=scene_warning(s),
         chooser=chooser(rungs, found) if rungs[1:] else "",
         closing=at_each(lambda rung: _conclusion(rung, pinned)),
-        decision=figure_html(decision.chart(found.verdict, curves)) if rungs[1:] else "",
+        decision=_decision(found, curves) if curves else "",
         before=figure_html(before.chart(echoes, found.verdict)),
         after=at_each(
             lambda rung: figure_html(after.chart(pictured[rung.scenario.n], rung.verdict))
@@ -129,6 +129,15 @@ def _curves(rungs: list[Findings]) -> xr.Dataset:
         for rung in rungs
     )
     return xr.concat(each, "n", join="outer", data_vars="all")
+
+
+def _decision(found: Findings, curves: xr.Dataset) -> Markup:
+    """A lead that ran only at the samples at hand has no curve, so the next best gives one."""
+    counts, chosen = curves.pd.notnull().sum("n"), found.verdict.attrs["chosen"].split()
+    traced = [name for name in chosen if found.runs(name) and counts.loc[name] > 1]
+    best = min(traced, key=lambda name: found.value("loss_db", name), default=found.lead)
+    follow = found.lead if found.lead in traced else best
+    return figure_html(decision.chart(found.verdict, curves, follow))
 
 
 def _conclusion(found: Findings, pinned: Findings | None) -> Markup:

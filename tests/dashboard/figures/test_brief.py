@@ -11,6 +11,7 @@ from clutterscope.core.estimators.registry import ESTABLISHED
 from clutterscope.core.studies.briefing.assessment import CANDIDATES, assess
 from clutterscope.core.studies.briefing.echoes import echoes
 from clutterscope.core.studies.briefing.verdicts import judge
+from clutterscope.dashboard.figures.brief import report
 from clutterscope.dashboard.figures.brief.curves import COLUMNS
 from clutterscope.dashboard.figures.brief.decision import decision
 from clutterscope.dashboard.figures.brief.findings import (
@@ -67,7 +68,7 @@ def test_the_pictures_say_what_became_of_the_target(s, first, second):
     ("s", "phrases"),
     [
         (WARD.replace(n=16), ["stationary shrinkage meets", "farther than", "EL cannot run"]),
-        (WARD.replace(n=10**5), ["but gains nothing", "no real difference"]),
+        (WARD.replace(n=10**4), ["but gains nothing", "no real difference"]),
         (WARD.replace(snr_db=0), ["fails", "too faint"]),
         (WARD.replace(doppler=0), ["fails", "too close to the clutter"]),
         (QUIET, ["gains nothing", "needs no clutter filter", "Against the unadapted filter"]),
@@ -101,7 +102,7 @@ def with_numbers(found, method, **numbers):
 
 
 def test_a_large_doubt_or_another_pd_is_never_no_difference():
-    found = findings(WARD.replace(n=10**5))
+    found = findings(WARD.replace(n=10**4))
     assert "no real difference" in closing(found)[1]
     doubtful = closing(with_numbers(found, found.baseline, lead_gain_margin_db=2))
     assert "too few draws to tell" in doubtful[1] and "gains nothing" not in doubtful[0]
@@ -137,7 +138,7 @@ def test_enough_means_that_every_requirement_is_met():
 
 
 def test_samples_are_held_against_the_established_method_that_needs_fewest():
-    found = findings(WARD.replace(n=10**5), methods=("shrinkage",))
+    found = findings(WARD.replace(n=10**4), methods=("shrinkage",))
     other = next(name for name in ("jdl", "staggered") if name != found.baseline)
     found = needing(found, **{"shrinkage": 100, found.baseline: 400, other: 50})
     assert f"though {mention(other)} would do with fewer samples" in closing(found)[1]
@@ -211,6 +212,19 @@ def test_the_rival_in_the_first_picture_is_the_best_established_method():
     best = found.verdict.pd.sel(estimator=[m for m in ESTABLISHED if m in found.verdict.estimator])
     assert layers["Best rival, at hand"].y == pytest.approx(100 * float(best.max()))
     assert layers[f"{label(found.lead)}, at hand"].y == pytest.approx(100 * found.value("pd"))
+
+
+def test_a_report_whose_lead_ran_only_at_the_samples_at_hand_traces_the_next_best(monkeypatch):
+    s, drawn = WARD.replace(n=16), []
+    found = findings(s)
+    found = replace(found, verdict=found.verdict.assign_attrs(lead="auto"))
+    quick = findings(WARD.replace(n=8), 2, ("shrinkage", "shrinkage-stationary"))
+    seen = echoes(s, ["auto", quick.lead])
+    monkeypatch.setattr(report, "figure_html", lambda chart: drawn.append(chart) or "")
+    report.report(seen, found, others=[(quick.scenario, seen, quick.verdict)])
+    points = {layer.name: np.isfinite(layer.y).sum() for layer in drawn[0].layers}
+    assert (points["Auto"], points["Stationary shrinkage"]) == (1, 2)
+    assert drawn[0].title.startswith("Stationary shrinkage")
 
 
 def test_the_example_holds_a_decision():
