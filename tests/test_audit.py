@@ -4,9 +4,11 @@ import pytest
 from support.methods import own_methods
 from support.radars import FOLDED, ONE_CHANNEL
 
+from audit import brief
 from audit.checks import Check
 from audit.radars import random_radar
 from audit.run import audit, link_to, tally, wrong
+from audit.truth import Radar
 from clutterscope.core.cache import CACHE
 from clutterscope.core.estimators import classical, shrinkage
 from clutterscope.core.scene.interference import Truth
@@ -32,7 +34,12 @@ def test_no_wrong_statement_goes_without_a_warning(number):
 def test_it_catches_a_test_cell_without_tails(monkeypatch):
     monkeypatch.setattr(Truth, "textured", lambda truth, output, white_gain: 0 * output)
     spiky = ONE_CHANNEL.replace(heavy_tails=4, n=48, doppler=0.09, snr_db=24)
-    assert {"Brief Pd", "Brief grade"} <= {c.claim for c in wrong(audit(spiky, ["target"]))}
+    unmet = {"Brief Pd", "Brief grade"}
+    for check in brief.checks(Radar(spiky), brief.findings(spiky)):
+        unmet -= {each.claim for each in wrong([check])}
+        if not unmet:  # Each further fault would take thousands of draws to confirm.
+            break
+    assert not unmet
 
 
 def test_it_catches_a_baseline_that_is_weaker_than_it_need_be(monkeypatch):

@@ -14,8 +14,8 @@ from clutterscope.dashboard import cli
 from clutterscope.dashboard.pages import brief
 from clutterscope.dashboard.widgets.plot import Plot
 
-def push(plot, chart, push=Plot.push):
-    push(plot, chart)
+def push(plot, chart, hold=False, push=Plot.push):
+    push(plot, chart, hold)
     if any(layer.name == "Target" and 13 in np.ravel(layer.x) for layer in chart.layers):
         raise RuntimeError("Unlucky.")
 

@@ -16,6 +16,7 @@ _SPILLING = """() => {
   const boxes = "h1, h2, h3, p, li, dt, dd, label, button, summary, main, .tabs, .content, .sidebar"
   return all(document)
     .filter((e) => e.matches(boxes) && e.checkVisibility())
+    .filter((e) => !e.matches(".notes:not([open]) > summary")) // Its “More” shows the rest.
     .filter((e) => e.clientWidth > 1 && e.scrollWidth > e.clientWidth + 1)
     .map((e) => e.outerHTML.slice(0, 120))
 }"""
