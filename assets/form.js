@@ -281,7 +281,7 @@ component("form", ({model, el, view}) => {
       if (control?.restyle) control.restyle(spec)
       else if (control?.signature !== signature) {
         const send = (text, final = true) => {
-          model.send_msg({name: spec.name, text, final, serial: ++serial})
+          model.send_msg({name: spec.name, text, final, slid: spec.kind === "slider", serial: ++serial})
           el.setAttribute("aria-busy", true)
           const sent = serial
           // A button does not stay pressed, so it is not pressed again after a reconnection.

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import param
+from bokeh.events import ModelEvent
 from bokeh.model import DataModel
 from markupsafe import escape
 from panel.custom import Children, JSComponent
@@ -68,6 +69,17 @@ class Component(JSComponent):
         This is private too. If it is renamed, Panel adds listeners that never hear anything.
         """
         return ()
+
+    def _process_bokeh_event(self, *args: Any, **kwargs: Any) -> None:
+        """Panel would count each message in and out, for a busy sign that the page does not use.
+
+        This is private as well, with the same way back.
+        """
+        match args:
+            case _, ModelEvent(event_name="data_event") as event if not kwargs:
+                self._handle_msg(vars(event)["data"])
+            case _:
+                super()._process_bokeh_event(*args, **kwargs)
 
     def _handle_msg(self, data: Any) -> None:
         if self.on_message and isinstance(data, dict):

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import ExitStack, suppress
 from contextvars import ContextVar
+from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter
 from typing import Any
@@ -18,7 +19,17 @@ from panel.io.state import set_curdoc
 _HELD_EVENTS = attrgetter("callbacks._held_events")
 _CONNECTIONS = attrgetter("session_context.session._subscribed_connections")
 _WRITER = attrgetter("protocol.create", "_socket.send_message")
-_DELIVERY: ContextVar[tuple[ExitStack, Document] | None] = ContextVar("delivery", default=None)
+_PATIENCE_SECONDS = 0.2
+
+
+@dataclass
+class _Delivery:
+    document: Document
+    stack: ExitStack
+    urgent: bool = True
+
+
+_DELIVERY: ContextVar[_Delivery | None] = ContextVar("delivery", default=None)
 
 
 class UpdateQueue:
@@ -35,6 +46,7 @@ class UpdateQueue:
     def __init__(self, document: Document, on_error: Callable[[Exception], None]) -> None:
         self._document, self._on_error = document, on_error
         self._waiting: deque[Callable[[], None]] = deque()
+        self._unsent: list[DocumentPatchedEvent] = []
         self._loop: asyncio.AbstractEventLoop | None = None
         self._round: asyncio.Task[None] | None = None
         document.on_event(DocumentReady, self._connected)
@@ -74,39 +86,56 @@ class UpdateQueue:
     async def _deliver(self, document: Document) -> None:
         with set_curdoc(document):
             document.hold("combine")
+            if waited := self._unsent:
+                _HELD_EVENTS(document)[:0], self._unsent = waited, []
             try:
+                urgent = False
                 with ExitStack() as stack:
-                    _DELIVERY.set((stack, document))
                     for _ in range(len(self._waiting)):
+                        _DELIVERY.set(delivery := _Delivery(document, stack))
                         self._waiting.popleft()()
-                sending = _as_one_message(document)
+                        urgent |= delivery.urgent
+                sending = self._as_one_message(document, urgent)
             finally:
                 _DELIVERY.set(None)
                 document.unhold()
+        if self._unsent and not waited:
+            asyncio.get_running_loop().call_later(_PATIENCE_SECONDS, self.post, lambda: None)
         for send in sending:
             await send()
+
+    def _as_one_message(
+        self, document: Any, urgent: bool
+    ) -> Sequence[Callable[[], Awaitable[None]]]:
+        """Take the held changes, to send them to each connection together.
+
+        Bokeh would send a message for each, and the browser paint between them, which takes a
+        slider half as long again. It has no public way to batch. What is not taken here,
+        ``unhold`` sends. Changes that are not ``urgent`` are kept for the next delivery.
+        """
+        try:
+            held = _HELD_EVENTS(document)
+            changes = [event for event in held if isinstance(event, DocumentPatchedEvent)]
+            writers = [_WRITER(each) for each in list(_CONNECTIONS(document))] if changes else []
+            sending = [
+                partial(send, create("PATCH-DOC", changes)) for create, send in writers if urgent
+            ]
+        except (AttributeError, TypeError):
+            return []
+        held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
+        self._unsent = [] if urgent else changes
+        return sending
 
 
 def expect_new_models() -> None:
     """Bokeh walks the whole document after each change that adds a model. After this, it walks
     once, at the end of the delivery. A slider's changes add none, and so are spared even that."""
     if delivery := _DELIVERY.get():
-        stack, document = delivery
-        stack.enter_context(document.models.freeze())
+        delivery.stack.enter_context(delivery.document.models.freeze())
 
 
-def _as_one_message(document: Any) -> Sequence[Callable[[], Awaitable[None]]]:
-    """Take the held changes, to send them to each connection together.
-
-    Bokeh would send a message for each, and the browser paint between them, which takes a slider
-    half as long again. It has no public way to batch. What is not taken here, ``unhold`` sends.
-    """
-    try:
-        held = _HELD_EVENTS(document)
-        changes = [event for event in held if isinstance(event, DocumentPatchedEvent)]
-        writers = [_WRITER(each) for each in list(_CONNECTIONS(document))] if changes else []
-        sending = [partial(send, create("PATCH-DOC", changes)) for create, send in writers]
-    except (AttributeError, TypeError):
-        return []
-    held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
-    return sending
+def expect_result() -> None:
+    """This callback's changes may wait a moment, and travel with the result of the job that it
+    began. Painted by themselves, they would take the processor from that job."""
+    if delivery := _DELIVERY.get():
+        delivery.urgent = False

@@ -7,6 +7,7 @@ from typing import Any
 import param
 
 from ..runtime.components import Component, renderer
+from ..runtime.document_updates import expect_result
 from ..runtime.session import Session
 from ..state.screen import SPECS, State, parse
 from .controls import Control
@@ -41,6 +42,8 @@ class Form(Component):
                 on_change(str(message["name"]), str(message["text"]), bool(message["final"]))
             finally:
                 self.handled = int(message["serial"])
+            if message.get("slid") and session.browser.busy:
+                expect_result()
 
         self.on_message = partial(session.act, hear)
 

@@ -21,6 +21,7 @@ from clutterscope.dashboard.runtime import bokeh_defaults, components, document_
 lapack.LowLevelCallable = None
 bokeh_defaults._remembered = operator.attrgetter("_renamed")
 del components.Component._patch_datamodel_ref, components.Component._linked_properties
+del components.Component._process_bokeh_event
 document_updates._CONNECTIONS = operator.attrgetter("session_context.session._renamed")
 sys.exit(cli.main())
 """

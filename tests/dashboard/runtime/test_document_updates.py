@@ -6,10 +6,18 @@ from threading import get_ident
 
 from bokeh.application import Application
 from bokeh.events import DocumentReady
+from bokeh.models import Div
 from bokeh.server.contexts import ApplicationContext
 from tornado.ioloop import IOLoop
 
-from clutterscope.dashboard.runtime.document_updates import UpdateQueue
+from clutterscope.dashboard.runtime import document_updates
+from clutterscope.dashboard.runtime.document_updates import UpdateQueue, expect_result
+
+
+def on_a_loop(run):
+    """In a thread of its own: Playwright keeps a loop running in this one."""
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(asyncio.run, run()).result()
 
 
 def test_posts_from_any_thread_run_in_order_on_the_loop_and_a_failure_loses_none():
@@ -36,6 +44,31 @@ def test_posts_from_any_thread_run_in_order_on_the_loop_and_a_failure_loses_none
         assert heard == [(number, get_ident()) for number in range(50)]
         assert [type(error) for error in errors] == [ZeroDivisionError]
 
-    # In a thread of its own: Playwright keeps a loop running in this one.
-    with ThreadPoolExecutor(1) as thread:
-        thread.submit(asyncio.run, run()).result()
+    on_a_loop(run)
+
+
+def test_an_echo_travels_with_its_result_and_by_itself_if_that_is_late(monkeypatch):
+    async def run():
+        context = ApplicationContext(Application(), io_loop=IOLoop.current())
+        session = await context.create_session_if_needed("tab")
+        document, messages, echo, result = session.document, asyncio.Queue(), Div(), Div()
+        await session.with_document_locked(lambda: [*map(document.add_root, (echo, result))])
+        writer = lambda kind, changes: [change.new for change in changes], messages.put
+        monkeypatch.setattr(document_updates, "_CONNECTIONS", lambda document: [writer])
+        monkeypatch.setattr(document_updates, "_WRITER", tuple)
+        updates = UpdateQueue(document, print)
+        await session.with_document_locked(document.callbacks.trigger_event, DocumentReady())
+
+        async def slide(text, patience):
+            monkeypatch.setattr(document_updates, "_PATIENCE_SECONDS", patience)
+            done = asyncio.Event()
+            updates.post(lambda: (echo.update(text=text), expect_result(), done.set()))
+            await asyncio.wait_for(done.wait(), 60)
+
+        await slide("moved", patience=3600)
+        updates.post(lambda: result.update(text="drawn"))
+        assert await asyncio.wait_for(messages.get(), 60) == ["moved", "drawn"]
+        await slide("moved again", patience=0.01)
+        assert await asyncio.wait_for(messages.get(), 60) == ["moved again"]
+
+    on_a_loop(run)
