@@ -15,7 +15,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-# What leans most on the libraries' own behaviour. The lower bounds get all the core's tests too.
+# What leans most on the libraries' own behaviour.
 PAGE = [
     "tests/browser/test_versions.py",
     "tests/browser/test_connection.py",
@@ -29,7 +29,13 @@ CORE = [
     "tests/core/linalg/test_threads.py",
 ]
 RECORDED = "tests/browser/test_recordings.py::test_the_real_recordings_give_their_known_answers"
-TESTS = {"lowest": [*PAGE, "tests/core"], "newest": [*PAGE, RECORDED, *CORE]}
+# The lower bounds also get all below the studies, and the contract that runs every study once.
+FOUNDATIONS = [
+    *(str(each) for each in sorted(ROOT.glob("tests/core/[!_]*")) if each.name != "studies"),
+    "tests/core/studies/test_contract.py",
+    "tests/core/studies/single_draw",
+]
+TESTS = {"lowest": [*PAGE, *FOUNDATIONS], "newest": [*PAGE, RECORDED, *CORE]}
 SHOWN = ("bokeh", "panel", "holoviews", "tornado", "numpy", "scipy", "xarray")
 
 

@@ -79,9 +79,22 @@ component("box", ({model, el, view}) => {
   el.append(...model.get_child("items"))
 })
 
+/** A note that grows by a line must not push the plots below it about. It shows whole on release. */
+function keepHeightWhileSliding(model, el) {
+  const hold = (event) => {
+    const sliding = event.type === "pointerdown" && event.composedPath()[0].type === "range"
+    el.style.cssText = sliding ? `height: ${el.getBoundingClientRect().height}px; overflow: clip` : ""
+  }
+  for (const name of ["pointerdown", "pointerup", "pointercancel"]) {
+    document.addEventListener(name, hold, true)
+    model.on("remove", () => document.removeEventListener(name, hold, true))
+  }
+}
+
 // The server has escaped everything in `html` that it did not write itself.
 // A click on a table row that holds a `data-send` button goes back to the server.
-component("text", ({model, el}) => {
+component("text", ({model, el, view}) => {
+  if (view.model.css_classes.includes("headline")) keepHeightWhileSliding(model, el)
   follow(model, ["html"], () => {
     // A table that grows with its trials keeps the keyboard's place.
     const [focused, stops] = [el.getRootNode().activeElement, () => [...el.querySelectorAll("abbr[tabindex], .csv")]]

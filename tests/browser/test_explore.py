@@ -91,6 +91,21 @@ def test_axes_hold_still_while_n_is_dragged_past_a_methods_limit_and_fit_on_rele
 
 
 @pytest.mark.slow
+def test_a_note_that_grows_during_a_drag_moves_no_plot_until_release(screen):
+    screen.page.set_viewport_size({"width": 1100, "height": 768})
+    screen.open("preset=ward&channels=6&pulses=8&n=400&tab=notch&trials=2").simulated()
+    card, mouse = screen.page.locator(".card").locator("visible=true").first, screen.page.mouse
+    track, top = screen.control("n").get_by_role("slider").bounding_box(), card.bounding_box()["y"]
+    mouse.move(track["x"] + 0.85 * track["width"], track["y"] + 9)
+    mouse.down()
+    mouse.move(track["x"] + 0.1 * track["width"], track["y"] + 9)
+    screen.settle()
+    assert card.bounding_box()["y"] == top
+    mouse.up()
+    screen.until(lambda: card.bounding_box()["y"] > top)
+
+
+@pytest.mark.slow
 def test_arrow_keys_move_a_slider_and_none_is_lost(screen):
     slider = screen.open("preset=textbook").control("doppler").get_by_role("slider")
     for _ in range(12):
