@@ -35,7 +35,7 @@ def _limits(radar: Radar, found: Findings) -> Iterator[Check]:
         changes.append({"pulse_phase": float(phase[1])})
     elif "a perfect transmitter" in said:
         changes.append({"pulse_phase": 0, "pulse_gain_db": 0})
-    if strength := re.search(r"target of (\S+)", said):
+    if strength := re.search(r"target of (?:\S+ to )?(\S+)", said):
         snr_db = float(strength[1].replace("−", "-"))
         changes += [{"snr_db": snr_db}] * (abs(snr_db) <= 40)
     for change in changes:

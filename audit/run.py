@@ -40,7 +40,6 @@ def _of_samples(radar: Radar) -> Iterator[Check]:
 
 
 def _of_methods(radar: Radar) -> Iterator[Check]:
-    methods.register_own()
     measured = [*methods.OWN, "shrinkage-stationary", "staggered", "jdl"]
     yield from methods.false_alarms(radar, str(radar.rng.choice(measured)))
     for check in (methods.loading, methods.notch, methods.gaps):
@@ -60,6 +59,7 @@ PARTS: dict[str, Callable[[Radar], Iterable[Check]]] = {
 
 def audit(s: Scenario, parts: Iterable[str] = tuple(PARTS)) -> list[Check]:
     found: list[Check] = []
+    methods.register_own()  # First, so that every part picks among the same methods in any run.
     with threadpool_limits(1), warnings.catch_warnings():
         warnings.simplefilter("error", RuntimeWarning)
         for part in parts:

@@ -13,7 +13,7 @@ from ...linalg.threads import one_thread
 from ...results import statistics
 from ...results.datasets import axes, derived, labelled, scenario_of
 from ...results.laws import law_of
-from ...results.rates import equal_pfa_pd
+from ...results.rates import equal_pfa_pd, threshold_doubt_db
 from ...results.statistics import errors_for_95
 from ...scene.fields import FIELDS
 from ...specs import Number
@@ -90,6 +90,7 @@ def judge(
     -------
     pd, loss_db, output_db, slowest_speed, seconds, pd_grade, loss_grade, verdict (estimator).
     spare_db (estimator) : how much weaker the target may be; negative if it must be stronger.
+    spare_doubt_db (estimator) : how much less that may be, for the rare draws that were not made.
     gain_db, lead_gain_db (estimator) : the gain over each method of the first, and of the lead.
 
     The attribute ``lead`` names the chosen method that loses least, of those that meet the
@@ -153,6 +154,7 @@ def judge(
             "How much weaker the target may be, and still be found as often as required",
             "dB",
         ),
+        "spare_doubt_db": (threshold_doubt_db(law[:, 0], pfa), "How much less it may be", "dB"),
         "gain_db": (loss - loss[0], "Gain of the first over this method", "dB"),
         "lead_gain_db": (loss - loss[lead], "Gain of the lead over this method", "dB"),
         "lead_gain_margin_db": (margins(lead), "Half its 95% interval", "dB"),

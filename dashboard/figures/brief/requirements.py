@@ -17,6 +17,7 @@ _MARKS = {
     "unclear": ("warn", "Unclear"),
     "fails": ("bad", "Fails"),
 }
+_DOUBTFUL_DB = 0.75
 _TITLE = "Which method meets the requirements?"
 
 
@@ -99,7 +100,7 @@ def where_it_breaks(found: Findings, method: str) -> str:
     """What a pass rests on, or the one change that would mend a miss."""
     s, most = found.scenario, found.most_pulse_error(method)
     faintest = s.snr_db - found.value("spare_db", method)
-    target = f"{words.number(ceil(10 * faintest) / 10, '+.1f')}\N{NO-BREAK SPACE}dB"
+    target = _strength(faintest, found.value("spare_doubt_db", method))
     loss_holds = found.value("loss_db", method) <= found.verdict.required_loss_db
     if loss_holds and faintest <= s.snr_db:
         limits = [f"holds down to a target of {target}"]
@@ -112,6 +113,14 @@ def where_it_breaks(found: Findings, method: str) -> str:
         limits = [f"{word} {mend}" for word, mend in zip(("would hold", "or"), mends, strict=False)]
     first, *rest = limits or ["loses too much" + " with any transmitter" * (most is not None)]
     return _noted(first, "".join(rest))
+
+
+def _strength(snr_db: float, doubt_db: float) -> str:
+    """A span, where the draws leave the threshold in doubt."""
+    if doubt_db > _DOUBTFUL_DB:
+        ends = (words.number(end, "+.0f") for end in (round(snr_db), ceil(snr_db + doubt_db)))
+        return " to ".join(ends) + "\N{NO-BREAK SPACE}dB"
+    return f"{words.number(ceil(10 * snr_db) / 10, '+.1f')}\N{NO-BREAK SPACE}dB"
 
 
 def _pulse_error(most: float) -> str:

@@ -23,11 +23,10 @@ from .directions import ONE_DOPPLER, Judged, judge
 from .filters import Filters
 
 _MOST_A_GATE = 4
-_EXPLAINED, _ALIKE = 0.6, 0.6
+_EXPLAINED = 0.6
 _LOAD, _SHARED = 0.02, 4
-# A walk, in resolution cells, that spreads a mover beyond its main lobe. A shorter one leaves at
-# most the second figure times its square outside the plane wave.
-_LEAST_WALK, _SWELL = 0.3, 0.25
+# A short walk, in resolution cells, leaves at most this times its square outside the plane wave.
+_SWELL = 0.25
 # Along so few channels or pulses, another peak is taken if its log likelihood is this much higher.
 _FEW, _DECISIVE = 8, 4
 # A processor's cluster of filters sees the whole of fewer still, and whitens them only roughly.
@@ -35,8 +34,6 @@ _FEW_TO_A_CLUSTER, _LEFT_IN_A_CLUSTER = 4, 2.0
 # Steps of the refinement, in resolution cells.
 _STEPS, _MORE_STEPS = (1 / 4, 1 / 16, 1 / 256), 3
 _STENCILS = {axes: np.array(list(product([-1, 0, 1], repeat=axes))) for axes in (2, 3)}
-# What channel and pulse errors leave of a target beside it, after it is subtracted.
-_RESIDUE_ON_ITS_AXES, _RESIDUE_ELSEWHERE = from_db(-15), from_db(-35)
 _NO_RIVAL, _BEYOND_DOUBT = from_db(-25), from_db(15)
 
 NO_RIVALS = np.empty((0, 2))
@@ -166,7 +163,7 @@ class Resolver:
         cells, k = self.filters.cells, 0
         while k < len(places) - 1:
             walk = self.filters.recording.range_walk(places[k, -1])
-            near = np.array([_is_spread(cells.apart(each, places[k]), walk) for each in places])
+            near = np.array([is_spread(cells.apart(each, places[k]), walk) for each in places])
             if walk and near[k:].sum() == near.sum() > 1:
                 echo = self._echoes(self._steering(places[near])) @ amplitudes[near]
                 place = self._refined(places[k], echo)
@@ -325,7 +322,7 @@ def _overlaps(mixing: ComplexArray, powers: FloatArray) -> FloatArray:
     return overlaps
 
 
-def _is_spread(offsets: FloatArray, walk: float) -> bool:
+def is_spread(offsets: FloatArray, walk: float) -> bool:
     """A mover that crosses gates spends less time in each, and so spreads in Doppler."""
     return bool(offsets[0] < 0.5 and offsets[1] < 1 + walk)
 
@@ -373,52 +370,3 @@ def _with_verdicts(
             its = rivals[apart.argmin()] if apart.min() < ONE_DOPPLER else NO_RIVALS
             waves.append(wave._replace(verdict=verdict, rivals=its))
     return waves
-
-
-def distinct(waves: list[Wave], filters: Filters, spoiled: np.ndarray) -> list[Wave]:
-    """Strongest first, less those that a stronger one explains. Sidelobes reached ``spoiled``."""
-    kept: list[Wave] = []
-    for wave in sorted(waves, key=lambda wave: -wave.statistic):
-        if not any(_explains(other, wave, filters, spoiled[wave.column]) for other in kept):
-            kept.append(wave)
-    return kept
-
-
-def _explains(strong: Wave, weak: Wave, filters: Filters, in_sidelobes: bool) -> bool:
-    """As its extent in range, its range sidelobe, its residue, or its mirror image in real data."""
-    cells, gates, guard = filters.cells, filters.recording.gates, max(filters.guard, 1)
-    apart = abs(int(gates[strong.column] - gates[weak.column]))
-    ratio, real = weak.statistic / strong.statistic, filters.recording.spectrum.real
-    images = [strong.place, -strong.place][: 1 + real]
-    offsets = min((cells.apart(weak.place, image) for image in images), key=sum)
-    if apart <= guard and cells.doppler_apart(weak.place, strong.place) < ONE_DOPPLER:
-        # Beside it, a weaker copy can come out at another of its lobes.
-        is_folded = offsets[1] > 1
-        is_alias = any(cells.apart(weak.place, lobe).max() < ONE_DOPPLER for lobe in strong.rivals)
-        if apart and (strong.verdict is Verdict.MISFIT or is_alias or is_folded):
-            return True
-    if apart > guard and weak.pattern is None and "window" in filters.recording.data.attrs:
-        return False  # It is a peak along range, and a range FFT's sidelobes make none.
-    if apart > guard:
-        # An unweighted pulse's sidelobes, for a resolution that the guard is taken to cover.
-        most = max((guard / (np.pi * apart)) ** 2, _RESIDUE_ON_ITS_AXES * in_sidelobes)
-        if length := filters.recording.pulse_gates:  # A chirp's rise again, and then end with it.
-            most = max(most, min(2 * filters.recording.resolution / length, 0.1)) * (
-                apart <= length
-            )
-        return bool(offsets.max() < 1 and ratio < most)
-    if offsets.max() < (0.7 if apart or ratio < 0.25 else 0.2):
-        return True
-    walk = filters.recording.range_walk(strong.place[-1])
-    if walk > _LEAST_WALK and _is_spread(offsets, walk):
-        return True
-    # Amid many jammers, waves from far apart can look alike to every filter.
-    one, other = strong.pattern, weak.pattern
-    if apart and one is not None and other is not None and power(np.vdot(one, other)) > _ALIKE:
-        return True
-    on_its_axes = bool((offsets[np.isfinite([cells.view.widths[0], cells.width])] < 1).any())
-    # The residue has no one direction, and so no one fold of the Doppler.
-    on_its_axes |= cells.folds > 1 and bool(cells.doppler_apart(weak.place, strong.place) < 1)
-    if strong.pattern is None:  # A still echo was taken out whole, whatever its channels' errors.
-        on_its_axes = offsets[1] < 1 and not apart
-    return bool(ratio < (_RESIDUE_ON_ITS_AXES if on_its_axes else _RESIDUE_ELSEWHERE))

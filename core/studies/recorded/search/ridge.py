@@ -1,6 +1,6 @@
 """Which detections are probably clutter: those on the ground's own ridge, and their copies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,8 @@ _CREST, _NEAR, _DEEP = from_db(3), 0.35, from_db(8)
 # A Doppler more than so many cells away is a rival, unless its log likelihood is this much lower.
 _BESIDE, _DECISIVE = 0.1, 5
 _FEW_PULSES, _MANY_CRESTS = 5, 4
+# An echo at the very bottom of a deep notch fits only between two of the usual steps.
+_AT_THE_BOTTOM = 129
 # The depth at which the pulses' mean power must swing, to make copies of note.
 _SWING, _ERRORS, _MOST_GATES = 0.05, 4, 1000
 _TWIN, _HEAVY_LOAD_DB = from_db(-6), 15
@@ -65,6 +67,12 @@ class _Ridge:
         other &= apart > _BESIDE
         shares = _explained(estimate, found, grid, recording) / signal
         ours, rival = (shares.max(axis=1, where=side, initial=0) for side in (~other, other))
+        if cells.aperture.pulses <= 2 * _FEW_PULSES:
+            for k, at in np.argwhere(crest & (height > _DEEP) & other & ~holds[:, None]):
+                bottom = dopplers[at] + np.linspace(-1, 1, _AT_THE_BOTTOM) * dopplers[1]
+                fine = replace(grid, angles=angles[[k]], dopplers=bottom)
+                share = _explained(estimate, [found[k]], fine, recording)
+                rival[k] = max(rival[k], (share / estimate.response(fine).signal).max())
         # In a background of unknown power, a wave's likelihood goes as what it leaves, to the −p.
         fits = 1 - rival < (1 - ours) * np.exp(_DECISIVE / recording.spectrum.p)
         fits &= rival > np.array([wave.coherence for wave in found]) / 2

@@ -12,26 +12,28 @@ from ....linalg.threads import one_thread
 from ....recordings import remarks
 from ....results.datasets import labelled
 from ....specs import Number, Switch
-from ....units import to_db
+from ....units import FloatArray, to_db
 from ..bearings import find_bearings
 from ..censoring import standing_out
 from ..direction_words import gate_list
 from ..model_check import check_model
 from ..recording import OnCount, Recording
+from ..threshold import Threshold
 from ..training import DEFAULT_GUARD, TRAIN, usable, wide_enough
 from ..true_targets import marked_search
 from ..wavefront import Verdict
 from .cells import Cells
 from .detection import detect, unadapted_map
+from .distinct import distinct
 from .doubts import doubts
 from .filters import Filters, spare_gates
 from .ground import Ground
 from .patches import of_patches
-from .plane_waves import Wave, distinct
+from .plane_waves import Wave
 from .ridge import probably_clutter
 from .sidelobes import Cleaned, without_sidelobes
 from .still import Still
-from .yardstick import shortfall_db, yardstick
+from .yardstick import shortfall_db, shortfall_where_crowded_db, yardstick
 
 FALSE_ALARMS = Number("False alarms", "How many to expect in the whole cube.", 1e-6, 100)
 CENSOR = Switch("Censor outliers", "Keeps gates that stand out, such as targets, out of training.")
@@ -114,15 +116,16 @@ def search(
         censored = standing_out(recording, spare, ground.zone)
         filters = Filters(recording, method, tuning, guard, train, ground, censored)
         warnings += ground.warnings(recording.gates, guard)
-        filters = _holding(filters, warnings)
-        waves, threshold, after = detect(filters, aim, warnings, progress)
+        filters, (waves, threshold, after) = _detected(filters, aim, warnings, progress)
         waves = still.beside(waves, filters.cells)
         for wave in still.waves:
             after[len(after) // 2, wave.column] = max(
                 after[len(after) // 2, wave.column], wave.statistic
             )
         warnings += _unlisted(echoes, waves, filters)
-        found = _without_leakage(distinct(waves, filters, spoiled), filters, warnings)
+        found = _without_leakage(
+            distinct(waves, filters, spoiled, whole.recording), filters, warnings
+        )
         unsure, notes = doubts(found, filters)
         steady, check = _steady(recording, found, filters.cells, unsure), check_model(recording)
         warnings += unsure + remarks(check, "warnings")
@@ -152,11 +155,26 @@ def search(
     return marked_search(result, recording)
 
 
-def _holding(filters: Filters, warnings: list[str]) -> Filters:
+def _detected(
+    filters: Filters, aim: float, warnings: list[str], progress: OnCount | None
+) -> tuple[Filters, tuple[list[Wave], Threshold, FloatArray]]:
+    """The method is tested before it runs, and again where its detections crowd."""
+    other, said = yardstick(filters), list[str]()
+    if behind := shortfall_db(filters, other):
+        filters = _failed(filters, other, behind, warnings)
+    found = detect(filters, aim, said, progress)
+    columns = [wave.column for wave in found[0]]
+    if not behind and (behind := shortfall_where_crowded_db(filters, other, columns)):
+        filters = _failed(filters, other, behind, warnings)
+        if filters.method == other:
+            found = detect(filters, aim, said := [], progress)
+    warnings += said
+    return filters, found
+
+
+def _failed(filters: Filters, other: str, behind: float, warnings: list[str]) -> Filters:
     """A method that fails here is replaced if it was not given, and otherwise warned of."""
-    method, other = filters.method, yardstick(filters)
-    if not (behind := shortfall_db(filters, other)):
-        return filters
+    method = filters.method
     failure = f"On unseen gates {method} lets through {behind:.0f} dB more than {other}"
     if isinstance(method, _NotGiven):
         warnings.append(

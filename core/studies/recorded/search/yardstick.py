@@ -11,6 +11,7 @@ from ....units import FloatArray, power, to_db
 from .filters import Filters
 
 _GATES, _MOST_BLOCKS = 12, 6
+_CROWD, _MOST_CROWDS = 3, 2
 # Shares of the cells that are compared. Where clutter fills most dimensions, few are clear.
 _CLEAREST = (0.5, 0.08)
 # A method has failed if it is this far behind, by so many standard errors more.
@@ -33,11 +34,26 @@ def shortfall_db(filters: Filters, other: str) -> float:
         blocks = [block for block in filters.blocks if (zone[block] == each).any()]
         count = min(ceil(_GATES / (blocks[0].stop - blocks[0].start)), _MOST_BLOCKS, len(blocks))
         chosen = [blocks[(2 * k + 1) * len(blocks) // (2 * count)] for k in range(count)]
-        behind = np.hstack([_behind_db(filters, other, block) for block in chosen])
-        if (gates := behind.shape[1]) > 2:
-            mean, error = behind.mean(axis=1), behind.std(axis=1, ddof=1) / np.sqrt(gates)
-            worst = mean.max(initial=worst, where=mean > _BEHIND_DB + _ERRORS * error)
-    return float(worst)
+        worst = max(worst, _surely(np.hstack([_behind_db(filters, other, b) for b in chosen])))
+    return worst
+
+
+def shortfall_where_crowded_db(filters: Filters, other: str, columns: list[int]) -> float:
+    """The same in the blocks that hold most of these detections.
+
+    A method can miss the clutter's rank in one block alone, which then fills with false alarms.
+    """
+    counts = np.histogram(columns, [0, *(block.stop for block in filters.blocks)])[0]
+    crowded = [filters.blocks[k] for k in np.argsort(-counts)[:_MOST_CROWDS] if counts[k] >= _CROWD]
+    tested = crowded if other != filters.method else []
+    return max((_surely(_behind_db(filters, other, block)) for block in tested), default=0.0)
+
+
+def _surely(behind: FloatArray) -> float:
+    if (gates := behind.shape[1]) <= 2:
+        return 0.0
+    mean, error = behind.mean(axis=1), behind.std(axis=1, ddof=1) / np.sqrt(gates)
+    return float(mean.max(initial=0, where=mean > _BEHIND_DB + _ERRORS * error))
 
 
 def _behind_db(filters: Filters, other: str, block: slice) -> FloatArray:

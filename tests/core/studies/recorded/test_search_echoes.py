@@ -57,6 +57,13 @@ def test_weak_targets_show_under_its_sidelobes_and_at_its_own_look_beyond_them(r
     assert sorted(search(recorded(echoes), false_alarms=0.001).gate.values) == [80, 95, 160]
 
 
+@pytest.mark.parametrize("doppler", [0.3, 0])
+def test_a_follower_with_no_sidelobes_around_it_is_no_sidelobe(doppler):
+    cube = with_target(white(4, 8, 200), 80, 20, doppler, 50)
+    cube = with_target(with_target(cube, 90, 20, doppler, 26), 150, -40, doppler, 35)
+    assert sorted(search(cube, false_alarms=0.001).gate.values) == [80, 90, 150]
+
+
 @pytest.mark.parametrize("look", [(20, 0.3), (-35, -0.2)])
 def test_two_strong_echoes_in_each_others_sidelobes_are_both_listed(recorded, look):
     found = search(recorded([(80, 20, 0.3, 80), (101, *look, 76)]), false_alarms=0.001)
