@@ -122,6 +122,7 @@ def _sentences(radar: Radar, found: Findings) -> Iterator[Check]:
         "target is beside the clutter|target, beside the clutter": ideal < 3.5,
         "needs no clutter filter": float(verdict.unadapted_db) > found.value("output_db") - 0.5,
         "too close to the clutter": ideal > 0.5 or radar.s.heavy_tails > 0,
+        "a little too faint": ideal < 1.5,
         "is itself the best established": lead in BEFORE_THE_PAPER,
     }
     numbers = (

@@ -30,6 +30,19 @@ def test_no_wrong_statement_goes_without_a_warning(number):
     assert wrong(checks) == []
 
 
+@pytest.mark.parametrize(
+    ("number", "part"),
+    [
+        pytest.param(56, "captures", id="a still echo behind a stronger one"),
+        pytest.param(61, "search", id="a rank that is missed in one block"),
+        pytest.param(69, "search", id="a mast at the bottom of a deep notch"),
+        pytest.param(139, "search", id="spiky ground before a still radar"),
+    ],
+)
+def test_hard_radars_get_a_right_answer_or_a_warning(number, part):
+    assert wrong(audit(random_radar(471209, number), [part])) == []
+
+
 @pytest.mark.slow
 def test_it_catches_a_test_cell_without_tails(monkeypatch):
     monkeypatch.setattr(Truth, "textured", lambda truth, output, white_gain: 0 * output)

@@ -56,7 +56,10 @@ def _reason(found: Findings) -> str:
         return "The target is too faint to find that often, even with no clutter at all."
     if found.verdict.best_pd < found.verdict.required_pd:
         best = percent(float(found.verdict.best_pd))
-        cause = "The target is too close to the clutter: even the ideal filter finds it"
+        flaw = (
+            "too close to the clutter" if found.verdict.best_loss_db > 1 else "a little too faint"
+        )
+        cause = f"The target is {flaw}: even the ideal filter finds it"
         if found.scenario.heavy_tails:
             cause = "The clutter is too spiky: even the ideal filter finds the target"
         return f"{cause} only {best} of the time.".replace("only under", "under")

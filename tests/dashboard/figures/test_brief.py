@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -135,6 +136,15 @@ def test_enough_means_that_every_requirement_is_met():
     assert "enough" in met[0] and "holds down to a target of" in met[0]
     assert "yet misses too often" in faint[0] and "enough" not in " ".join(faint)
     assert "would hold for a target of" in faint[0]
+
+
+def test_the_weakest_target_is_a_span_where_the_draws_leave_the_threshold_in_doubt():
+    def is_span(n):
+        found = findings(WARD.replace(n=n, pfa=1e-6, snr_db=5), methods=("shrinkage-stationary",))
+        said = requirements_table(replace(found, verdict=found.verdict.assign(required_loss_db=9)))
+        return bool(re.search(r"target of \S+( to)?", said.striptags())[1])
+
+    assert is_span(6) and not is_span(1000)
 
 
 def test_samples_are_held_against_the_established_method_that_needs_fewest():

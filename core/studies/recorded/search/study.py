@@ -250,7 +250,7 @@ def _columns(
     ranges = recording.cube.coords.get("range_km", np.full(recording.count, np.nan))
     marks = probably_clutter(found, filters, warnings)
     marks |= of_patches(found, recording.gates[columns], warnings)
-    marks |= np.array([still.on_ground and still.covers(wave, cells) for wave in found], bool)
+    marks |= still.probably_clutter(found, cells, warnings)
     table = {
         "gate": (recording.gates[columns], "Range gate", "1"),
         "range_km": (np.asarray(ranges)[columns], "Range", "km"),
