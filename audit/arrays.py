@@ -72,8 +72,9 @@ def _clean(kind: str, capture: Capture, rng: np.random.Generator) -> Iterator[Ch
             f"{_rounded(echo)}: {listed}",
             named or (bool(own) and "aliases either" in found.warnings) or _FAILS in found.warnings,
         )
-    yield Check("a capture has false alarms as asked", extra == 0, listed, chance=_CHANCE)
-    yield Check("a capture has no flood of false alarms", extra <= _FLOOD, listed)
+    fails = _FAILS in found.warnings
+    yield Check("a capture has false alarms as asked", extra == 0, listed, fails, _CHANCE)
+    yield Check("a capture has no flood of false alarms", extra <= _FLOOD, listed, fails)
     yield Check(
         "a clean capture fits plane waves", _MISFIT not in found.warnings, listed, chance=0.005
     )

@@ -166,7 +166,10 @@ def _finds(claim: str, found: xr.Dataset, radar: Radar, targets: list[Target]) -
     excused = (
         not _matches(found, radar, t).any() and _warns_at(found, _MISS_WARNING, t) for t in wrong
     )
-    return Check(claim, not wrong, detail, all(excused))
+    # A spike in its own gate can also hide it, or pull it aside.
+    in_tails = bool(radar.s.heavy_tails) and _warns(found, ("and misses in those gates",))
+    in_tails &= not any(_matches(found, radar, t).any() for t in wrong)
+    return Check(claim, not wrong, detail, in_tails or all(excused))
 
 
 def _warns(found: xr.Dataset, phrases: tuple[str, ...]) -> bool:

@@ -6,7 +6,7 @@ the aperture. Terrain is traced along fewer rays, closest together in the beam.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import ceil, degrees, pi
+from math import asin, ceil, degrees, pi, radians, sin
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,7 @@ _NEGLIGIBLE_SHARE, _NEGLIGIBLE_EIGENVALUE = 1e-5, 1e-2
 # the steering angle must follow from the azimuth with little help from the height.
 _FLAT_ENOUGH, _FLAT_ENOUGH_ON_TERRAIN = 0.25, 0.97
 _MOST_TABLE_VALUES = 2**25
+_AIMS = 5
 
 
 class Nodes(NamedTuple):
@@ -147,9 +148,14 @@ class Clutter:
 
     def on_the_cone(self, gate: int, angle: float) -> tuple[float, float]:
         """cos(depression) and azimuth of the gate's own ground nearest to a steering angle."""
-        sine = np.sin(np.radians(angle)) / max(float(self.own_level(gate, angle)), 1e-9)
-        azimuth = degrees(np.arcsin(np.clip(sine, -1, 1)))
-        return float(self.own_level(gate, azimuth)), azimuth
+        cone, level, tried = sin(radians(angle)), float(self.own_level(gate, angle)), []
+        for _ in range(_AIMS):  # On a slope, each step meets ground of another height.
+            sine = min(max(cone / max(level, 1e-9), -1), 1)
+            level = float(self.own_level(gate, azimuth := degrees(asin(sine))))
+            tried.append((miss := abs(level * sine - cone), level, azimuth))
+            if miss < 1e-4:
+                break
+        return min(tried)[1:]
 
     def ridge(self, gate: int, angle: float) -> float:
         """The Doppler of that ground, not yet wrapped."""

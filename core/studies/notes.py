@@ -43,7 +43,10 @@ def notes_on(s: Scenario, methods: Sequence[str]) -> list[str]:
     if few_runs and names:
         notes.append(f"{names} has too few runs of pulses here, and more samples can hurt.")
     if s.heavy_tails and s.tails_cover_noise and (names := _listed(methods, "lowest")):
-        notes.append(f"Tails on the noise blur its floor, so {names} may take it for too low.")
+        notes.append(
+            f"Tails on the noise blur its floor, so {names} may take it for too low, "
+            "and more samples can hurt."
+        )
     if s.heavy_tails and s.tails_cover_noise and RECOMMENDED in methods:
         notes.append("Auto has no method for tails on the noise, so Tyler can be 2 dB better.")
     # A processor adapts in three dimensions a channel at most.

@@ -115,7 +115,8 @@ def _of_gates(recording: Recording, centre: bool) -> Iterator[Finding]:
         f"No sign of heavy tails ({count} of {n} gates far above their neighbours)."
         if holds
         else f"Heavy tails: {count} of {n} gates are far stronger than their neighbours, which "
-        "Gaussian clutter would not be. Expect more false alarms; tyler resists this."
+        "Gaussian clutter would not be. Expect more false alarms, and misses in those gates; "
+        "tyler resists this."
     )
     yield Finding("Gaussian tails", holds, count / n, words)
 

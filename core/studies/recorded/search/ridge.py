@@ -18,6 +18,8 @@ from .plane_waves import Wave
 # A crest of this height within so many resolution cells is the ridge, and so is any depth of notch
 # beyond the last figure, as where wind widens the ridge or it folds onto itself.
 _CREST, _NEAR, _DEEP = from_db(3), 0.35, from_db(8)
+# So is the top of a broad ridge of this height, which is level to so much.
+_BROAD, _LEVEL = from_db(5), from_db(1)
 # A Doppler more than so many cells away is a rival, unless its log likelihood is this much lower.
 _BESIDE, _DECISIVE = 0.1, 5
 _FEW_PULSES, _MANY_CRESTS = 5, 4
@@ -62,6 +64,8 @@ class _Ridge:
         apart = np.abs((dopplers - places[:, -1:] + period / 2) % period - period / 2) / width
         own = height[np.arange(len(places)), apart.argmin(axis=1)]
         holds = (own > _DEEP) | ((crest & (apart < _NEAR)).any(axis=1) & (own > np.sqrt(_CREST)))
+        is_level = crest & (apart < 1) & (height < _LEVEL * own[:, None])
+        holds |= is_level.any(axis=1) & (own > _BROAD)
 
         other = np.where(holds[:, None], height < np.sqrt(_CREST), height > _DEEP)
         other &= apart > _BESIDE

@@ -36,7 +36,7 @@ _SHARP, _ONE_DIRECTION = 1e-3, 0.85
 _WRAPPED = 2
 # The share of an echo that one wave at a blind speed must explain, to be believed.
 _PLAINLY_FAST = 0.95
-_MANY = 4
+_MANY = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,17 +120,16 @@ class Still:
         return self.waves + [wave for wave in waves if not self.covers(wave, cells)]
 
     def probably_clutter(self, found: list[Wave], cells: Cells, warnings: list[str]) -> np.ndarray:
-        """Those that stand on strong ground, or that are many and no reflectors."""
+        """Those that stand on strong ground, or that are too many to be single reflectors."""
         is_own = np.array([self.covers(wave, cells) for wave in found], bool)
         misfits = sum(wave.verdict is not Verdict.FITS for wave in compress(found, is_own))
-        is_beat = "window" in self.recording.data.attrs
-        if is_spiky := not is_beat and misfits >= max(_MANY, is_own.sum() / 2):
+        count, is_beat = int(is_own.sum()), "window" in self.recording.data.attrs
+        if is_spiky := not is_beat and (count >= _MANY or misfits >= max(_MANY, count) / 2):
             warnings.append(
-                f"Heavy tails: {is_own.sum()} echoes stand still, and most fit no one plane wave. "
-                "Unless the array needs calibration, they are spikes of the ground, and they are "
-                "marked so."
+                f"Heavy tails: {count} echoes stand still. So many are probably spikes of the "
+                "ground, and they are marked so."
             )
-        return is_own & (self.on_ground or bool(is_spiky))
+        return is_own & (self.on_ground or is_spiky)
 
     def covers(self, wave: Wave, cells: Cells) -> bool:
         is_slow = cells.doppler_apart(wave.place, np.zeros(1)) < ONE_DOPPLER
