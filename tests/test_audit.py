@@ -31,16 +31,18 @@ def test_no_wrong_statement_goes_without_a_warning(number):
 
 
 @pytest.mark.parametrize(
-    ("number", "part"),
+    ("seed", "number", "part"),
     [
-        pytest.param(56, "captures", id="a still echo behind a stronger one"),
-        pytest.param(61, "search", id="a rank that is missed in one block"),
-        pytest.param(69, "search", id="a mast at the bottom of a deep notch"),
-        pytest.param(139, "search", id="spiky ground before a still radar"),
+        pytest.param(471209, 56, "captures", id="a still echo behind a stronger one"),
+        pytest.param(471209, 61, "search", id="a rank that is missed in one block"),
+        pytest.param(471209, 69, "search", id="a mast at the bottom of a deep notch"),
+        pytest.param(471209, 139, "search", id="spiky ground before a still radar"),
+        pytest.param(830541, 30, "search", id="a mast on a broad ridge"),
+        pytest.param(830541, 125, "captures", id="a main lobe that hides its own gates"),
     ],
 )
-def test_hard_radars_get_a_right_answer_or_a_warning(number, part):
-    assert wrong(audit(random_radar(471209, number), [part])) == []
+def test_hard_radars_get_a_right_answer_or_a_warning(seed, number, part):
+    assert wrong(audit(random_radar(seed, number), [part])) == []
 
 
 @pytest.mark.slow

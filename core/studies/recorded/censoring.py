@@ -21,3 +21,15 @@ def standing_out(recording: Recording, most: int, zone: np.ndarray | None = None
     censored = np.zeros(recording.count, bool)
     censored[np.argsort(-score)[: max(min(int(_MOST_CENSORED * recording.count), most), 0)]] = True
     return censored & (score > _STANDS_OUT)
+
+
+def with_main_lobes(
+    censored: np.ndarray, recording: Recording, echoes: np.ndarray, most: int
+) -> np.ndarray:
+    """Also those of these strong echoes, as far as ``most`` allows. The gates of one lobe teach the
+    whitening to null each other, so they need not stand out."""
+    reach = max(recording.window_reach, round(recording.resolution) - 1)
+    for echo in echoes:
+        more = censored | (np.abs(recording.gates - recording.gates[echo]) <= reach)
+        censored = more if more.sum() <= min(most, 2 * _MOST_CENSORED * len(more)) else censored
+    return censored

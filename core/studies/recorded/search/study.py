@@ -14,7 +14,7 @@ from ....results.datasets import labelled
 from ....specs import Number, Switch
 from ....units import FloatArray, to_db
 from ..bearings import find_bearings
-from ..censoring import standing_out
+from ..censoring import standing_out, with_main_lobes
 from ..direction_words import gate_list
 from ..model_check import check_model
 from ..recording import OnCount, Recording
@@ -114,6 +114,7 @@ def search(
         ground = Ground.of(recording, guard, echoes.tolist())
         spare = spare_gates(recording, method, guard) // 2 if censor else 0
         censored = standing_out(recording, spare, ground.zone)
+        censored = with_main_lobes(censored, recording, echoes, spare)
         filters = Filters(recording, method, tuning, guard, train, ground, censored)
         warnings += ground.warnings(recording.gates, guard)
         filters, (waves, threshold, after) = _detected(filters, aim, warnings, progress)
