@@ -39,6 +39,7 @@ def test_no_wrong_statement_goes_without_a_warning(number):
         pytest.param(471209, 139, "search", id="spiky ground before a still radar"),
         pytest.param(830541, 30, "search", id="a mast on a broad ridge"),
         pytest.param(830541, 125, "captures", id="a main lobe that hides its own gates"),
+        pytest.param(295077, 157, "search", id="a peak beside a notch, on two channels"),
     ],
 )
 def test_hard_radars_get_a_right_answer_or_a_warning(seed, number, part):

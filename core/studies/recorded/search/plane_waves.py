@@ -33,6 +33,7 @@ _FEW, _DECISIVE = 8, 4
 _FEW_TO_A_CLUSTER, _LEFT_IN_A_CLUSTER = 4, 2.0
 # Steps of the refinement, in resolution cells.
 _STEPS, _MORE_STEPS = (1 / 4, 1 / 16, 1 / 256), 3
+_DOWNHILL = 0.98
 _STENCILS = {axes: np.array(list(product([-1, 0, 1], repeat=axes))) for axes in (2, 3)}
 _NO_RIVAL, _BEYOND_DOUBT = from_db(-25), from_db(15)
 
@@ -301,15 +302,24 @@ class Resolver:
     ) -> FloatArray:
         """Newton's method on the logarithm of the statistic, which is a parabola at its peak."""
         cells, match = self.filters.cells, match or self._match(self._around(place, 1 / 2), y)
+        best, highest = place, -np.inf
         for step in (*steps, *[steps[-1]] * _MORE_STEPS):
             around = self._around(place, step)
             z = np.log(np.maximum(match(self._steering(around)), np.finfo(float).tiny))
+            if z.max() > highest:
+                best, highest = around[z.argmax()], z.max()
             if (move := _to_the_peak(z, cells.view.freedom + 1)) is None:
                 place = around[z.argmax()]
             else:
                 place = place + np.clip(step * move, -1 / 3, 1 / 3) @ cells.steps(place)
                 if step == steps[-1] and np.abs(move).max() < 1:
                     break
+        # Beside a notch the peak is no parabola, and the steps can lead downhill.
+        if match(self._steering(place[None]))[0] < _DOWNHILL * np.exp(highest):
+            place = best
+            for step in np.geomspace(steps[0], steps[-1], 3 * len(steps) + 3):
+                around = self._around(place, step)
+                place = around[match(self._steering(around)).argmax()]
         return cells.settled(place)
 
 

@@ -94,6 +94,7 @@ class _Ridge:
         return {
             rivalled: self.has_rival | (is_split & ~self.holds),
             "the ridge is too faint there to be told from chance": self.holds & (self.own < _CREST),
+            "it lies on the flank of the ridge": (self.own > _DEEP / _LEVEL) & ~self.holds,
             "the ground fills most Dopplers there, with no one ridge": is_rough & ~self.holds,
         }
 

@@ -189,7 +189,7 @@ def test_two_pulses_cannot_tell_a_mover_from_a_mast_and_eight_can():
 @pytest.mark.parametrize("seed", range(4))
 def test_with_few_pulses_an_echo_in_the_notch_is_placed_there(seed):
     found = search(standing_ground(4, [(100, 0.004, 1500)], seed), false_alarms=0.01)
-    assert found.doppler.values == pytest.approx([0.004], abs=0.002)
+    assert found.doppler.values == pytest.approx([0.004], abs=0.01)  # Either side of its bottom.
     assert found.probably_clutter.all()
 
 
