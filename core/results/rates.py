@@ -19,6 +19,8 @@ _STEPS = np.arange(1, 16)
 # The first step is so many times the fitted one, which is at least this share of the spread of
 # ln κ, and later ones shorten. All three are from simulation, for intervals that hold 95 in 100.
 _LONGER, _LEAST_STEP, _SLOWING = 1.5, 0.9, 0.72
+# What is met once in a run may come so many times a run, at 95% confidence.
+_RAREST = 0.05
 # A Pd that may be further off than this comes with a note.
 DOUBTFUL_PD = 0.05
 
@@ -66,7 +68,8 @@ def equal_pfa_pd(law: Law, snr: float, pfa: float, swerling: int) -> Rate:
     price = (found - fewer).mean(axis=-1) / (alarms - rarer).mean(axis=-1)
     mean, margin = found.mean(axis=-1), _margin(found - price[..., None] * alarms)
     unseen = mean - at(longer.threshold(pfa, weights))[0].mean(axis=-1)
-    return Rate(mean, np.hypot(margin, unseen), margin)
+    chance = at(_with_the_worst_rarer(law, pfa))[0].mean(axis=-1) - mean
+    return Rate(mean, np.hypot(margin, unseen), np.maximum(margin, chance))
 
 
 def threshold_doubt_db(law: Law, pfa: float) -> FloatArray:
@@ -91,6 +94,13 @@ def _margin(values: FloatArray) -> FloatArray:
     count = values.shape[-1]
     reach = np.nan_to_num(errors_for_95(count))
     return reach * values.std(axis=-1) / np.sqrt(max(count - 1, 1))
+
+
+def _with_the_worst_rarer(law: Law, pfa: float) -> FloatArray:
+    """The threshold if the worst draw was met by bad luck, and so weighs too much in the run."""
+    order = np.argsort(law[..., None].threshold(pfa))
+    rising = Law.of(np.take_along_axis(law.columns, order[None], -1), law.tails)
+    return rising.threshold(pfa, np.append(np.ones(order.shape[-1] - 1), _RAREST))
 
 
 def _continued(law: Law, pfa: float) -> tuple[Law, FloatArray]:

@@ -37,7 +37,8 @@ def notes_on(s: Scenario, methods: Sequence[str]) -> list[str]:
     apart = s.n * (1 - s.gate_correlation)
     few_runs = apart < 1.5 * rank and s.pulses <= _FEW_PULSES
     # With heavy tails a few samples hold most of the power.
-    if RECOMMENDED in methods and (few_runs or apart < FEWEST_TO_BE_SURE * (1 + s.heavy_tails / 8)):
+    fewest = max(FEWEST_TO_BE_SURE * (1 + s.heavy_tails / 8), 2 * rank * (s.pulses <= _FEW_PULSES))
+    if RECOMMENDED in methods and apart < fewest:
         notes.append(UNSURE)
     names = ", ".join(each.label for each in map(described, methods) if each.pulses_alike)
     if few_runs and names:

@@ -28,6 +28,15 @@ def test_the_intervals_hold_the_cell_averaging_law_about_19_times_in_20(cells, p
     assert np.sum(abs(achieved.value - exact) < achieved.margin) >= binom.ppf(1e-3, 400, 0.9)
 
 
+def test_a_freak_draw_that_sets_the_threshold_leaves_the_usual_pd_in_the_interval():
+    kappa = 48 / np.random.default_rng(0).gamma(48, size=32)
+    usual = rates.equal_pfa_pd(Law(kappa, 1.0), 40, 2e-3, 1)
+    kappa[7] = 30
+    freak = rates.equal_pfa_pd(Law(kappa, 1.0), 40, 2e-3, 1)
+    assert freak.value < usual.value - 0.5
+    assert freak.value + freak.above > usual.value - 0.1
+
+
 def test_heavy_tails_reach_the_test_cell_as_counted_crossings_show():
     s, rng, count = SPIKY, np.random.default_rng(0), 1500
     powers, vectors = np.linalg.eigh(s.covariance() - np.eye(s.p))

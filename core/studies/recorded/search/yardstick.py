@@ -45,8 +45,10 @@ def shortfall_where_crowded_db(filters: Filters, other: str, columns: list[int])
     """
     counts = np.histogram(columns, [0, *(block.stop for block in filters.blocks)])[0]
     crowded = [filters.blocks[k] for k in np.argsort(-counts)[:_MOST_CROWDS] if counts[k] >= _CROWD]
-    tested = crowded if other != filters.method else []
-    return max((_surely(_behind_db(filters, other, block)) for block in tested), default=0.0)
+    if not crowded or other == filters.method:
+        return 0.0
+    behind = [_behind_db(filters, other, block) for block in crowded]
+    return max(map(_surely, [*behind, np.hstack(behind)]))  # One may be too short to tell.
 
 
 def _surely(behind: FloatArray) -> float:
