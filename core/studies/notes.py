@@ -21,7 +21,7 @@ _HIDES_THE_NOISE = 0.6
 # Clutter that pulse errors spread over all Dopplers is felt from this share of the noise on.
 _FELT = 0.1
 # So few pulses give too few runs to make up for fewer samples than the clutter has directions.
-_FEW_PULSES = 6
+_FEW_PULSES = 8
 
 
 def notes_on(s: Scenario, methods: Sequence[str]) -> list[str]:
