@@ -16,12 +16,11 @@ from clutterscope.core.studies.recorded.search.study import targets
 
 from .array_scenes import KINDS, Capture, Echo, antennas, noise, toward
 from .checks import Check
+from .search import METHOD_FAILS
 
 ASKED = 0.1
 _CHANCE, _FLOOD = 1 - np.exp(-3 * ASKED), 3
 _MISFIT, _ALIAS = "no plane wave", "cannot tell"
-# Said only of a method that was named, and that fails on the recording's unseen gates.
-_FAILS = "so targets may be missed, and clutter listed"
 # A source that leaves this share on the best plane wave must bring the warning.
 _CLEAR_MISFIT = 0.06
 FAULTS = ("phases", "gains", "order", "shape", "turns", "one channel")
@@ -60,7 +59,7 @@ def _clean(kind: str, capture: Capture, rng: np.random.Generator) -> Iterator[Ch
         found = search(cube)
     rows = targets(found)
     listed = f"{found.method} listed {_rows(rows)}. {found.warnings}"
-    extra = len(rows)
+    extra, fails = len(rows), METHOD_FAILS in found.warnings
     for echo in echoes:
         own = [row for row in rows if abs(row["gate"] - echo.gate) < 1]
         extra -= bool(own)
@@ -70,9 +69,8 @@ def _clean(kind: str, capture: Capture, rng: np.random.Generator) -> Iterator[Ch
             f"a {'mover' if echo.speed else 'still echo'} has its range, speed, direction",
             is_right,
             f"{_rounded(echo)}: {listed}",
-            named or (bool(own) and "aliases either" in found.warnings) or _FAILS in found.warnings,
+            named or (bool(own) and "aliases either" in found.warnings) or fails,
         )
-    fails = _FAILS in found.warnings
     yield Check("a capture has false alarms as asked", extra == 0, listed, fails, _CHANCE)
     yield Check("a capture has no flood of false alarms", extra <= _FLOOD, listed, fails)
     yield Check(

@@ -23,6 +23,8 @@ _WELL_ABOVE_DB, _ABOVE_DB, _MISSED_BY_CHANCE = 24, 18, 0.05
 # Only a warning about the very weakness excuses it.
 _FALSE_ALARM_WARNINGS = ("Heavy tails",)
 _MISS_WARNING, _MARK_WARNING = "may be missed", "is clutter is unsure"
+# Said only of a method that was named, and that fails on the recording's unseen gates.
+METHOD_FAILS = "so targets may be missed, and clutter listed"
 _GATES_NAMED = re.compile(r"gates? \(?(\d+(?:(?:[:,]|, | and )\d+)*)")
 
 
@@ -51,7 +53,7 @@ def _even_ground(radar: Radar, rng: np.random.Generator, count: int) -> Iterator
             "search says that it changed the method, and obeys a named one with a warning",
             f"used {found.method}" in found.warnings
             and named.method == "shrinkage"
-            and _warns(named, ("so targets may be missed",)),
+            and METHOD_FAILS in named.warnings,
             f"It ran {found.method}, and {named.method} when shrinkage was named.",
         )
 
@@ -153,7 +155,7 @@ def _false_alarms(
     count = found.sizes["detection"] - sum(_matches(found, radar, t).any() for t in targets)
     detail = f"{found.method}: {count} false alarms for {ASKED} asked. Listed: {_rows(found)}."
     warned = _warns(found, _FALSE_ALARM_WARNINGS) and bool(radar.s.heavy_tails)
-    warned |= _warns(found, ("and clutter listed",))
+    warned |= METHOD_FAILS in found.warnings
     yield Check(f"{claim} has false alarms as asked", count == 0, detail, warned, _CHANCE)
     yield Check(f"{claim} has no flood of false alarms", count <= _FLOOD, detail, warned)
 
@@ -162,14 +164,14 @@ def _finds(claim: str, found: xr.Dataset, radar: Radar, targets: list[Target]) -
     wrong = [t for t in targets if _matches(found, radar, t).sum() != 1]
     missed = [(t.gate, round(float(t.angle), 1), round(float(t.doppler), 3)) for t in wrong]
     detail = f"{found.method}: not listed once: {missed}. Listed: {_rows(found)}."
-    # A warning of misses does not excuse a target that is listed twice.
-    excused = (
-        not _matches(found, radar, t).any() and _warns_at(found, _MISS_WARNING, t) for t in wrong
-    )
     # A spike in its own gate can also hide it, or pull it aside.
     in_tails = bool(radar.s.heavy_tails) and _warns(found, ("and misses in those gates",))
-    in_tails &= not any(_matches(found, radar, t).any() for t in wrong)
-    return Check(claim, not wrong, detail, in_tails or all(excused))
+    # A warning of misses does not excuse a target that is listed twice.
+    excused = (
+        not _matches(found, radar, t).any() and (in_tails or _warns_at(found, _MISS_WARNING, t))
+        for t in wrong
+    )
+    return Check(claim, not wrong, detail, all(excused))
 
 
 def _warns(found: xr.Dataset, phrases: tuple[str, ...]) -> bool:

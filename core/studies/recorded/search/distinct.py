@@ -59,7 +59,7 @@ def _stands_alone(
     if reach <= guard or weak.statistic < _STRONG or whole.spectrum.real:
         return False
     if whole.pulse_gates and np.count_nonzero(apart == reach) < 2:
-        return False  # A chirp's end in a peak, whose twin lies outside the record.
+        return False  # A chirp's sidelobes end in two peaks, and the other is off the record.
     echoes = gates[[wave.column for wave in (weak, *kept)], None]
     is_clear = (np.abs(gates - echoes) > 2 * whole.resolution).all(axis=0)
     others = np.flatnonzero(is_clear & (apart > guard) & (apart <= reach + guard))
